@@ -228,13 +228,6 @@ static int shape_depth(AVFilterContext *ctx, const MVDPicture *picture)
     Totals totals;
     int ret;
 
-    if (picture->info.scale.num != 1 || ff_mvd_depth_plane(picture->frame).limited_range ||
-        ff_mvd_depth_plane(picture->frame).bits > 10 || !ff_mvd_is_complete(&s->rig) || !s->rig.original[view]) {
-        av_log(ctx, AV_LOG_ERROR, "vuo takes the whole rig that mrsplit puts out, and then the original views.\n");
-        return AVERROR(EINVAL);
-    }
-    if ((ret = ff_mvd_shape_measure(ctx, shape, view, s->candidates, s->fast)) < 0)
-        return ret;
     if (!(out = ff_mvd_rig_get_frame(ctx, picture->pad, picture->frame)))
         return AVERROR(ENOMEM);
 
@@ -248,11 +241,27 @@ static int shape_depth(AVFilterContext *ctx, const MVDPicture *picture)
     return ff_mvd_rig_send(ctx, picture->pad, out, &picture->info);
 }
 
+static int can_shape(const MVDRig *rig, int view)
+{
+    const MVDPlane plane = ff_mvd_depth_plane(rig->depth[view].frame);
+
+    return rig->depth[view].info.scale.num == 1 && !plane.limited_range && plane.bits <= 10 &&
+           ff_mvd_is_complete(rig) && rig->original[view];
+}
+
 static int process(AVFilterContext *ctx)
 {
-    const MVDRig *rig = ctx->priv;
-    int ret = 0;
+    VUOContext *s = ctx->priv;
+    const MVDRig *rig = &s->rig;
+    int ret;
 
+    for (int v = 0; v < rig->info.nb_views; v++) {
+        if (rig->depth[v].frame && !can_shape(rig, v)) {
+            av_log(ctx, AV_LOG_ERROR, "vuo takes the whole rig that mrsplit puts out, and then the original views.\n");
+            return AVERROR(EINVAL);
+        }
+    }
+    ret = ff_mvd_has_depth(rig) ? ff_mvd_shape_measure(ctx, s->shape, s->candidates, s->fast) : 0;
     for (int i = 0; i < ctx->nb_outputs && ret >= 0; i++) {
         const MVDPicture *picture = ff_mvd_rig_picture(rig, i);
 

@@ -11,8 +11,7 @@
 #include "pictures.h"
 #include "resample.h"
 
-/* A view at half size, without its local brightness. */
-static MVDRows *texture(MVDGraph *graph, const MVDRig *rig, int view)
+MVDRows *ff_mvd_texture(MVDGraph *graph, const MVDRig *rig, int view)
 {
     MVDRows *half = ff_mvd_half_view(graph, rig, view);
 
@@ -38,7 +37,7 @@ static MVDRows *shrink(MVDRows *step, int size)
  * the one that leaves the least error over a window. Error that no step can
  * explain, such as an occlusion, weighs against moving.
  */
-static MVDRows *correction(MVDRows *depth, MVDRows *own, MVDRows *other, const MVDWarp *warp)
+MVDRows *ff_mvd_depth_correction(MVDRows *depth, MVDRows *own, MVDRows *other, const MVDWarp *warp)
 {
     static const int16_t damping[] = { 4 * MVD_LEVEL };
     const int pixel = FFMIN(warp->depth_per_pixel, INT16_MAX / 16);
@@ -55,21 +54,13 @@ static MVDRows *correction(MVDRows *depth, MVDRows *own, MVDRows *other, const M
     return ff_mvd_pick_pow2(step, -1, -1, depth->width, depth->height);
 }
 
-MVDRows *ff_mvd_depth_correction(MVDRows *depth, const MVDRig *rig, int view, int reference)
-{
-    MVDWarp warp;
-
-    ff_mvd_warp_init(&warp, &rig->info, view, reference);
-    return correction(depth, texture(depth->graph, rig, view), texture(depth->graph, rig, reference), &warp);
-}
-
 void ff_mvd_depth_refine(MVDRows **result, MVDGraph *graph, const MVDRig *rig)
 {
     MVDRows *textures[AV_MVD_MAX_VIEWS] = { 0 };
 
     for (int v = 0; v < rig->info.nb_views; v++)
         if (ff_mvd_has_view(rig, v))
-            textures[v] = texture(graph, rig, v);
+            textures[v] = ff_mvd_texture(graph, rig, v);
 
     for (int v = 0; v < rig->info.nb_views; v++) {
         const int reference = ff_mvd_neighbour(rig, v);
@@ -77,7 +68,7 @@ void ff_mvd_depth_refine(MVDRows **result, MVDGraph *graph, const MVDRig *rig)
         MVDWarp warp;
 
         ff_mvd_warp_init(&warp, &rig->info, v, reference >= 0 ? reference : v + 1);
-        step = reference >= 0 && textures[v] ? correction(depth, textures[v], textures[reference], &warp)
+        step = reference >= 0 && textures[v] ? ff_mvd_depth_correction(depth, textures[v], textures[reference], &warp)
                                              : ff_mvd_constant(graph, depth->width, depth->height, 0);
 
         /* Smooth doubling would lose samples of a larger map, and move those that are not centred. */

@@ -14,8 +14,15 @@
 
 #include "rig.h"
 
-/** What to add to a view's depth on MVD_HALF_GRID, so that the view matches another better: up to a pixel. */
-MVDRows *ff_mvd_depth_correction(MVDRows *depth, const MVDRig *rig, int view, int reference);
+/** A view on MVD_HALF_GRID, without its local brightness. */
+MVDRows *ff_mvd_texture(MVDGraph *graph, const MVDRig *rig, int view);
+
+/**
+ * What to add to a view's depth on MVD_HALF_GRID, so that the view matches another better: up to a pixel.
+ *
+ * @param own,other the views from ff_mvd_texture()
+ */
+MVDRows *ff_mvd_depth_correction(MVDRows *depth, MVDRows *own, MVDRows *other, const MVDWarp *warp);
 
 /**
  * Correct the depth by matching the views, and upsample it without blending across edges.

@@ -284,6 +284,15 @@ static int64_t dot_c(const int16_t *a, const int16_t *b, int width)
     return sum;
 }
 
+static void add_squares_c(uint32_t *sums, const int16_t *a, const int16_t *b, int width, int limit)
+{
+    for (int x = 0; x < width; x++) {
+        const int difference = av_clip(a[x] - b[x], -limit, limit);
+
+        sums[x / 2] += difference * difference;
+    }
+}
+
 static void polyphase_c(int16_t *dst, const int16_t *src, const int16_t *position,
                         const int16_t (*taps)[8], int width)
 {
@@ -387,6 +396,7 @@ av_cold void ff_mvd_dsp_init(MVDDSPContext *dsp)
         .store8       = store8_c,
         .store16      = store16_c,
         .dot          = dot_c,
+        .add_squares  = add_squares_c,
         .polyphase    = polyphase_c,
         .splat        = { splat_rightwards_c, splat_leftwards_c },
         .find_hole    = find_hole_c,

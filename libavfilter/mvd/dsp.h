@@ -122,7 +122,7 @@ typedef struct MVDDSPContext {
     MVDKernel kernel[MVD_NB_KERNELS];
 
     /*
-     * The width of these six is a multiple of 16, and they stay within it. They
+     * The width of these seven is a multiple of 16, and they stay within it. They
      * may prefetch the frame's memory that is ahead bytes further on.
      */
     void (*load8)(int16_t *dst, const uint8_t *src, ptrdiff_t ahead, int width, int shift);
@@ -135,6 +135,8 @@ typedef struct MVDDSPContext {
     void (*store16)(uint16_t *dst, const int16_t *src, ptrdiff_t ahead, int width, int scale, int max);
     /** Sum of products; no sample is INT16_MIN. */
     int64_t (*dot)(const int16_t *a, const int16_t *b, int width);
+    /** Add to sums[x / 2] the square of a[x] - b[x], clipped to +-limit. sums is aligned, and wraps. */
+    void (*add_squares)(uint32_t *sums, const int16_t *a, const int16_t *b, int width, int limit);
 
     /** dst[x] = sum of src[position[x] + N] * taps[x][N] / MVD_TAP_ONE */
     void (*polyphase)(int16_t *dst, const int16_t *src, const int16_t *position,

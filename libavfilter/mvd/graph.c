@@ -162,6 +162,11 @@ static void plan_rings(const MVDRows *rows, int nb_steps)
     }
 }
 
+static int slice_start(const MVDRows *sink, int job, int nb_jobs)
+{
+    return FFMIN(AV_CEIL_RSHIFT(sink->height, sink->log2_block) * job / nb_jobs << sink->log2_block, sink->height);
+}
+
 /* Lists the stages that the slice needs, and returns the first step at which one has work. */
 static int plan(MVDGraph *graph, int nb_steps, int job, int nb_jobs)
 {
@@ -172,8 +177,8 @@ static int plan(MVDGraph *graph, int nb_steps, int job, int nb_jobs)
 
         if (rows->is_sink) {
             rows->rate = (((int64_t)rows->height << RATE_BITS) + nb_steps - 1) / nb_steps;
-            rows->next = rows->height * job       / nb_jobs;
-            rows->end  = rows->height * (job + 1) / nb_jobs;
+            rows->next = slice_start(rows, job,     nb_jobs);
+            rows->end  = slice_start(rows, job + 1, nb_jobs);
             rows->is_sink = rows->next < rows->end;
         }
         if (is_live(rows))

@@ -70,6 +70,7 @@ struct MVDRows {
 
     /* Set by whoever adds the stage. */
     int margin;          ///< how many samples beyond either end of dst fill() may write
+    int log2_block;      ///< for a sink: its slices start at multiples of this many rows
     size_t scratch_size; ///< working memory wanted, in bytes
 };
 

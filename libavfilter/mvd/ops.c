@@ -73,8 +73,12 @@ static void fill_constant(MVDRows *rows, int16_t *dst, int y)
 
 MVDRows *ff_mvd_constant(MVDGraph *graph, int width, int height, int value)
 {
-    MVDRows *rows = ff_mvd_stage(graph, width, height, fill_constant, sizeof(value));
+    MVDRows *rows = NULL;
 
+    while ((rows = ff_mvd_find_stage(graph, rows, fill_constant)))
+        if (rows->width == width && rows->height == height && *(int *)rows->priv == value)
+            return rows;
+    rows = ff_mvd_stage(graph, width, height, fill_constant, sizeof(value));
     memcpy(rows->priv, &value, sizeof(value));
     rows->repeat = 1;
     return rows;

@@ -9,7 +9,7 @@ OBJS-$(CONFIG_MRSPLIT_FILTER)   += vf_mrsplit.o                  $(MVD_OBJS)
 OBJS-$(CONFIG_VIEWPRED_FILTER)  += vf_viewpred.o  mvd/gains.o mvd/predict.o motion_estimation.o $(MVD_OBJS)
 OBJS-$(CONFIG_VIEWSYNTH_FILTER) += vf_viewsynth.o mvd/synth.o    $(MVD_OBJS)
 OBJS-$(CONFIG_VSQM_FILTER)      += vf_vsqm.o      mvd/highband.o $(MVD_RESTORE_OBJS)
-OBJS-$(CONFIG_VUO_FILTER)       += vf_vuo.o       mvd/depthup.o mvd/shape.o $(MVD_OBJS)
+OBJS-$(CONFIG_VUO_FILTER)       += vf_vuo.o       mvd/depthup.o mvd/energy.o mvd/shape.o $(MVD_OBJS)
 
 OBJS-$(ARCH_X86) += x86/mvd_init.o
 X86ASM-OBJS      += x86/mvd_fusion.o x86/mvd_resample.o x86/mvd_warp.o

@@ -7,6 +7,7 @@
 #include "libavutil/mem.h"
 
 #include "depthup.h"
+#include "energy.h"
 #include "ops.h"
 #include "pictures.h"
 #include "plane.h"
@@ -15,8 +16,9 @@
 
 #define DEPTH_LEVEL (MVD_DEPTH_MAX / 255)
 
+/* For one view. */
 typedef struct Work {
-    MVDShape *shape;
+    MVDShape *shape; ///< NULL if it has no map
     int view, reference;
     int log2;     ///< how many times the depth map is halved
     int skip;     ///< how many times the views lose every other row: 0 or log2
@@ -59,10 +61,8 @@ static MVDRows *flatten(MVDRows *depth, const MVDWarp *warp)
     return depth;
 }
 
-static void build_candidates(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job)
+static void add_candidates(const Work *w, MVDGraph *graph, const MVDRig *rig, MVDRows *const *textures)
 {
-    const MVDRig *rig = ctx->priv;
-    const Work *w = arg;
     const MVDShape *shape = w->shape;
     MVDRows *flat = flatten(load_depth(graph, rig->depth[w->view].frame), &w->warp);
 
@@ -71,31 +71,42 @@ static void build_candidates(AVFilterContext *ctx, MVDGraph *graph, void *arg, i
     if (shape->candidate[MVD_CANDIDATE_CORRECTED]) {
         MVDRows *half = resize(flat, 1 - w->log2, ff_mvd_grid_width(MVD_HALF_GRID, rig->width),
                                ff_mvd_grid_height(MVD_HALF_GRID, rig->height));
-        MVDRows *step = ff_mvd_blur(ff_mvd_blur(ff_mvd_depth_correction(half, rig, w->view, w->reference), 1), 2);
+        MVDRows *step = ff_mvd_depth_correction(half, textures[w->view], textures[w->reference], &w->warp);
 
-        ff_mvd_store(ff_mvd_add(flat, resize(step, w->log2 - 1, flat->width, flat->height)),
-                     ff_mvd_depth_plane(shape->made[MVD_CANDIDATE_CORRECTED]));
+        step = resize(ff_mvd_blur(ff_mvd_blur(step, 1), 2), w->log2 - 1, flat->width, flat->height);
+        ff_mvd_store(ff_mvd_add(flat, step), ff_mvd_depth_plane(shape->made[MVD_CANDIDATE_CORRECTED]));
     }
 }
 
-static void measure(const Work *w, MVDRows *error, int log2, int16_t *means)
+static void build_candidates(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job)
 {
-    ff_mvd_block_means(ff_mvd_product(error, error), log2, means, w->shape->columns);
+    const MVDRig *rig = ctx->priv;
+    const Work *work = arg;
+    MVDRows *textures[AV_MVD_MAX_VIEWS] = { 0 };
+
+    for (int v = 0; v < rig->info.nb_views; v++)
+        textures[v] = ff_mvd_texture(graph, rig, v);
+    for (int v = 0; v < rig->info.nb_views; v++)
+        if (work[v].shape)
+            add_candidates(&work[v], graph, rig, textures);
 }
 
-/* Where rows are skipped, skip as many columns. */
-static MVDRows *thin(const Work *w, MVDRows *rows)
+/* For stages of the depth map's size. */
+static void measure(const Work *w, MVDRows *a, MVDRows *b, int level, int16_t *means)
 {
-    return ff_mvd_pick_pow2(rows, w->skip, 0, AV_CEIL_RSHIFT(rows->width, w->skip), rows->height);
+    ff_mvd_energy(a, b, (MVDEnergy) { means, w->shape->columns, MVD_SHAPE_LOG2_BLOCK, MVD_SHAPE_LOG2_BLOCK, level });
 }
 
-static void measure_view(const Work *w, MVDRows *error, int16_t *means)
+static void measure_view(const Work *w, MVDRows *a, MVDRows *b, int16_t *means)
 {
-    measure(w, thin(w, error), MVD_SHAPE_LOG2_BLOCK + w->log2 - w->skip, means);
+    const int log2 = MVD_SHAPE_LOG2_BLOCK + w->log2;
+
+    ff_mvd_energy(a, b, (MVDEnergy) { means, w->shape->columns, log2, log2 - w->skip, MVD_LEVEL });
 }
 
 /* DBSR leaves the high band of the difference between the projection and the view. */
-static MVDRows *restoration_error(const Work *w, const MVDRig *rig, MVDRows *depth, MVDRows *view, MVDRows *reference)
+static void measure_restoration(const Work *w, const MVDRig *rig, MVDRows *depth, MVDRows *view, MVDRows *reference,
+                                int16_t *means)
 {
     const AVMVDInfo *info = &rig->view[w->view].info;
     const AVRational scale = info->scale.den > 1 ? info->scale : av_make_q(1, 2);
@@ -103,37 +114,35 @@ static MVDRows *restoration_error(const Work *w, const MVDRig *rig, MVDRows *dep
                                      &w->warp, (MVDGrid) { 0, w->skip });
     MVDRows *error = ff_mvd_sub(ff_mvd_fetch(reference, &flow), view), *low;
 
-    if (w->skip)
-        return ff_mvd_sub(error, ff_mvd_binomial(error, 0, 2));
-    low = ff_mvd_downsample(error, scale, info->sampling, ff_mvd_scaled(rig->width, scale),
-                            ff_mvd_scaled(rig->height, scale));
-    return ff_mvd_sub(error, ff_mvd_upsample(low, scale, info->sampling, rig->width, rig->height));
+    if (w->skip) {
+        low = ff_mvd_binomial(error, 0, 2);
+    } else {
+        low = ff_mvd_downsample(error, scale, info->sampling, ff_mvd_scaled(rig->width, scale),
+                                ff_mvd_scaled(rig->height, scale));
+        low = ff_mvd_upsample(low, scale, info->sampling, rig->width, rig->height);
+    }
+    measure_view(w, error, low, means);
 }
 
 /*
- * How a view rendered halfway changes, in 64ths of a level for each level of
+ * How a view rendered halfway changes, in 256ths of a level for each level of
  * depth error: half the shift there, times the steps to both neighbours.
  */
 static MVDRows *slope(const Work *w, MVDRows *view, const MVDRows *depth)
 {
-    MVDRows *left  = ff_mvd_along(MVD_ABSDIFF, NULL, 0, view, 0, -1, 1, 2);
-    MVDRows *steps = resize(thin(w, ff_mvd_along(MVD_ADD, NULL, 0, left, 0, 0, 1, 2)), w->log2 - w->skip,
-                            depth->width, depth->height);
-    const int gain = 64 * MVD_TAP_ONE / MVD_LEVEL * DEPTH_LEVEL / 4 / w->warp.depth_per_pixel;
+    const int gain = FFMIN(256 * MVD_TAP_ONE / MVD_LEVEL * DEPTH_LEVEL / 8 / w->warp.depth_per_pixel, INT16_MAX);
+    MVDRows *steps = ff_mvd_along(MVD_ADD, NULL, 0, ff_mvd_along(MVD_ABSDIFF, NULL, 0, view, 0, -1, 1, 2), 0, 0, 1, 2);
 
-    return ff_mvd_mix(steps, FFMIN(gain, INT16_MAX), steps, 0);
+    /* Where rows are skipped, skip as many columns. */
+    steps = ff_mvd_pick_pow2(steps, w->skip, 0, AV_CEIL_RSHIFT(steps->width, w->skip), steps->height);
+    steps = resize(steps, w->log2 - w->skip, depth->width, depth->height);
+    return ff_mvd_mix(steps, gain, steps, gain);
 }
 
-static MVDRows *in_view_levels(MVDRows *depth)
+static void add_measures(const Work *w, MVDGraph *graph, const MVDRig *rig)
 {
-    return ff_mvd_scale_by(depth, 32768 * MVD_LEVEL / DEPTH_LEVEL, 0);
-}
-
-static void build_measures(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job)
-{
-    static const int16_t sixty_fourths[] = { 2047, 4 };
-    const MVDRig *rig = ctx->priv;
-    const Work *w = arg;
+    /* A depth error times its slope, in 16ths of a level. */
+    static const int16_t times_slope[] = { 8191, 2 };
     const MVDShape *shape = w->shape;
     MVDRows *view      = load_view(w, graph, rig->original[w->view]);
     MVDRows *reference = load_view(w, graph, rig->original[w->reference]);
@@ -143,29 +152,35 @@ static void build_measures(AVFilterContext *ctx, MVDGraph *graph, void *arg, int
         if (shape->candidate[c])
             depth[c] = load_depth(graph, shape->candidate[c]);
     slopes = slope(w, view, depth[MVD_CANDIDATE_ORIGINAL]);
-    measure(w, slopes, MVD_SHAPE_LOG2_BLOCK, shape->sensitivity);
+    measure(w, slopes, NULL, 256 / 2, shape->sensitivity);
     if (depth[MVD_CANDIDATE_PREVIOUS])
-        measure_view(w, ff_mvd_sub(view, load_view(w, graph, shape->last_view)), shape->motion);
+        measure_view(w, view, load_view(w, graph, shape->last_view), shape->motion);
 
     for (int c = 0; c < MVD_NB_CANDIDATES; c++) {
         int16_t *const *means = shape->measure[c];
 
         if (!depth[c])
             continue;
-        measure_view(w, restoration_error(w, rig, depth[c], view, reference), means[MVD_MEASURE_UVD]);
+        measure_restoration(w, rig, depth[c], view, reference, means[MVD_MEASURE_UVD]);
         if (c != MVD_CANDIDATE_ORIGINAL) {
-            MVDRows *error = in_view_levels(ff_mvd_sub(depth[c], depth[MVD_CANDIDATE_ORIGINAL]));
+            MVDRows *error = ff_mvd_sub(depth[c], depth[MVD_CANDIDATE_ORIGINAL]);
 
-            measure(w, error, MVD_SHAPE_LOG2_BLOCK, means[MVD_MEASURE_SSD]);
-            error = MVD_APPLY(MVD_PRODUCT, sixty_fourths, error, slopes);
-            measure(w, ff_mvd_add(error, error), MVD_SHAPE_LOG2_BLOCK, means[MVD_MEASURE_VSD]);
+            measure(w, error, NULL, DEPTH_LEVEL, means[MVD_MEASURE_SSD]);
+            measure(w, MVD_APPLY(MVD_PRODUCT, times_slope, error, slopes), NULL, 16, means[MVD_MEASURE_VSD]);
         }
-        measure(w, in_view_levels(ff_mvd_cross(MVD_LAPLACE, depth[c], 0)), MVD_SHAPE_LOG2_BLOCK,
-                means[MVD_MEASURE_SPATIAL]);
+        measure(w, ff_mvd_cross(MVD_LAPLACE, depth[c], 0), NULL, DEPTH_LEVEL, means[MVD_MEASURE_SPATIAL]);
         if (depth[MVD_CANDIDATE_PREVIOUS] && c != MVD_CANDIDATE_PREVIOUS)
-            measure(w, in_view_levels(ff_mvd_sub(depth[c], depth[MVD_CANDIDATE_PREVIOUS])), MVD_SHAPE_LOG2_BLOCK,
-                    means[MVD_MEASURE_TEMPORAL]);
+            measure(w, depth[c], depth[MVD_CANDIDATE_PREVIOUS], DEPTH_LEVEL, means[MVD_MEASURE_TEMPORAL]);
     }
+}
+
+static void build_measures(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job)
+{
+    const Work *work = arg;
+
+    for (int v = 0; v < AV_MVD_MAX_VIEWS; v++)
+        if (work[v].shape)
+            add_measures(&work[v], graph, ctx->priv);
 }
 
 static int allocate(MVDShape *shape, const AVFrame *depth)
@@ -202,28 +217,38 @@ static int allocate(MVDShape *shape, const AVFrame *depth)
     return 0;
 }
 
-int ff_mvd_shape_measure(AVFilterContext *ctx, MVDShape *shape, int view, unsigned wanted, int fast)
+static int prepare(Work *w, MVDShape *shape, const MVDRig *rig, int view, unsigned wanted, int fast)
 {
-    const MVDRig *rig = ctx->priv;
-    const int neighbour = ff_mvd_neighbour(rig, view);
-    Work w = { shape, view, neighbour < 0 ? view : neighbour, av_log2(rig->depth[view].info.scale.den) };
-    int ret = allocate(shape, rig->depth[view].frame);
+    const int neighbour = ff_mvd_neighbour(rig, view), log2 = av_log2(rig->depth[view].info.scale.den);
+    const int ret = allocate(shape, rig->depth[view].frame);
 
     if (ret < 0) {
         ff_mvd_shape_uninit(shape);
         return ret;
     }
-    w.skip = fast ? w.log2 : 0;
-    ff_mvd_warp_init(&w.warp, &rig->info, view, neighbour < 0 ? view + 1 : neighbour);
+    *w = (Work) { shape, view, neighbour < 0 ? view : neighbour, log2, fast ? log2 : 0 };
+    ff_mvd_warp_init(&w->warp, &rig->info, view, neighbour < 0 ? view + 1 : neighbour);
     if (neighbour < 0)
         wanted &= ~(1 << MVD_CANDIDATE_CORRECTED);
 
     shape->candidate[MVD_CANDIDATE_ORIGINAL] = rig->depth[view].frame;
     for (int c = MVD_CANDIDATE_PREVIOUS; c < MVD_NB_CANDIDATES; c++)
         shape->candidate[c] = (wanted >> c & 1) && shape->made[c]->buf[0] ? shape->made[c] : NULL;
+    return 0;
+}
 
-    ret = ff_mvd_rig_run(ctx, build_candidates, &w);
-    return ret < 0 ? ret : ff_mvd_rig_run(ctx, build_measures, &w);
+/* The maps go through together, as they read the same views. */
+int ff_mvd_shape_measure(AVFilterContext *ctx, MVDShape *shapes, unsigned wanted, int fast)
+{
+    const MVDRig *rig = ctx->priv;
+    Work work[AV_MVD_MAX_VIEWS] = { 0 };
+    int ret;
+
+    for (int v = 0; v < rig->info.nb_views; v++)
+        if (rig->depth[v].frame && (ret = prepare(&work[v], &shapes[v], rig, v, wanted, fast)) < 0)
+            return ret;
+    ret = ff_mvd_rig_run(ctx, build_candidates, work);
+    return ret < 0 ? ret : ff_mvd_rig_run(ctx, build_measures, work);
 }
 
 int ff_mvd_shape_remember(MVDShape *shape, const AVFrame *result, const AVFrame *view)

@@ -47,13 +47,14 @@ typedef struct MVDShape {
 } MVDShape;
 
 /**
- * Make the candidates for one depth map of the filter's rig, which must have
- * its originals, and measure them.
+ * Make the candidates for the depth maps of the filter's rig, which must be
+ * complete and have its originals, and measure them.
  *
+ * @param shapes one for each view
  * @param wanted bit n asks for candidate n
  * @param fast   read one row of the views for each of the map, and split the bands along rows only
  */
-int ff_mvd_shape_measure(AVFilterContext *ctx, MVDShape *shape, int view, unsigned wanted, int fast);
+int ff_mvd_shape_measure(AVFilterContext *ctx, MVDShape *shapes, unsigned wanted, int fast);
 
 /** Keep a result as the next MVD_CANDIDATE_PREVIOUS, with the original view that it belongs to. */
 int ff_mvd_shape_remember(MVDShape *shape, const AVFrame *result, const AVFrame *view);

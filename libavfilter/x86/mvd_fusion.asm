@@ -335,4 +335,22 @@ cglobal mvd_dot, 3, 3, 4, a, b, width
     movq           rax, xm0
     RET
 
+cglobal mvd_add_squares, 5, 5, 2, sums, a, b, width, x
+    movd           xm1, xd
+    vpbroadcastw    m1, xm1
+    add         widthd, widthd
+    xor             xd, xd
+.loop:
+    movu            m0, [aq + xq]
+    psubsw          m0, [bq + xq]
+    pabsw           m0, m0
+    pminuw          m0, m1
+    pmaddwd         m0, m0
+    paddd           m0, [sumsq + xq]
+    mova  [sumsq + xq], m0
+    add             xq, mmsize
+    cmp             xq, widthq
+    jl .loop
+    RET
+
 %endif

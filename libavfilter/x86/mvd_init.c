@@ -17,6 +17,7 @@ void ff_mvd_load8_median_avx2(int16_t *dst, const uint8_t *src, ptrdiff_t ahead,
 void ff_mvd_store8_avx2(uint8_t *dst, const int16_t *src, ptrdiff_t ahead, int width, int scale);
 void ff_mvd_store16_avx2(uint16_t *dst, const int16_t *src, ptrdiff_t ahead, int width, int scale, int max);
 int64_t ff_mvd_dot_avx2(const int16_t *a, const int16_t *b, int width);
+void ff_mvd_add_squares_avx2(uint32_t *sums, const int16_t *a, const int16_t *b, int width, int limit);
 void ff_mvd_polyphase_avx2(int16_t *dst, const int16_t *src, const int16_t *position,
                            const int16_t (*taps)[8], int width);
 void ff_mvd_splat_rightwards_avx2(int16_t *dst, const int16_t *depth, const int16_t *shift, int width);
@@ -81,6 +82,7 @@ av_cold void ff_mvd_dsp_init_x86(MVDDSPContext *dsp)
     dsp->store8       = ff_mvd_store8_avx2;
     dsp->store16      = ff_mvd_store16_avx2;
     dsp->dot          = ff_mvd_dot_avx2;
+    dsp->add_squares  = ff_mvd_add_squares_avx2;
     dsp->polyphase    = ff_mvd_polyphase_avx2;
     dsp->splat[0]     = ff_mvd_splat_rightwards_avx2;
     dsp->splat[1]     = ff_mvd_splat_leftwards_avx2;

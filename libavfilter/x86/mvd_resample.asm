@@ -377,12 +377,14 @@ KERNEL median2x2, 2, 4
 ; Inserts each source into a sorted list of the lower half, kept on the stack.
 cglobal mvd_median, 4, 9, 4, 25*32, dst, src, count, width, x, n, at, last, row
     movzx       countd, word [countq]
+    add         widthd, widthd
+    xor             xd, xd
+    cmp         countd, 3
+    je .three
     lea          lastd, [countq - 1]
     shl          lastd, 4
-    add         widthd, widthd
     pcmpeqw         m3, m3
     psrlw           m3, 1
-    xor             xd, xd
 .loop:
     mov            atd, lastd
 .clear:
@@ -407,6 +409,22 @@ cglobal mvd_median, 4, 9, 4, 25*32, dst, src, count, width, x, n, at, last, row
     add             xq, mmsize
     cmp             xq, widthq
     jl .loop
+    RET
+.three:
+    mov             nq, [srcq]
+    mov            atq, [srcq + 8]
+    mov           rowq, [srcq + 16]
+.loop3:
+    movu            m0, [nq + xq]
+    movu            m2, [atq + xq]
+    pmaxsw          m1, m0, m2
+    pminsw          m0, m2
+    pminsw          m1, [rowq + xq]
+    pmaxsw          m0, m1
+    mova   [dstq + xq], m0
+    add             xq, mmsize
+    cmp             xq, widthq
+    jl .loop3
     RET
 
 ; The products of outputs %2 and %2 + 4, in the two lanes of register number %1.

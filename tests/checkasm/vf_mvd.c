@@ -130,7 +130,7 @@ static void check_kernel(MVDKernel kernel, enum MVDKernelID id)
         for (int i = 0; i < FF_ARRAY_ELEMS(param); i++)
             fill(param + i, 1, nth(kernels[id].param, 5, i), round / 4);
         if (id == MVD_MEDIAN)
-            param[0] = round == ROUNDS - 1 ? 9 : param[0] | 1;
+            param[0] = round == ROUNDS - 1 ? 9 : round < 4 ? 3 : param[0] | 1;
         if (id == MVD_FUSE)
             param[0] = (round + 5) % 9;
 
@@ -190,6 +190,11 @@ static void check_planes(const MVDDSPContext *dsp, Buffers *b)
     {
         declare_func(void, uint16_t *dst, const int16_t *src, ptrdiff_t ahead, int width, int scale, int max);
         CHECK(dsp->store16, "store16", 16, FILL(0, FULL), 1, uint16_t, b->in[0], 0, width, 4096, 1023);
+    }
+    {
+        declare_func(void, uint32_t *sums, const int16_t *a, const int16_t *b, int width, int limit);
+        CHECK(dsp->add_squares, "add_squares", 16, (FILL(0, FULL), FILL(1, FULL)), 0, uint32_t,
+              b->in[0] + 1, b->in[1], width, INT16_MAX / (1 + width / 16 % 3 * 15));
     }
 }
 

@@ -119,7 +119,13 @@ test_vuo() {
     expected="(5 * 4 * $(measured uvd $weights $noise) + 2 * $(measured ssd $weights $noise)"
     expected="$expected + 3 * $(measured vsd $weights $noise)) / 10"
     above "distortion" 0.01 "sqrt(($(measured distortion $weights $noise) - $expected)^2)"
-    above "SSD of shaped depth" "$(measured ssd $weights $noise)" 0
+
+    # The SSD is the mean squared change of the depth, rounded down to 32nds. Without edges no change saturates.
+    save sent "$(vuo candidates=0 lutyuv=y=128,$noise)" -i rig.nut
+    ssd=$(measured ssd $weights lutyuv=y=128,$noise)
+    change="255 ^ 2 / 10 ^ ($(quality out:3 sent:3 trim=end_frame=1) / 10)"
+    above "SSD of shaped depth" "$ssd" 1
+    above "its error" "1 / 32" "sqrt(($ssd - $change)^2)"
 
     # Depth that flickers in a still scene becomes cheaper.
     save rig "$SCENE:speed=0:d=0.2"
