@@ -18,6 +18,7 @@
 #define ENOUGH       100000 ///< samples; a larger picture is sampled more thinly
 #define MAX_SHIFT    3      ///< the SEI can leave out this many low bits
 #define HEADER_BITS  13
+#define SETTLED      0.002  ///< a change of weight that ends the iteration
 
 /* Samples wait here, sorted by class, until there are enough for the dot products. */
 typedef struct Batches {
@@ -186,6 +187,15 @@ static double cost(const Problem *p, const Search *s, const int8_t *w)
     return class_error(p, w) + s->lambda * class_bits(w, s->previous, p->n, s->shift);
 }
 
+/* Change one weight, and with it how steeply the pulled error falls along each. */
+static void move(double *x, double *slope, const Problem *p, double pull, int i, double change)
+{
+    x[i]     += change;
+    slope[i] -= pull * change;
+    for (int j = 0; j < p->n; j++)
+        slope[j] -= p->a[i][j] * change;
+}
+
 /*
  * Round one weight at a time, and let those after it make up for the rounding.
  * A pull towards the class before keeps weights that matter little cheap.
@@ -193,20 +203,30 @@ static double cost(const Problem *p, const Search *s, const int8_t *w)
 static void solve(int8_t *w, const Problem *p, const Search *s)
 {
     const double pull = (s->lambda / 4 + 1) / (1 << 2 * s->shift);
-    double x[AV_MVD_MAX_TERMS];
+    double x[AV_MVD_MAX_TERMS], slope[AV_MVD_MAX_TERMS], inverse[AV_MVD_MAX_TERMS];
 
-    for (int i = 0; i < p->n; i++)
-        x[i] = s->previous[i];
+    for (int i = 0; i < p->n; i++) {
+        x[i]       = s->previous[i];
+        inverse[i] = 1 / (p->a[i][i] + pull);
+        slope[i]   = p->b[i];
+        for (int j = 0; j < p->n; j++)
+            slope[i] -= p->a[i][j] * s->previous[j];
+    }
     for (int first = 0; first < p->n; first++) {
         for (int iteration = 0; iteration < (first ? 16 : 100); iteration++) {
+            double most = 0;
+
             for (int i = first; i < p->n; i++) {
-                double rest = p->b[i] + pull * s->previous[i];
-                for (int j = 0; j < p->n; j++)
-                    rest -= j == i ? 0 : p->a[i][j] * x[j];
-                x[i] = av_clipd(rest / (p->a[i][i] + pull), s->min, s->max);
+                const double change = av_clipd(x[i] + slope[i] * inverse[i], s->min, s->max) - x[i];
+
+                move(x, slope, p, pull, i, change);
+                most = FFMAX(most, fabs(change));
             }
+            if (most < SETTLED)
+                break;
         }
-        x[first] = w[first] = lrint(x[first] / (1 << s->shift)) * (1 << s->shift);
+        w[first] = lrint(x[first] / (1 << s->shift)) * (1 << s->shift);
+        move(x, slope, p, pull, first, w[first] - x[first]);
     }
 }
 
@@ -217,11 +237,11 @@ static double descend(int8_t *w, const Problem *p, const Search *s)
 
     for (int improved = 1; improved;) {
         improved = 0;
-        for (int move = 0; move < 2 * p->n; move++) {
-            const int i = move / 2, old = w[i];
+        for (int step = 0; step < 2 * p->n; step++) {
+            const int i = step / 2, old = w[i];
             double c;
 
-            w[i] = av_clip(old + ((move & 1) ? 1 : -1) * (1 << s->shift), s->min, s->max);
+            w[i] = av_clip(old + ((step & 1) ? 1 : -1) * (1 << s->shift), s->min, s->max);
             if ((c = cost(p, s, w)) < best) {
                 best     = c;
                 improved = 1;
