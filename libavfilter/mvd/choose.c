@@ -15,6 +15,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "libavutil/file_open.h"
 #include "libavutil/mem.h"
 
 #include "pictures.h"
@@ -26,9 +27,13 @@
 /* Other pictures take fewer bits than a keyframe, and their weights serve them alone. */
 #define INTER_COST 4
 
+#define ROUNDING_ERROR (1.0 / 12)
+#define CHANCE_GAIN    0.01 ///< several times the share of the error that weights remove from a sample of noise
+
 typedef struct Choice {
     AVMVDWeights weights;
-    double cost;
+    double cost;     ///< infinite if nothing was measured
+    double error[2]; ///< mean squares in codes: with the weights, and with the built-in ones
 } Choice;
 
 static int same_weights(const AVMVDWeights *a, const AVMVDWeights *b)
@@ -41,18 +46,23 @@ static int is_keyframe(const MVDRig *rig, int view)
     return !rig->sync.nb_events || (rig->view[view].frame->flags & AV_FRAME_FLAG_KEY);
 }
 
-static int64_t nb_computed(const MVDRig *rig, int view)
+static int64_t nb_computed(const MVDRig *rig, int view, int sample)
 {
-    const int rows = rig->info.scheme == AV_MVD_SCHEME_ROWS;
+    const int height = sample ? ff_mvd_bands(rig->width, rig->height).height : rig->height;
 
-    return (int64_t)rig->width * (rows ? (rig->height + (view & 1)) / 2 : rig->height);
+    return (int64_t)rig->width * (rig->info.scheme == AV_MVD_SCHEME_ROWS ? (height + (view & 1)) / 2 : height);
+}
+
+static int bits_of(const MVDRig *rig, int view)
+{
+    return ff_mvd_view_plane(rig->view[view].frame, 0).bits;
 }
 
 /* Leaves the sum of all slices in the first of s->moments. */
 static int measure(AVFilterContext *ctx, int view, int reference)
 {
     MVDRestore *s = ctx->priv;
-    MVDPass pass = { view, reference };
+    MVDPass pass = { view, reference, .sample = 1 };
     int ret;
 
     if (!s->moments && !(s->moments = av_malloc_array(s->rig.nb_jobs, sizeof(*s->moments))))
@@ -73,75 +83,114 @@ static int consider(AVFilterContext *ctx, Choice *best, int view, int reference,
     const AVMVDWeights none = { 0 }, *kept = &s->kept[view];
     AVMVDWeights fresh = f.builtin;
     const AVMVDWeights *candidates[] = { &none, kept, &fresh };
-    double lambda;
+    double lambda, to_mean;
     const int ret = measure(ctx, view, reference);
 
     if (ret < 0)
         return ret;
 
     /* An encoder spends a bit to remove a few times the mean squared error; the sample holds a share of that. */
-    lambda = s->bit_cost * ff_mvd_weights_error(s->moments, &f.builtin) / nb_computed(&s->rig, view);
+    lambda = s->bit_cost * ff_mvd_weights_error(s->moments, &f.builtin) / nb_computed(&s->rig, view, 0);
     lambda *= is_keyframe(&s->rig, view) ? 1 : INTER_COST;
     ff_mvd_fit(&fresh, s->moments, lambda, f.min_weight, f.max_weight);
 
+    to_mean = exp2(2 * (bits_of(&s->rig, view) - MVD_VIEW_BITS)) / FFMAX(s->moments->nb_samples, 1);
+    if (is_default)
+        best->error[1] = ff_mvd_weights_error(s->moments, &f.builtin) * to_mean;
     for (int i = 0; i < FF_ARRAY_ELEMS(candidates); i++) {
         const AVMVDWeights *w = candidates[i];
         int bits = ff_mvd_weights_bits(w);
-        double cost;
+        double error;
 
         if (w->model ? w->reference != reference : !is_default)
             continue;
         if (!is_keyframe(&s->rig, view))
             bits = same_weights(w, kept) ? 0 : bits + MESSAGE_BITS;
-        cost = ff_mvd_weights_error(s->moments, w->model ? w : &f.builtin) + lambda * bits;
-        if (cost < best->cost)
-            *best = (Choice) { *w, cost };
+        error = ff_mvd_weights_error(s->moments, w->model ? w : &f.builtin);
+        if (error + lambda * bits < best->cost)
+            *best = (Choice) { *w, error + lambda * bits, { error * to_mean, best->error[1] } };
     }
     return 0;
 }
 
-static int choose(AVFilterContext *ctx, AVMVDWeights *weights, int view, int reference)
+static int choose(AVFilterContext *ctx, Choice *best, int view, int reference)
 {
     const MVDRestore *s = ctx->priv;
     const MVDRig *rig = &s->rig;
-    Choice best = { .cost = INFINITY };
 
     if (rig->sync.nb_events && (s->refit == MVD_REFIT_NEVER ||
                                 (s->refit == MVD_REFIT_KEYFRAME && !is_keyframe(rig, view)))) {
-        *weights = s->kept[view];
+        best->weights = s->kept[view];
         return 0;
     }
     for (int v = view - 1; v <= view + 1; v += 2) {
-        const int ret = v >= 0 && v < rig->info.nb_views ? consider(ctx, &best, view, v, v == reference) : 0;
+        const int ret = v >= 0 && v < rig->info.nb_views ? consider(ctx, best, view, v, v == reference) : 0;
         if (ret < 0)
             return ret;
     }
-    *weights = best.weights;
     return 0;
 }
 
-/* Write the view, and find its exact error with the weights and with the built-in ones. */
-static int apply(AVFilterContext *ctx, MVDPass *pass, uint64_t error[2])
+/* Run a pass, and find its exact errors. */
+static int apply(AVFilterContext *ctx, MVDPass *pass, double error[2])
 {
     const MVDRig *rig = ctx->priv;
     const int ret = ff_mvd_restore_pass(ctx, pass);
 
-    error[0] = error[1] = 0;
-    for (int i = 0; i < rig->nb_jobs; i++) {
-        error[0] += pass->error[i][0];
-        error[1] += pass->error[i][1];
+    for (int i = 0; i < 2; i++) {
+        uint64_t sum = 0;
+
+        for (int job = 0; job < rig->nb_jobs; job++)
+            sum += pass->error[job][i];
+        error[i] = (double)sum / nb_computed(rig, pass->view, pass->sample);
     }
     return ret;
 }
 
-static double psnr(const MVDRig *rig, int view, uint64_t error)
+/* The choice rested on some of the pixels, and knew nothing of rounding and clipping. */
+static int verify(AVFilterContext *ctx, Choice *choice, const MVDPass *plain)
 {
-    const int max = (1 << ff_mvd_view_plane(rig->view[view].frame, 0).bits) - 1;
+    MVDPass pass = *plain;
+    double builtin[2];
+    int ret;
 
-    return 10 * log10((double)max * max * nb_computed(rig, view) / FFMAX(error, 1));
+    pass.weights = choice->weights;
+    if (pass.weights.model)
+        pass.reference = pass.weights.reference;
+    if ((ret = apply(ctx, &pass, choice->error)) < 0)
+        return ret;
+
+    if (pass.reference != plain->reference) {
+        pass     = *plain;
+        pass.out = NULL;
+        if ((ret = apply(ctx, &pass, builtin)) < 0)
+            return ret;
+        choice->error[1] = builtin[1];
+    }
+    if (choice->error[0] <= choice->error[1])
+        return 0;
+    choice->weights  = plain->weights;
+    choice->error[0] = choice->error[1];
+    pass             = *plain;
+    return pass.out ? ff_mvd_restore_pass(ctx, &pass) : 0;
 }
 
-static int report(AVFilterContext *ctx, AVFrame *out, int view, const AVMVDWeights *weights, const uint64_t error[2])
+/* Whether verify() is as good as sure to keep a choice. A keyframe's is always verified, as others inherit it. */
+static int is_clear(const MVDRig *rig, const Choice *choice, int view)
+{
+    return isfinite(choice->cost) && !is_keyframe(rig, view) &&
+           (!choice->weights.model || choice->error[0] + ROUNDING_ERROR < (1 - CHANCE_GAIN) * choice->error[1]);
+}
+
+/* The least error is one code in one pixel. */
+static double psnr(const MVDRig *rig, int view, double error)
+{
+    const int max = (1 << bits_of(rig, view)) - 1;
+
+    return 10 * log10(max * max / FFMAX(error, 1.0 / nb_computed(rig, view, 0)));
+}
+
+static int report(AVFilterContext *ctx, AVFrame *out, int view, const AVMVDWeights *weights, const double error[2])
 {
     MVDRestore *s = ctx->priv;
     const MVDRig *rig = &s->rig;
@@ -169,37 +218,49 @@ static int report(AVFilterContext *ctx, AVFrame *out, int view, const AVMVDWeigh
     return ret;
 }
 
-int ff_mvd_restore_fitted(AVFilterContext *ctx, int view, int reference, AVFrame *out, AVMVDWeights *weights)
+int ff_mvd_restore_fitted(AVFilterContext *ctx, int view, AVFrame *out, AVMVDWeights *weights)
 {
     MVDRestore *s = ctx->priv;
-    const MVDPass plain = { view, reference, .out = out, .compare = 1 };
-    MVDPass pass = plain;
-    uint64_t error[2], builtin[2];
+    const MVDRig *rig = &s->rig;
+    const int sample = rig->setup.samples;
+    const MVDPass plain = { view, ff_mvd_restore_reference(rig, view), .out = sample ? NULL : out,
+                            .sample = sample, .compare = 1 };
+    Choice choice = { .cost = INFINITY };
     int ret;
 
     /* A decoder would not use weights on a rig with a picture missing. */
-    if (ff_mvd_is_complete(&s->rig) && (ret = choose(ctx, &pass.weights, view, reference)) < 0)
+    if (ff_mvd_is_complete(rig) && (ret = choose(ctx, &choice, view, plain.reference)) < 0)
         return ret;
-    if (pass.weights.model)
-        pass.reference = pass.weights.reference;
-    if ((ret = apply(ctx, &pass, error)) < 0)
+    if ((plain.out || !is_clear(rig, &choice, view)) && (ret = verify(ctx, &choice, &plain)) < 0)
         return ret;
 
-    if (pass.reference != reference) {
-        if ((ret = apply(ctx, &(MVDPass) { view, reference, .compare = 1 }, builtin)) < 0)
-            return ret;
-        error[1] = builtin[1];
-    }
-    /* The choice rested on a sample, and knew nothing of rounding and clipping. */
-    if (error[0] > error[1]) {
-        pass = plain;
-        if ((ret = apply(ctx, &pass, error)) < 0)
-            return ret;
-    }
-
-    *weights = pass.weights;
-    ret = report(ctx, out, view, weights, error);
-    if (s->refit == MVD_REFIT_NEVER ? !s->rig.sync.nb_events : is_keyframe(&s->rig, view))
+    *weights = choice.weights;
+    ret = report(ctx, out, view, weights, choice.error);
+    if (s->refit == MVD_REFIT_NEVER ? !rig->sync.nb_events : is_keyframe(rig, view))
         s->kept[view] = *weights;
     return ret;
+}
+
+av_cold int ff_mvd_choose_init(AVFilterContext *ctx)
+{
+    MVDRestore *s = ctx->priv;
+    int ret;
+
+    if (!s->stats_path || (s->stats = strcmp(s->stats_path, "-") ? avpriv_fopen_utf8(s->stats_path, "w") : stdout))
+        return 0;
+    ret = AVERROR(errno);
+    av_log(ctx, AV_LOG_ERROR, "Cannot write the stats file %s: %s\n", s->stats_path, av_err2str(ret));
+    return ret;
+}
+
+av_cold void ff_mvd_choose_uninit(AVFilterContext *ctx)
+{
+    MVDRestore *s = ctx->priv;
+
+    if (s->nb_fitted)
+        av_log(ctx, AV_LOG_INFO, "Fitted weights gain %.2f dB on the built-in ones; %d of %d pictures carry some.\n",
+               s->gain_sum / s->nb_fitted, s->nb_sent, s->nb_fitted);
+    if (s->stats && s->stats != stdout)
+        fclose(s->stats);
+    av_freep(&s->moments);
 }

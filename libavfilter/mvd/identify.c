@@ -294,11 +294,13 @@ static int check_views(AVFilterContext *ctx)
     for (int v = 0; v < rig->info.nb_views; v++) {
         const MVDPicture *view = &rig->view[v];
         const AVFrame *original = rig->original[v];
+        const int is_sample = original && rig->setup.samples &&
+                              original->height == ff_mvd_bands(rig->width, rig->height).height;
 
         if (view->frame && av_mvd_info_check(&view->info, sizeof(view->info)))
             return FAIL("Input %s does not fit the other views; they must come from one mrsplit.\n",
                         ctx->input_pads[view->pad].name);
-        if (original && (original->width != rig->width || original->height != rig->height))
+        if (original && (original->width != rig->width || (original->height != rig->height && !is_sample)))
             return FAIL("The original of view %d is %dx%d, not the full size %dx%d.\n",
                         v, original->width, original->height, rig->width, rig->height);
     }

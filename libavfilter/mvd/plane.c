@@ -8,6 +8,7 @@
 
 #include "libavutil/pixdesc.h"
 
+#include "bands.h"
 #include "ops.h"
 #include "plane.h"
 #include "resample.h"
@@ -38,11 +39,26 @@ MVDPlane ff_mvd_depth_plane(const AVFrame *frame)
     return plane;
 }
 
+MVDPlane ff_mvd_sample_plane(const AVFrame *frame, int height)
+{
+    const MVDBands bands = ff_mvd_bands(frame->width, height);
+    MVDPlane plane = ff_mvd_view_plane(frame, 0);
+
+    if (plane.height < height) {
+        plane.band_height = MVD_BAND_HEIGHT;
+        plane.period      = MVD_BAND_HEIGHT * bands.step;
+    }
+    plane.height = bands.height * bands.step;
+    return plane;
+}
+
 MVDPlane ff_mvd_field(MVDPlane plane, int parity)
 {
-    plane.height    = (plane.height + 1 - parity) / 2;
-    plane.data     += plane.height ? parity * plane.linesize : 0;
-    plane.linesize *= 2;
+    plane.height       = (plane.height + 1 - parity) / 2;
+    plane.data        += plane.height ? parity * plane.linesize : 0;
+    plane.linesize    *= 2;
+    plane.band_height /= 2;
+    plane.period      /= 2;
     return plane;
 }
 
@@ -72,7 +88,8 @@ static void load_samples(const MVDRows *rows, int16_t *dst, const void *src, int
 static void fill_load(MVDRows *rows, int16_t *dst, int y)
 {
     const MVDPlane *plane = rows->priv;
-    const uint8_t *src = plane->data + y * plane->linesize;
+    const int row = plane->period ? y / plane->period * plane->band_height + y % plane->band_height : y;
+    const uint8_t *src = plane->data + row * plane->linesize;
     const int wide = plane->bits > 8, body = plane->width & ~15;
 
     if (body)
@@ -192,29 +209,6 @@ void ff_mvd_squared_error(MVDRows *rows, MVDRows *original, int bits, uint64_t *
 
     memcpy(sink->priv, &sum, sizeof(sum));
     ff_mvd_connect(sink, error, 1, 1, 0, 0);
-}
-
-typedef struct Array {
-    int16_t *data;
-    int stride;
-} Array;
-
-static void fill_array(MVDRows *sink, int16_t *unused, int y)
-{
-    const Array *array = sink->priv;
-
-    memcpy(array->data + y * array->stride, ff_mvd_row(sink->input[0].rows, y), sink->width * sizeof(int16_t));
-}
-
-void ff_mvd_block_means(MVDRows *rows, int log2, int16_t *means, int stride)
-{
-    MVDRows *sink;
-
-    for (int i = 0; i < log2; i++)
-        rows = ff_mvd_blocks(MVD_MEAN2X2, rows);
-    sink = ff_mvd_sink(rows->graph, FFMIN(rows->width, stride), rows->height, fill_array, sizeof(Array));
-    *(Array *)sink->priv = (Array) { means, stride };
-    ff_mvd_connect(sink, rows, 1, 1, 0, 0);
 }
 
 void ff_mvd_clear_chroma(AVFrame *frame)

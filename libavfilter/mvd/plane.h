@@ -23,10 +23,19 @@ typedef struct MVDPlane {
     int bits;
     int is_depth;
     int limited_range; ///< only ever set for depth
+    /** If not 0, the data holds only this many rows in each period, and only those may be loaded. */
+    int band_height, period;
 } MVDPlane;
 
 MVDPlane ff_mvd_view_plane(const AVFrame *frame, int index);
 MVDPlane ff_mvd_depth_plane(const AVFrame *frame);
+
+/**
+ * The luma of a picture down to the last whole step of its MVDBands.
+ *
+ * @param frame the picture, which has this height, or only its bands
+ */
+MVDPlane ff_mvd_sample_plane(const AVFrame *frame, int height);
 
 /** The even (0) or the odd (1) rows of a plane. */
 MVDPlane ff_mvd_field(MVDPlane plane, int parity);
@@ -52,13 +61,6 @@ void ff_mvd_store(MVDRows *rows, MVDPlane plane);
 
 /** Add to *sum the squared error of a view as ff_mvd_store() would write it, in codes. */
 void ff_mvd_squared_error(MVDRows *rows, MVDRows *original, int bits, uint64_t *sum);
-
-/**
- * Write the mean of each block of a stage to an array.
- *
- * @param log2 the size of the blocks
- */
-void ff_mvd_block_means(MVDRows *rows, int log2, int16_t *means, int stride);
 
 /** Set the chroma of a frame, if it has any, to grey. */
 void ff_mvd_clear_chroma(AVFrame *frame);

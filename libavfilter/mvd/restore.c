@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-#include "libavutil/file_open.h"
-#include "libavutil/mem.h"
 #include "libavutil/pixdesc.h"
 
 #include "libavfilter/filters.h"
@@ -23,10 +21,8 @@ static int is_rows(const MVDRig *rig)
 }
 
 /* The part of a full-size plane that the method computes. */
-static MVDPlane computed_part(const MVDRig *rig, const AVFrame *frame, int view, int index)
+static MVDPlane computed_part(const MVDRig *rig, MVDPlane plane, int view)
 {
-    const MVDPlane plane = ff_mvd_view_plane(frame, index);
-
     return is_rows(rig) ? ff_mvd_field(plane, !(view & 1)) : plane;
 }
 
@@ -60,17 +56,11 @@ static void store_view(const MVDRestore *s, const MVDFusion *f, MVDRows *luma, c
 
     for (int p = 0; p < nb_planes; p++) {
         ff_mvd_store(s->output_map ? f->map : p ? f->chroma[p - 1] : luma,
-                     computed_part(rig, pass->out, pass->view, p));
+                     computed_part(rig, ff_mvd_view_plane(pass->out, p), pass->view));
         if (is_rows(rig))
             ff_mvd_store(s->output_map ? f->map : ff_mvd_coded_view(luma->graph, rig, pass->view, p),
                          ff_mvd_field(ff_mvd_view_plane(pass->out, p), pass->view & 1));
     }
-}
-
-/* A large picture is measured on bands that cover about this many pixels. */
-static int band_step(const MVDRig *rig)
-{
-    return av_clip(rig->width * rig->height / 500000, 1, 8);
 }
 
 static void build_pass(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job)
@@ -86,21 +76,24 @@ static void build_pass(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job
         store_view(s, &f, luma, pass);
 
     if (pass->moments || pass->compare) {
-        const MVDPlane plane = computed_part(&s->rig, s->rig.original[pass->view], pass->view, 0);
-        MVDRows *original = ff_mvd_load(graph, plane);
+        const MVDRig *rig    = &s->rig;
+        const AVFrame *frame = rig->original[pass->view];
+        const MVDPlane plane = pass->sample ? ff_mvd_sample_plane(frame, rig->height) : ff_mvd_view_plane(frame, 0);
+        const int bits       = ff_mvd_view_plane(rig->view[pass->view].frame, 0).bits;
+        MVDRows *original    = ff_mvd_load(graph, computed_part(rig, plane, pass->view));
 
         if (pass->moments)
-            ff_mvd_measure(&f, original, band_step(&s->rig), &pass->moments[job]);
+            ff_mvd_measure(&f, original, ff_mvd_bands(rig->width, rig->height).step, &pass->moments[job]);
         if (pass->compare) {
-            ff_mvd_squared_error(luma, original, plane.bits, &pass->error[job][0]);
-            ff_mvd_squared_error(weigh(&f, &(AVMVDWeights) { 0 }), original, plane.bits, &pass->error[job][1]);
+            ff_mvd_squared_error(luma, original, bits, &pass->error[job][0]);
+            ff_mvd_squared_error(weigh(&f, &(AVMVDWeights) { 0 }), original, bits, &pass->error[job][1]);
         }
     }
 }
 
 int ff_mvd_restore_pass(AVFilterContext *ctx, MVDPass *pass)
 {
-    return ff_mvd_rig_run_sample(ctx, build_pass, pass, pass->moments ? band_step(ctx->priv) : 1);
+    return pass->sample ? ff_mvd_rig_run_sample(ctx, build_pass, pass) : ff_mvd_rig_run(ctx, build_pass, pass);
 }
 
 static void build_rendering(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job)
@@ -153,11 +146,16 @@ static int is_unchanged(const MVDRestore *s, const MVDPass *pass)
     return info->scale.num == info->scale.den && !is_rows(&s->rig) && !pass->weights.model && !s->output_map;
 }
 
-static int wants_fit(const MVDRestore *s, const MVDPass *pass)
+int ff_mvd_restore_reference(const MVDRig *rig, int view)
 {
-    const MVDRig *rig = &s->rig;
+    const int neighbour = ff_mvd_neighbour(rig, view);
 
-    return s->fit && pass->reference >= 0 && rig->original[pass->view] && rig->height > 1;
+    return can_refer(rig, view, neighbour) && ff_mvd_has_view(rig, view) ? neighbour : -1;
+}
+
+int ff_mvd_can_fit(const MVDRig *rig, int view)
+{
+    return rig->original[view] && rig->height > 1 && ff_mvd_restore_reference(rig, view) >= 0;
 }
 
 static int restore_view(AVFilterContext *ctx, int view, int output)
@@ -168,7 +166,7 @@ static int restore_view(AVFilterContext *ctx, int view, int output)
     const int neighbour = ff_mvd_neighbour(rig, view);
     /* A lost picture is rendered from the others; failing that, the last one is held. */
     const int lost = !picture->frame || (!ff_mvd_has_view(rig, view) && !is_rows(rig) && ff_mvd_has_depth(rig));
-    MVDPass pass = { view, can_refer(rig, view, neighbour) && ff_mvd_has_view(rig, view) ? neighbour : -1 };
+    MVDPass pass = { view, ff_mvd_restore_reference(rig, view) };
     AVMVDInfo info = rig->view[lost ? neighbour : view].info;
     int ret = 0;
 
@@ -177,7 +175,7 @@ static int restore_view(AVFilterContext *ctx, int view, int output)
     else if (!lost && !s->fit)
         take_carried_weights(s, &pass);
 
-    if (!lost && !wants_fit(s, &pass) && is_unchanged(s, &pass)) {
+    if (!lost && !ff_mvd_can_fit(rig, view) && is_unchanged(s, &pass)) {
         if (!(pass.out = av_frame_clone(picture->frame)))
             return AVERROR(ENOMEM);
         pass.out->width  = rig->width;
@@ -191,8 +189,8 @@ static int restore_view(AVFilterContext *ctx, int view, int output)
 
         if (lost && !is_rows(rig))
             ret = ff_mvd_rig_run(ctx, build_rendering, &pass);
-        else if (wants_fit(s, &pass))
-            ret = ff_mvd_restore_fitted(ctx, view, pass.reference, pass.out, &pass.weights);
+        else if (ff_mvd_can_fit(rig, view))
+            ret = ff_mvd_restore_fitted(ctx, view, pass.out, &pass.weights);
         else
             ret = ff_mvd_restore_pass(ctx, &pass);
     }
@@ -248,32 +246,18 @@ av_cold int ff_mvd_restore_init(AVFilterContext *ctx, MVDMethod method, int rows
         .nb_depth_outputs = s->keep_depth ? ff_mvd_rig_depths(&s->rig) : 0,
         .depth_format     = AV_PIX_FMT_NONE,
     };
+    int ret;
 
     s->method = method;
     if (s->stats_path && !s->fit) {
         av_log(ctx, AV_LOG_ERROR, "stats_file holds fitted weights, so it needs fit=1.\n");
         return AVERROR(EINVAL);
     }
-    if (s->stats_path) {
-        s->stats = strcmp(s->stats_path, "-") ? avpriv_fopen_utf8(s->stats_path, "w") : stdout;
-        if (!s->stats) {
-            const int ret = AVERROR(errno);
-            av_log(ctx, AV_LOG_ERROR, "Cannot write the stats file %s: %s\n", s->stats_path, av_err2str(ret));
-            return ret;
-        }
-    }
-    return ff_mvd_rig_init(ctx, &setup);
+    return (ret = ff_mvd_choose_init(ctx)) < 0 ? ret : ff_mvd_rig_init(ctx, &setup);
 }
 
 av_cold void ff_mvd_restore_uninit(AVFilterContext *ctx)
 {
-    MVDRestore *s = ctx->priv;
-
-    if (s->nb_fitted)
-        av_log(ctx, AV_LOG_INFO, "Fitted weights gain %.2f dB on the built-in ones; %d of %d pictures carry some.\n",
-               s->gain_sum / s->nb_fitted, s->nb_sent, s->nb_fitted);
-    if (s->stats && s->stats != stdout)
-        fclose(s->stats);
-    av_freep(&s->moments);
+    ff_mvd_choose_uninit(ctx);
     ff_mvd_rig_uninit(ctx);
 }

@@ -64,6 +64,9 @@ typedef struct MVDRestore {
       AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },                                                 \
     { "fit",        "fit the weights to originals, which follow the rig", MVD_RESTORE_OFFSET(fit),       \
       AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },                                                 \
+    MVD_CHOICE_OPTIONS
+
+#define MVD_CHOICE_OPTIONS                                                                               \
     { "refit",      "set when the weights are fitted again", MVD_RESTORE_OFFSET(refit),                  \
       AV_OPT_TYPE_INT, { .i64 = MVD_REFIT_FRAME }, 0, MVD_REFIT_NEVER, MVD_FLAGS, .unit = "refit" },     \
         MVD_CONST("frame",    "on any frame where it pays",    MVD_REFIT_FRAME,    "refit"),             \
@@ -78,14 +81,18 @@ typedef struct MVDRestore {
 int ff_mvd_restore_init(AVFilterContext *ctx, MVDMethod method, int rows);
 void ff_mvd_restore_uninit(AVFilterContext *ctx);
 
-/* Between restore.c and choose.c */
+/** The view that one is restored from with the built-in weights, or -1. */
+int ff_mvd_restore_reference(const MVDRig *rig, int view);
+
+int ff_mvd_can_fit(const MVDRig *rig, int view);
 
 /** One run over a view. */
 typedef struct MVDPass {
     int view, reference;
     AVMVDWeights weights;  ///< AV_MVD_MODEL_NONE for the built-in ones
     AVFrame *out;          ///< if not NULL, write the view
-    MVDMoments *moments;   ///< if not NULL, only measure a sample of the view, into one for each job
+    int sample;            ///< run only over the MVDBands, without out
+    MVDMoments *moments;   ///< if not NULL, measure the sample, into one for each job
     int compare;           ///< sum the squared errors
     uint64_t error[MVD_MAX_JOBS][2]; ///< with the weights, and with the built-in ones
 } MVDPass;
@@ -95,7 +102,15 @@ MVDFusion ff_mvd_restore_describe(MVDRestore *s, int view, int reference);
 
 int ff_mvd_restore_pass(AVFilterContext *ctx, MVDPass *pass);
 
-/** Fit and choose the weights of a view, write it to out, and report. */
-int ff_mvd_restore_fitted(AVFilterContext *ctx, int view, int reference, AVFrame *out, AVMVDWeights *weights);
+/* In choose.c */
+
+int ff_mvd_choose_init(AVFilterContext *ctx);
+void ff_mvd_choose_uninit(AVFilterContext *ctx);
+
+/**
+ * Fit and choose the weights of a view, and report them in the metadata of out.
+ * The view is written there too, unless the filter takes samples.
+ */
+int ff_mvd_restore_fitted(AVFilterContext *ctx, int view, AVFrame *out, AVMVDWeights *weights);
 
 #endif /* AVFILTER_MVD_RESTORE_H */

@@ -25,7 +25,7 @@
     AV_PIX_FMT_YUV420P10, AV_PIX_FMT_YUV422P10, AV_PIX_FMT_YUV444P10, \
     AV_PIX_FMT_GRAY8,     AV_PIX_FMT_GRAY10
 
-static const int view_formats[] = { VIEW_FORMATS, AV_PIX_FMT_NONE };
+const int ff_mvd_view_formats[] = { VIEW_FORMATS, AV_PIX_FMT_NONE };
 
 /* Only the first plane is read. Planar RGB keeps RGB sources from being squeezed into limited range. */
 static const int depth_formats[] = {
@@ -67,7 +67,10 @@ int ff_mvd_rig_query_formats(const AVFilterContext *ctx, AVFilterFormatsConfig *
     for (int i = nb_passed; i < setup->nb_depth_outputs; i++)
         if ((ret = negotiate_apart(depth_out[i], NULL, made, 1)) < 0)
             return ret;
-    return ff_set_common_formats_from_list2(ctx, cfg_in, cfg_out, view_formats);
+    for (unsigned i = rig->nb_views + rig->nb_depths; i < ctx->nb_inputs && setup->samples; i++)
+        if ((ret = negotiate_apart(cfg_in[i], NULL, ff_mvd_view_formats, 0)) < 0)
+            return ret;
+    return ff_set_common_formats_from_list2(ctx, cfg_in, cfg_out, ff_mvd_view_formats);
 }
 
 static int find_full_size(AVFilterContext *ctx)
@@ -83,7 +86,7 @@ static int find_full_size(AVFilterContext *ctx)
         }
     }
 
-    if (!rig->width && rig->setup.originals) {
+    if (!rig->width && rig->setup.originals && !rig->setup.samples) {
         rig->width  = ctx->inputs[ctx->nb_inputs - 1]->w;
         rig->height = ctx->inputs[ctx->nb_inputs - 1]->h;
     } else if (!rig->width) {
@@ -241,12 +244,10 @@ int ff_mvd_rig_activate(AVFilterContext *ctx)
     return ff_mvd_sync_activate(ctx, &rig->sync);
 }
 
-#define BAND_HEIGHT 32
-
 typedef struct Job {
     MVDBuild build;
     void *arg;
-    int nb_bands, step;
+    MVDBands bands;
 } Job;
 
 static int run_job(AVFilterContext *ctx, void *arg, int jobnr, int nb_jobs)
@@ -256,29 +257,38 @@ static int run_job(AVFilterContext *ctx, void *arg, int jobnr, int nb_jobs)
     MVDGraph *graph = rig->graphs[jobnr];
     int ret = 0;
 
-    for (int band = jobnr * job->step + job->step / 2; band < job->nb_bands && ret >= 0; band += nb_jobs * job->step) {
+    for (int n = jobnr; n < job->bands.count && ret >= 0; n += nb_jobs) {
         ff_mvd_graph_reset(graph);
         job->build(ctx, graph, job->arg, jobnr);
-        ret = ff_mvd_graph_run(graph, band, job->nb_bands);
+        ret = ff_mvd_graph_run(graph, ff_mvd_band(job->bands, n), job->bands.count * job->bands.step);
     }
     return ret;
 }
 
-int ff_mvd_rig_run(AVFilterContext *ctx, MVDBuild build, void *arg)
-{
-    return ff_mvd_rig_run_sample(ctx, build, arg, 1);
-}
-
-int ff_mvd_rig_run_sample(AVFilterContext *ctx, MVDBuild build, void *arg, int step)
+static int run_jobs(AVFilterContext *ctx, Job job)
 {
     const MVDRig *rig = ctx->priv;
-    Job job = { build, arg, step > 1 ? step * FFMAX(rig->height / BAND_HEIGHT / step, 1) : rig->nb_jobs, step };
     int results[MVD_MAX_JOBS] = { 0 };
     int ret = ff_filter_execute(ctx, run_job, &job, results, rig->nb_jobs);
 
     for (int i = 0; i < rig->nb_jobs; i++)
         ret = FFMIN(ret, results[i]);
     return ret;
+}
+
+int ff_mvd_rig_run(AVFilterContext *ctx, MVDBuild build, void *arg)
+{
+    const MVDRig *rig = ctx->priv;
+
+    return run_jobs(ctx, (Job) { build, arg, { .step = 1, .count = rig->nb_jobs } });
+}
+
+int ff_mvd_rig_run_sample(AVFilterContext *ctx, MVDBuild build, void *arg)
+{
+    const MVDRig *rig = ctx->priv;
+    const MVDBands bands = ff_mvd_bands(rig->width, rig->height);
+
+    return bands.step > 1 ? run_jobs(ctx, (Job) { build, arg, bands }) : ff_mvd_rig_run(ctx, build, arg);
 }
 
 AVFrame *ff_mvd_rig_get_frame(AVFilterContext *ctx, int output, const AVFrame *like)

@@ -20,6 +20,7 @@
 
 #include "libavfilter/avfilter.h"
 
+#include "bands.h"
 #include "camerafile.h"
 #include "geometry.h"
 #include "graph.h"
@@ -47,6 +48,7 @@ typedef struct MVDRigSetup {
     int (*config_output)(AVFilterLink *outlink, int index);
 
     int originals;        ///< one more input for each view follows the depths
+    int samples;          ///< those have formats of their own, and may hold only their MVDBands
     int rows;             ///< views hold every other row: 1 if so, 0 if not, -1 if either may be
     int residuals;        ///< views may be residuals of prediction
     int uncalibrated;     ///< the filter's option "strength" can stand in for the geometry
@@ -124,6 +126,9 @@ static inline int ff_mvd_rig_depths(const MVDRig *rig)
     return rig->nb_depths < 0 ? rig->nb_views : rig->nb_depths;
 }
 
+/** The pixel formats of views. */
+extern const int ff_mvd_view_formats[];
+
 int ff_mvd_rig_init(AVFilterContext *ctx, const MVDRigSetup *setup);
 void ff_mvd_rig_uninit(AVFilterContext *ctx);
 int ff_mvd_rig_query_formats(const AVFilterContext *ctx, AVFilterFormatsConfig **cfg_in,
@@ -142,8 +147,11 @@ typedef void (*MVDBuild)(AVFilterContext *ctx, MVDGraph *graph, void *arg, int j
 /** Build and run a graph in each of rig->nb_jobs slices. */
 int ff_mvd_rig_run(AVFilterContext *ctx, MVDBuild build, void *arg);
 
-/** The same over one in every step bands of rows, which do not depend on the number of jobs. */
-int ff_mvd_rig_run_sample(AVFilterContext *ctx, MVDBuild build, void *arg, int step);
+/**
+ * The same over the rig's MVDBands, which do not depend on the number of jobs.
+ * The sinks must end with the last whole step of bands, as ff_mvd_sample_plane() does.
+ */
+int ff_mvd_rig_run_sample(AVFilterContext *ctx, MVDBuild build, void *arg);
 
 /** A frame for an output, with the properties of another but none of its MVD side data. */
 AVFrame *ff_mvd_rig_get_frame(AVFilterContext *ctx, int output, const AVFrame *like);

@@ -63,12 +63,12 @@ fit mixed vsqm=mode=blend
 fit rows ddfu=mode=confidence
 fit directional ddfu=mode=directional
 
-sow mixed 0 1 2 3 7 8 9 10 11 13
-sow rows 4 5 6 7 11 13
+sow mixed 0 1 2 3 7 8 9 10 11 13 18
+sow rows 4 5 6 7 11 13 19
 sow directional 4 5
 sow whole 1 3 8 12 13 16 17
 sow tall 1 9 11
-sow three 1 8 9 10 11 13
+sow three 1 8 9 10 11 13 18
 sow cameras 0 3 8 9 10 11
 sow predicted 9
 sow layers 14 15

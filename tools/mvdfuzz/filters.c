@@ -57,6 +57,8 @@ static const struct {
     { "depthlayer=#:mode=merge,viewpred=@:mode=add,depthsr=@,vsqm=@:keep_depth=1,viewsynth=@" },
     { "stereodepth=lookahead=2" },
     { "viewselect=view=1" },
+    { "viewfit=@,vsqm=@", 1 },
+    { "viewfit=@:refit=keyframe,ddfu=@", 1 },
 };
 
 static const enum AVPixelFormat formats[] = {

@@ -35,7 +35,7 @@
 #define FUZZ_EDITED       0x80 ///< the edits apply to its side data
 
 /** How many filter graphs the first byte of that input chooses from. */
-#define FUZZ_NB_CHAINS 18
+#define FUZZ_NB_CHAINS 20
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

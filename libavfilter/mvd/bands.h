@@ -1,0 +1,41 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/**
+ * @file
+ * The sample of a picture that weights are fitted on: evenly spaced bands of
+ * rows, or all of a small picture.
+ */
+
+#ifndef AVFILTER_MVD_BANDS_H
+#define AVFILTER_MVD_BANDS_H
+
+#include "libavutil/common.h"
+
+#define MVD_BAND_HEIGHT 32
+#define MVD_BAND_PIXELS 500000 ///< about this many are enough
+
+typedef struct MVDBands {
+    int step;   ///< one band in so many is taken, the middle one; 1 for the whole picture
+    int count;  ///< of those taken
+    int height; ///< of those together
+} MVDBands;
+
+static inline MVDBands ff_mvd_bands(int width, int height)
+{
+    const int step  = av_clip(FFMIN((int64_t)width * height / MVD_BAND_PIXELS, height / MVD_BAND_HEIGHT), 1, 8);
+    const int count = height / MVD_BAND_HEIGHT / step;
+
+    return (MVDBands) { step, count, step > 1 ? count * MVD_BAND_HEIGHT : height };
+}
+
+/** Which band of the picture the nth of the sample is. */
+static inline int ff_mvd_band(MVDBands bands, int n)
+{
+    return n * bands.step + bands.step / 2;
+}
+
+#endif /* AVFILTER_MVD_BANDS_H */
