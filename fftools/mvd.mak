@@ -7,6 +7,7 @@ OBJS-ffmvd +=                   \
     fftools/mvd/coded.o         \
     fftools/mvd/compare.o       \
     fftools/mvd/console.o       \
+    fftools/mvd/convoy.o        \
     fftools/mvd/decode.o        \
     fftools/mvd/decoder.o       \
     fftools/mvd/encode.o        \

@@ -4,13 +4,15 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "libavutil/cpu.h"
 #include "libavutil/opt.h"
 
 #include "console.h"
 #include "decoder.h"
 #include "watch.h"
 
-int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, AVRational time_base, int all_layers)
+int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, AVRational time_base, int all_layers,
+                 int threads)
 {
     const AVCodec *codec = avcodec_find_decoder(parameters->codec_id);
     int ret;
@@ -22,7 +24,7 @@ int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, 
     if ((ret = avcodec_parameters_to_context(*decoder, parameters)) < 0)
         return ret;
     (*decoder)->pkt_timebase = time_base;
-    (*decoder)->thread_count = 0;
+    (*decoder)->thread_count = threads;
     if (all_layers && codec->id == AV_CODEC_ID_HEVC &&
         (ret = av_opt_set(*decoder, "view_ids", "-1", AV_OPT_SEARCH_CHILDREN)) < 0)
         return ret;
@@ -58,12 +60,14 @@ static int start(void *opaque, const AVCodecContext *encoder)
 {
     Loopback *l = opaque;
     AVCodecParameters *parameters = avcodec_parameters_alloc();
+    /* The encoders keep the processors busy, and have several times as much to do. */
+    const int threads = av_clip(av_cpu_count() / 4, 1, 16);
     int ret;
 
     l->frame = av_frame_alloc();
     ret = parameters && l->frame ? avcodec_parameters_from_context(parameters, encoder) : AVERROR(ENOMEM);
     if (ret >= 0)
-        ret = decoder_open(&l->decoder, parameters, encoder->time_base, 0);
+        ret = decoder_open(&l->decoder, parameters, encoder->time_base, 0, threads);
     avcodec_parameters_free(&parameters);
     return ret < 0 ? fail(ret, "Cannot decode what %s writes: %s.", encoder->codec->name, av_err2str(ret)) : 0;
 }

@@ -17,8 +17,10 @@
 /**
  * @param decoder    to be freed by the caller, on failure too
  * @param all_layers put out both views of MV-HEVC
+ * @param threads    0 to leave their number to the decoder
  */
-int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, AVRational time_base, int all_layers);
+int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, AVRational time_base, int all_layers,
+                 int threads);
 
 /**
  * As avcodec_receive_frame(), with the frame's time base set, and the yuvj

@@ -9,10 +9,10 @@
  *    |                    ^           ^                               |           ^
  *    |                    |           +------ base and depth ---- loopback        | weights
  *    |                    |                                           v           |
- *    +--------------------+----------------------------------------> loop --------+-> restored views
+ *    +--------------------+-------------------------> [sample] ----> loop --------+-> restored views
  *
- * split, shape, predict and loop are filter graphs. Only depth is shaped, and
- * only side views are predicted. All tracks but the base view's have a gate.
+ * split, shape, predict, sample and loop are filter graphs. Only depth is shaped,
+ * and only side views are predicted. All tracks but the base view's have a gate.
  * Whatever is early waits in the queue of the part that needs it, so memory is
  * bounded by the delay of three encoders in a row.
  *
@@ -22,6 +22,7 @@
 
 #include "libavutil/mem.h"
 
+#include "convoy.h"
 #include "decoder.h"
 #include "keygate.h"
 #include "pipeline.h"
@@ -64,7 +65,8 @@ struct Pipeline {
     Picture pictures[MAX_RIG]; ///< by index in the rig
     int nb_pictures;
     Track tracks[MAX_TRACKS];
-    Graph *split, *shape, *predict, *layer, *loop;
+    Convoy convoy;
+    Graph *split, *shape, *predict, *layer, *sample, *loop;
 };
 
 static int count_header(void *opaque, const AVCodecContext *encoder)
@@ -141,10 +143,13 @@ static int add_track(Pipeline *p, int index, Output *output)
 }
 
 /* The outlet of a picture after decoding; the first use starts its track's decoder. */
-static Outlet *decoded(Track *t, int turn)
+static Outlet *decoded(Pipeline *p, Track *t, int turn)
 {
     if (!t->loopback.outlet.nb_pads) {
-        packet_outlet_connect(&t->encoder.outlet, loopback_pad(&t->loopback));
+        /* Tracks that another is predicted from cannot wait for it. */
+        PacketOutlet *packets = p->predict ? &t->encoder.outlet : convoy_join(&p->convoy, &t->encoder.outlet);
+
+        packet_outlet_connect(packets, loopback_pad(&t->loopback));
         outlet_connect(&t->loopback.outlet, unweaver_pad(&t->unweaver));
     }
     return &t->unweaver.outlets[turn];
@@ -239,7 +244,7 @@ static int make_predict(Pipeline *p)
     for (int i = 0; i < p->nb_pictures; i++)
         if (p->pictures[i].track)
             graph_read(p->predict, is_side_view(p, i) ? p->pictures[i].to_code :
-                       decoded(p->pictures[i].track, p->pictures[i].turn), "in", i);
+                       decoded(p, p->pictures[i].track, p->pictures[i].turn), "in", i);
     put_filter(p, p->predict, "viewpred");
     av_bprintf(graph_text(p->predict), ":mode=subtract:crf=%g", plan_crf(&p->plan, TRACK_SIDE));
     for (int i = 0; i < p->nb_pictures; i++) {
@@ -291,6 +296,20 @@ static void render(Pipeline *p, const Layout *layout)
     av_bprintf(text, ":position=" MIDDLE_POSITION "[restored%d]", MIDDLE_VIEW);
 }
 
+/* The originals wait longest of all, so only what fitting reads of them is kept. */
+static int make_sample(Pipeline *p)
+{
+    if (!(p->sample = graph_alloc(p->rig.frame_rate)))
+        return AVERROR(ENOMEM);
+    for (int i = 0; i < p->rig.nb_views; i++) {
+        graph_read(p->sample, p->pictures[i].original, "original", i);
+        av_bprintf(graph_text(p->sample), "fitsample,extractplanes=y");
+        outlet_connect(graph_write(p->sample, "sample", i), graph_input(p->loop, "original", i));
+        av_bprintf(graph_text(p->sample), ";");
+    }
+    return 0;
+}
+
 static int make_loop(Pipeline *p)
 {
     const Rig *rig = &p->rig;
@@ -305,18 +324,16 @@ static int make_loop(Pipeline *p)
 
         for (int turn = 0; turn < t->nb_pictures; turn++, number++) {
             layout_place(&layout, t->kind == TRACK_DEPTH, rig_view_of(rig, t->picture[turn]), t->layer, number);
-            outlet_connect(decoded(&p->tracks[i], turn), graph_input(p->loop, "track", number));
+            outlet_connect(decoded(p, &p->tracks[i], turn), graph_input(p->loop, "track", number));
         }
     }
-    restore_chain(graph_text(p->loop), &layout, "track",
-                  (fit ? RESTORE_FIT : 0) | (p->flags & PIPELINE_RENDER ? RESTORE_DEPTH : 0));
+    restore_chain(graph_text(p->loop), &layout, "track", (fit ? RESTORE_FIT : 0) | (p->flags ? 0 : RESTORE_ONLY_FIT) |
+                                                         (p->flags & PIPELINE_RENDER ? RESTORE_DEPTH : 0));
     if (p->flags & PIPELINE_RENDER)
         render(p, &layout);
-    for (int i = 0; fit && i < rig->nb_views; i++) {
-        outlet_connect(p->pictures[i].original, graph_input(p->loop, "original", i));
+    for (int i = 0; fit && i < rig->nb_views; i++)
         outlet_connect(pipeline_restored(p, i), stamper_weights_pad(&p->pictures[i].track->stamper));
-    }
-    return 0;
+    return fit ? make_sample(p) : 0;
 }
 
 static int make_graphs(Pipeline *p)
@@ -367,7 +384,9 @@ void pipeline_free(Pipeline **pipeline)
     graph_free(&p->shape);
     graph_free(&p->predict);
     graph_free(&p->layer);
+    graph_free(&p->sample);
     graph_free(&p->loop);
+    convoy_uninit(&p->convoy);
     for (int i = 0; i < p->nb_pictures; i++)
         keygate_uninit(&p->pictures[i].gate);
     for (int i = 0; i < p->plan.nb_tracks; i++) {

@@ -141,7 +141,7 @@ int reader_decode(Reader *r, int stream)
 {
     const AVStream *st = r->format->streams[stream];
     ReaderStream *s = &r->streams[stream];
-    int ret = decoder_open(&s->decoder, st->codecpar, st->time_base, r->all_layers);
+    int ret = decoder_open(&s->decoder, st->codecpar, st->time_base, r->all_layers, 0);
 
     s->last_pts = s->resume_pts = AV_NOPTS_VALUE;
     if (ret < 0)

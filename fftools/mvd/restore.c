@@ -135,9 +135,18 @@ static void put_restoration(AVBPrint *text, const Layout *l, const char *prefix,
             av_bprintf(text, ",");
         }
     }
-    put_labels(text, l, flags & RESTORE_FIT ? "original" : NULL, NULL);
+    if (flags & RESTORE_FIT) {
+        put_labels(text, l, "original", NULL);
+        put_filter(text, l, "viewfit");
+        if (flags & RESTORE_ONLY_FIT) {
+            put_labels(text, l, views, "depth");
+            av_bprintf(text, ";");
+            return;
+        }
+        av_bprintf(text, ",");
+    }
     put_filter(text, l, l->scheme == AV_MVD_SCHEME_ROWS ? "ddfu" : "vsqm");
-    av_bprintf(text, "%s%s", flags & RESTORE_FIT ? ":fit=1" : "", depths ? ":keep_depth=1" : "");
+    av_bprintf(text, "%s", depths ? ":keep_depth=1" : "");
     put_labels(text, l, views, depths);
     av_bprintf(text, ";");
 }

@@ -29,7 +29,7 @@ typedef struct Layout {
 } Layout;
 
 enum RestoreFlags {
-    /** Fit the weights to the inputs [originalN]. */
+    /** Fit the weights to the inputs [originalN], which may have passed fitsample. */
     RESTORE_FIT       = 1 << 0,
     /** Put out [depthN] too, for each depth map at hand. */
     RESTORE_DEPTH     = 1 << 1,
@@ -39,6 +39,8 @@ enum RestoreFlags {
     RESTORE_BLACK     = 1 << 3,
     /** With RESTORE_DEPTH: derive [depthN] for the other views, if there is any map. */
     RESTORE_ALL_DEPTH = 1 << 4,
+    /** With RESTORE_FIT: stop there, so that [viewN] are the coded views with their weights. */
+    RESTORE_ONLY_FIT  = 1 << 5,
 };
 
 /** Start a layout with no track at hand. */
