@@ -186,9 +186,10 @@ static void build_matching(MVDGraph *graph, const MVDStereo *s)
         ff_mvd_keep(ff_mvd_verify_matches(&s->dsp, matches[v], matches[!v], s->search, 2 * v - 1), &s->view[v].matches);
 }
 
+/* The result depends on the strips, so their number cannot follow that of the threads. An even one suits most. */
 static int count_strips(const MVDStereo *s)
 {
-    return (s->height + STRIP_HEIGHT - 1) / STRIP_HEIGHT;
+    return s->height > STRIP_HEIGHT ? FFALIGN((s->height + STRIP_HEIGHT - 1) / STRIP_HEIGHT, 2) : 1;
 }
 
 static int match_strips(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
