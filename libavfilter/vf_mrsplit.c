@@ -28,7 +28,8 @@ typedef struct MRSplitContext {
 typedef struct Work {
     const MVDPicture *picture;
     AVMVDInfo info;
-    AVFrame *out;
+    AVFrame *out; ///< NULL if the rig lacks the picture
+    int is_clone; ///< out is the picture as it came
 } Work;
 
 #define OFFSET(x) offsetof(MRSplitContext, x)
@@ -85,10 +86,8 @@ static int config_output(AVFilterLink *outlink, int index)
     return 0;
 }
 
-static void build_view(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job)
+static void add_view(const MRSplitContext *s, MVDGraph *graph, const Work *work)
 {
-    const MRSplitContext *s = ctx->priv;
-    const Work *work = arg;
     const AVMVDInfo *info = &work->info;
 
     for (int p = 0; p < av_pix_fmt_count_planes(work->out->format); p++) {
@@ -104,27 +103,37 @@ static void build_view(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job
     }
 }
 
-static void build_depth(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job)
+static void add_depth(const MRSplitContext *s, MVDGraph *graph, const Work *work)
 {
-    const Work *work = arg;
     const AVMVDInfo *info = &work->info;
 
-    ff_mvd_store(ff_mvd_downsample(ff_mvd_depth(graph, ctx->priv, info->view, MVD_FULL_GRID), info->scale,
+    ff_mvd_store(ff_mvd_downsample(ff_mvd_depth(graph, &s->rig, info->view, MVD_FULL_GRID), info->scale,
                                    info->sampling, ff_mvd_scaled(info->width, info->scale),
                                    ff_mvd_scaled(info->height, info->scale)),
                  ff_mvd_depth_plane(work->out));
+    ff_mvd_store_grey_chroma(graph, work->out);
 }
 
-static int reduce(AVFilterContext *ctx, const MVDPicture *picture, int output, unsigned depth_views)
+/* arg holds the work for each output. */
+static void build(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job)
+{
+    const MRSplitContext *s = ctx->priv;
+    const Work *work = arg;
+
+    for (int i = 0; i < ctx->nb_outputs; i++)
+        if (work[i].out && !work[i].is_clone)
+            (i < s->rig.nb_views ? add_view : add_depth)(s, graph, &work[i]);
+}
+
+static int prepare(AVFilterContext *ctx, Work *work, const MVDPicture *picture, int output, unsigned depth_views)
 {
     const MRSplitContext *s = ctx->priv;
     const AVFilterLink *outlink = ctx->outputs[output];
     const AVFrame *in = picture->frame;
     const int is_depth = output >= s->rig.nb_views;
-    Work work = { picture, picture->info };
-    AVMVDInfo *info = &work.info;
-    int ret;
+    AVMVDInfo *info = &work->info;
 
+    *work = (Work) { picture, picture->info };
     info->scheme            = s->scheme;
     info->base_view         = s->rig.nb_views == 3;
     info->depth_views       = depth_views;
@@ -135,26 +144,18 @@ static int reduce(AVFilterContext *ctx, const MVDPicture *picture, int output, u
     info->interleaved_views = 0;
     info->weights           = (AVMVDWeights) { 0 };
 
-    if (!is_depth && s->scheme != AV_MVD_SCHEME_ROWS && info->scale.den == 1 &&
-        in->width == outlink->w && in->height == outlink->h)
-        return ff_mvd_rig_send(ctx, output, av_frame_clone(in), info);
-
-    if (!(work.out = ff_mvd_rig_get_frame(ctx, output, in)))
-        return AVERROR(ENOMEM);
-    if (is_depth)
-        ff_mvd_clear_chroma(work.out);
-    if ((ret = ff_mvd_rig_run(ctx, is_depth ? build_depth : build_view, &work)) < 0) {
-        av_frame_free(&work.out);
-        return ret;
-    }
-    return ff_mvd_rig_send(ctx, output, work.out, info);
+    work->is_clone = !is_depth && s->scheme != AV_MVD_SCHEME_ROWS && info->scale.den == 1 &&
+                     in->width == outlink->w && in->height == outlink->h;
+    work->out      = work->is_clone ? av_frame_clone(in) : ff_mvd_rig_get_frame(ctx, output, in);
+    return work->out ? 0 : AVERROR(ENOMEM);
 }
 
 static int process(AVFilterContext *ctx)
 {
     const MVDRig *rig = ctx->priv;
     unsigned depth_views = 0;
-    int output = 0, ret;
+    Work work[2 * AV_MVD_MAX_VIEWS] = { 0 };
+    int output = 0, ret = 0;
 
     for (int v = 0; v < rig->info.nb_views; v++) {
         if (!rig->view[v].frame || rig->view[v].info.scale.den != 1) {
@@ -165,17 +166,23 @@ static int process(AVFilterContext *ctx)
         depth_views |= !!rig->depth[v].frame << v;
     }
 
-    for (int i = 0; i < 2 * rig->info.nb_views; i++) {
+    for (int i = 0; i < 2 * rig->info.nb_views && ret >= 0; i++) {
         const MVDPicture *picture = i < rig->info.nb_views ? &rig->view[i] : &rig->depth[i - rig->info.nb_views];
 
-        if (picture->pad < 0)
-            continue;
-        ret = picture->frame ? reduce(ctx, picture, output, depth_views) : ff_mvd_rig_pass(ctx, output, NULL);
-        if (ret < 0)
-            return ret;
-        output++;
+        if (picture->pad >= 0 && picture->frame)
+            ret = prepare(ctx, &work[output], picture, output, depth_views);
+        output += picture->pad >= 0;
     }
-    return 0;
+    if (ret >= 0)
+        ret = ff_mvd_rig_run(ctx, build, work);
+
+    for (int i = 0; i < output; i++) {
+        if (ret < 0)
+            av_frame_free(&work[i].out);
+        else
+            ret = work[i].out ? ff_mvd_rig_send(ctx, i, work[i].out, &work[i].info) : ff_mvd_rig_pass(ctx, i, NULL);
+    }
+    return ret;
 }
 
 static int is_ratio(AVRational *ratio, int three_quarters)

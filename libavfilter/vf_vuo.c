@@ -135,6 +135,7 @@ static void copy_block(AVFrame *out, const AVFrame *in, int x, int y)
                         FFMIN(BLOCK, to.width - x) << wide, FFMIN(BLOCK, to.height - y));
 }
 
+/* out holds the original. */
 static Totals assemble(VUOContext *s, const MVDShape *shape, AVFrame *out, int area)
 {
     Totals totals = { 0 };
@@ -142,13 +143,13 @@ static Totals assemble(VUOContext *s, const MVDShape *shape, AVFrame *out, int a
     for (int block = 0; block < shape->columns * shape->rows; block++) {
         const int best = choose(s, shape, block, area);
 
-        copy_block(out, shape->candidate[best], block % shape->columns * BLOCK, block / shape->columns * BLOCK);
+        if (best != MVD_CANDIDATE_ORIGINAL)
+            copy_block(out, shape->candidate[best], block % shape->columns * BLOCK, block / shape->columns * BLOCK);
         s->nb_chosen[best]++;
         totals.distortion += block_distortion(s, shape, best, block, area);
         for (int m = 0; m < MVD_NB_MEASURES; m++)
             totals.sum[m] += mean_of(shape, best, m, block);
     }
-    ff_mvd_clear_chroma(out);
     return totals;
 }
 
@@ -231,8 +232,9 @@ static int shape_depth(AVFilterContext *ctx, const MVDPicture *picture)
     if (!(out = ff_mvd_rig_get_frame(ctx, picture->pad, picture->frame)))
         return AVERROR(ENOMEM);
 
+    ret    = av_frame_copy(out, picture->frame);
     totals = assemble(s, shape, out, area);
-    if ((ret = add_offsets(s, shape, out, area)) < 0 ||
+    if (ret < 0 || (ret = add_offsets(s, shape, out, area)) < 0 ||
         (ret = add_metadata(out, &totals, shape->columns * shape->rows)) < 0 ||
         (ret = ff_mvd_shape_remember(shape, out, s->rig.original[view])) < 0) {
         av_frame_free(&out);

@@ -192,12 +192,32 @@ static av_always_inline int direction(const int16_t *const *s, int x)
     return xx > yy ? MVD_VERTICAL : MVD_HORIZONTAL;
 }
 
+static av_always_inline int add_term(int sum, int term, int weight)
+{
+    return sat(sum + (int16_t)mul(sat(2 * term), 256 * weight));
+}
+
 static av_always_inline int fuse(const int16_t *const *s, int x, const MVDFuseParams *p)
 {
     int sum = s[0][x];
 
     for (int i = 0; i < p->nb_terms; i++)
-        sum = sat(sum + (int16_t)mul(sat(2 * s[2 + i][x]), 256 * p->weight[i][s[1][x]]));
+        sum = add_term(sum, s[2 + i][x], p->weight[i][s[1][x]]);
+    return sum;
+}
+
+/* Bit n of terms asks for term n. */
+static av_always_inline int fuse_rings(const int16_t *const *s, int x, const MVDFuseParams *p, int terms)
+{
+    int sum = s[0][x];
+
+    for (int i = 0, n = 0; i < 6; i++) {
+        const int dx = i % 3 == 2 ? 2 : 1, dy = i % 3 == 1;
+        const int16_t *ring[] = { s[4], s[4 - dy] - dx, s[4 + dy] + dx, s[4 - dx] + dy, s[4 + dx] - dy };
+
+        if (terms >> i & 1)
+            sum = add_term(sum, i < 3 ? laplace(ring, x) : smooth(ring, x, p->limit), p->weight[n++][s[1][x]]);
+    }
     return sum;
 }
 
@@ -244,6 +264,8 @@ KERNEL(blend,         blend(s, x))
 KERNEL(classify,      classify(s, x, p))
 KERNEL(direction,     direction(s, x))
 KERNEL(fuse,          fuse(s, x, param))
+KERNEL(fuse_rings,    fuse_rings(s, x, param, 0x3f))
+KERNEL(fuse_cross,    fuse_rings(s, x, param, 0x25))
 
 static void load8_c(int16_t *dst, const uint8_t *src, ptrdiff_t ahead, int width, int shift)
 {
@@ -389,6 +411,8 @@ av_cold void ff_mvd_dsp_init(MVDDSPContext *dsp)
             [MVD_CLASSIFY]      = classify_c,
             [MVD_DIRECTION]     = direction_c,
             [MVD_FUSE]          = fuse_c,
+            [MVD_FUSE_RINGS]    = fuse_rings_c,
+            [MVD_FUSE_CROSS]    = fuse_cross_c,
         },
         .load8        = load8_c,
         .load16       = load16_c,

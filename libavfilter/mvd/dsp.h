@@ -83,6 +83,13 @@ enum MVDKernelID {
     MVD_DIRECTION,
     /** s0 plus the p0 terms from s2 on, weighted for class s1; param is an MVDFuseParams. */
     MVD_FUSE,
+    /**
+     * MVD_FUSE of six terms that it computes itself, from the five rows s2 to s6:
+     * MVD_LAPLACE, then MVD_SMOOTH, of the middle one with the neighbours at
+     * (1, 0), at (1, 1) and at (2, 0), and those a quarter turn apart.
+     */
+    MVD_FUSE_RINGS,
+    MVD_FUSE_CROSS, ///< the same with only the first, third and sixth term, which take the first three weights
     MVD_NB_KERNELS
 };
 
@@ -98,7 +105,8 @@ enum MVDDirection {
 
 typedef struct MVDFuseParams {
     int16_t nb_terms;
-    int16_t reserved[7];
+    int16_t limit;        ///< of MVD_SMOOTH
+    int16_t reserved[6];
     int8_t weight[8][16]; ///< by term and class, in 64ths
 } MVDFuseParams;
 

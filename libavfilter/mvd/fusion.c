@@ -7,22 +7,72 @@
 #include "fusion.h"
 #include "ops.h"
 
-MVDRows *ff_mvd_fuse(MVDRows *base, MVDRows *classes, MVDRows *const *terms, int nb_terms,
-                     const int8_t (*weights)[AV_MVD_MAX_TERMS])
+typedef const int8_t (*Weights)[AV_MVD_MAX_TERMS];
+
+/* Returns whether the term has any weight. */
+static int get_weights(int8_t *by_class, Weights weights, int term)
+{
+    int used = 0;
+
+    for (int c = 0; c < AV_MVD_MAX_CLASSES; c++)
+        used |= by_class[c] = weights[c][term];
+    return !!used;
+}
+
+static MVDRows *fuse_terms(MVDRows *base, MVDRows *classes, MVDRows *const *terms, int first, int end, Weights weights)
 {
     MVDRows *sources[2 + AV_MVD_MAX_TERMS] = { base, classes };
     MVDFuseParams params = { 0 };
 
     /* A term without weight is left out, and then never computed. */
-    for (int t = 0; t < nb_terms; t++) {
-        int used = 0;
-
-        for (int c = 0; c < AV_MVD_MAX_CLASSES; c++)
-            used |= params.weight[params.nb_terms][c] = weights[c][t];
-        if (used)
+    for (int t = first; t < end; t++)
+        if (get_weights(params.weight[params.nb_terms], weights, t))
             sources[2 + params.nb_terms++] = terms[t];
-    }
     return params.nb_terms ? ff_mvd_apply(MVD_FUSE, &params, sizeof(params), sources, 2 + params.nb_terms) : base;
+}
+
+MVDRows *ff_mvd_fuse(MVDRows *base, MVDRows *classes, MVDRows *const *terms, int nb_terms, Weights weights)
+{
+    return fuse_terms(base, classes, terms, 0, nb_terms, weights);
+}
+
+MVDRows *ff_mvd_weigh(const MVDFusion *f, const AVMVDWeights *weights)
+{
+    const MVDRings *rings = &f->rings;
+    MVDFuseParams params = { .limit = rings->limit };
+    MVDTap taps[7] = { { NULL }, { f->classes } };
+    MVDRows *sum;
+    int nb_used = 0;
+
+    for (int i = 0; i < rings->count; i++)
+        nb_used += get_weights(params.weight[i], weights->weight, rings->first + i);
+    if (2 * nb_used <= rings->count)
+        return ff_mvd_fuse(f->base, f->classes, f->terms, weights->nb_terms, weights->weight);
+
+    taps[0].rows = fuse_terms(f->base, f->classes, f->terms, 0, rings->first, weights->weight);
+    for (int i = 0; i < 5; i++)
+        taps[2 + i] = (MVDTap) { f->base, 0, i - 2 };
+    sum = ff_mvd_apply_taps(rings->kernel, &params, sizeof(params), taps, FF_ARRAY_ELEMS(taps));
+    ff_mvd_connect(sum, f->base, 1, 1, 2, 2);
+    return fuse_terms(sum, f->classes, f->terms, rings->first + rings->count, weights->nb_terms, weights->weight);
+}
+
+int ff_mvd_add_rings(MVDFusion *f, enum MVDKernelID kernel, int first, int limit)
+{
+    const int all = kernel == MVD_FUSE_RINGS;
+    int next = first;
+
+    f->terms[next++] = ff_mvd_cross(MVD_LAPLACE, f->base, 0);
+    if (all)
+        f->terms[next++] = ff_mvd_ring(MVD_LAPLACE, f->base, 1, 1, 0);
+    f->terms[next++] = ff_mvd_ring(MVD_LAPLACE, f->base, 2, 0, 0);
+    if (all) {
+        f->terms[next++] = ff_mvd_cross(MVD_SMOOTH, f->base, limit);
+        f->terms[next++] = ff_mvd_ring(MVD_SMOOTH, f->base, 1, 1, limit);
+    }
+    f->terms[next++] = ff_mvd_ring(MVD_SMOOTH, f->base, 2, 0, limit);
+    f->rings = (MVDRings) { kernel, first, next - first, limit };
+    return next;
 }
 
 MVDRows *ff_mvd_roughness(MVDRows *a)

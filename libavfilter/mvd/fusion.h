@@ -17,11 +17,19 @@
 
 #include "rig.h"
 
+/** A run of terms that are filters of the base, and that one kernel can both compute and weigh. */
+typedef struct MVDRings {
+    enum MVDKernelID kernel; ///< MVD_FUSE_RINGS or MVD_FUSE_CROSS
+    int first, count;        ///< a count of 0 for none
+    int limit;
+} MVDRings;
+
 /** For AV_MVD_SCHEME_ROWS, all stages hold only the rows that the view lacks. */
 typedef struct MVDFusion {
     MVDRows *base;                    ///< the luma with all weights at 0
     MVDRows *classes;
     MVDRows *terms[AV_MVD_MAX_TERMS];
+    MVDRings rings;
     MVDRows *chroma[2];               ///< finished; NULL for grey
     MVDRows *map;                     ///< a picture of the method's decisions
 
@@ -32,6 +40,16 @@ typedef struct MVDFusion {
 /** Weight the terms of a luma or chroma plane; weights[class][term]. */
 MVDRows *ff_mvd_fuse(MVDRows *base, MVDRows *classes, MVDRows *const *terms, int nb_terms,
                      const int8_t (*weights)[AV_MVD_MAX_TERMS]);
+
+/** The luma with these weights. */
+MVDRows *ff_mvd_weigh(const MVDFusion *f, const AVMVDWeights *weights);
+
+/**
+ * Set the terms of a kernel for MVDRings, from number first on.
+ *
+ * @return the number of the next term
+ */
+int ff_mvd_add_rings(MVDFusion *f, enum MVDKernelID kernel, int first, int limit);
 
 /** The local mean of the absolute Laplacian, which is blind to a difference in brightness. */
 MVDRows *ff_mvd_roughness(MVDRows *a);

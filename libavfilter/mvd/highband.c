@@ -259,9 +259,7 @@ void ff_mvd_vsqm(MVDFusion *f, MVDGraph *graph, const MVDRig *rig, int view, int
     f->terms[TERM_HIGH]      = high_band(&t, better);
     f->terms[TERM_HIGH_EDGE] = ff_mvd_cross(MVD_LAPLACE, f->terms[TERM_HIGH], 0);
     f->terms[TERM_LOW]       = enlarge(&t, ff_mvd_sub(difference, ff_mvd_blur(ff_mvd_blur(difference, 1), 2)));
-    f->terms[TERM_EDGE]      = ff_mvd_cross(MVD_LAPLACE, t.full, 0);
-    f->terms[TERM_WIDE_EDGE] = ff_mvd_ring(MVD_LAPLACE, t.full, 2, 0, 0);
-    f->terms[TERM_SMOOTH]    = ff_mvd_ring(MVD_SMOOTH,  t.full, 2, 0, 8 * MVD_LEVEL);
+    ff_mvd_add_rings(f, MVD_FUSE_CROSS, TERM_EDGE, 8 * MVD_LEVEL);
     set_builtin(f, &t, view, NB_TERMS, binary ? matching : blended);
     restore_chroma(f, &t, view, classes, binary ? matching : graded);
 }

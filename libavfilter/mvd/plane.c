@@ -178,12 +178,35 @@ static void fill_store(MVDRows *sink, int16_t *unused, int y)
     }
 }
 
+static void fill_copy(MVDRows *sink, int16_t *unused, int y)
+{
+    const MVDPlane *to = sink->priv, *from = to + 1;
+
+    memcpy(to->data + y * to->linesize, from->data + y * from->linesize, to->width);
+}
+
+/* Whether the stage only loads what would be stored as it is. More bits than 8 may need clipping. */
+static int is_copy(const MVDRows *rows, const MVDPlane *to)
+{
+    const MVDPlane *from = rows->priv;
+
+    return rows->fill == fill_load && from->bits == 8 && to->bits == 8 && from->is_depth == to->is_depth &&
+           !from->period && from->width >= to->width && from->height >= to->height;
+}
+
 void ff_mvd_store(MVDRows *rows, MVDPlane plane)
 {
     MVDRows *sink;
 
     if (!plane.height)
         return;
+    if (is_copy(rows, &plane)) {
+        const MVDPlane planes[] = { plane, *(const MVDPlane *)rows->priv };
+
+        sink = ff_mvd_sink(rows->graph, plane.width, plane.height, fill_copy, sizeof(planes));
+        memcpy(sink->priv, planes, sizeof(planes));
+        return;
+    }
     sink = ff_mvd_sink(rows->graph, plane.width, plane.height, fill_store, sizeof(plane));
     memcpy(sink->priv, &plane, sizeof(plane));
     ff_mvd_connect(sink, rows, 1, 1, 0, plane.width - rows->width);
@@ -211,17 +234,11 @@ void ff_mvd_squared_error(MVDRows *rows, MVDRows *original, int bits, uint64_t *
     ff_mvd_connect(sink, error, 1, 1, 0, 0);
 }
 
-void ff_mvd_clear_chroma(AVFrame *frame)
+void ff_mvd_store_grey_chroma(MVDGraph *graph, const AVFrame *frame)
 {
     for (int i = 1; i < av_pix_fmt_count_planes(frame->format); i++) {
         const MVDPlane plane = ff_mvd_view_plane(frame, i);
 
-        if (plane.bits == 8)
-            memset(plane.data, 128, plane.width);
-        else
-            for (int x = 0; x < plane.width; x++)
-                ((uint16_t *)plane.data)[x] = 1 << (plane.bits - 1);
-        for (int y = 1; y < plane.height; y++)
-            memcpy(plane.data + y * plane.linesize, plane.data, plane.width << (plane.bits > 8));
+        ff_mvd_store(ff_mvd_constant(graph, plane.width, plane.height, 1 << (MVD_VIEW_BITS - 1)), plane);
     }
 }

@@ -63,6 +63,6 @@ void ff_mvd_store(MVDRows *rows, MVDPlane plane);
 void ff_mvd_squared_error(MVDRows *rows, MVDRows *original, int bits, uint64_t *sum);
 
 /** Set the chroma of a frame, if it has any, to grey. */
-void ff_mvd_clear_chroma(AVFrame *frame);
+void ff_mvd_store_grey_chroma(MVDGraph *graph, const AVFrame *frame);
 
 #endif /* AVFILTER_MVD_PLANE_H */

@@ -20,17 +20,6 @@
 
 #define RINGING (6 * MVD_LEVEL)
 
-static int add_own_terms(MVDRows **terms, MVDRows *view)
-{
-    terms[0] = ff_mvd_cross(MVD_LAPLACE, view, 0);
-    terms[1] = ff_mvd_ring(MVD_LAPLACE, view, 1, 1, 0);
-    terms[2] = ff_mvd_ring(MVD_LAPLACE, view, 2, 0, 0);
-    terms[3] = ff_mvd_cross(MVD_SMOOTH, view, RINGING);
-    terms[4] = ff_mvd_ring(MVD_SMOOTH, view, 1, 1, RINGING);
-    terms[5] = ff_mvd_ring(MVD_SMOOTH, view, 2, 0, RINGING);
-    return 6;
-}
-
 /* Four classes, by how busy the view is. */
 static MVDRows *classify_alone(MVDRows *activity)
 {
@@ -67,7 +56,7 @@ void ff_mvd_refine(MVDFusion *f, const MVDRig *rig, int view, int reference)
 {
     MVDRows *activity = ff_mvd_roughness(ff_mvd_blocks(MVD_MEAN2X2, f->base)), *classes;
 
-    f->builtin = (AVMVDWeights) { AV_MVD_MODEL_VSQM, reference, 4, add_own_terms(f->terms, f->base) };
+    f->builtin = (AVMVDWeights) { AV_MVD_MODEL_VSQM, reference, 4, ff_mvd_add_rings(f, MVD_FUSE_RINGS, 0, RINGING) };
     if (av_cmp_q(rig->view[reference].info.scale, rig->view[view].info.scale) < 0) {
         classes = classify_alone(activity);
     } else {

@@ -192,6 +192,13 @@ MVDRows *ff_mvd_pick_pow2(MVDRows *in, int log2_x, int log2_y, int width, int he
         .step_y = { 1 << FFMAX(log2_y, 0), 1 << FFMAX(-log2_y, 0) },
     };
 
+    /* Along rows, several steps of two are much faster than one of any size. */
+    if (log2_x > 1)
+        return ff_mvd_pick_pow2(ff_mvd_pick_pow2(in, 1, log2_y, width << (log2_x - 1), height), log2_x - 1, 0,
+                                width, height);
+    if (log2_x < -1)
+        return ff_mvd_pick_pow2(ff_mvd_pick_pow2(in, log2_x + 1, 0, (width + 1) / 2, in->height), -1, log2_y,
+                                width, height);
     return ff_mvd_pick(in, &picking, width, height);
 }
 

@@ -44,9 +44,7 @@ MVDFusion ff_mvd_restore_describe(MVDRestore *s, int view, int reference)
 
 static MVDRows *weigh(const MVDFusion *f, const AVMVDWeights *weights)
 {
-    if (!weights->model)
-        weights = &f->builtin;
-    return ff_mvd_fuse(f->base, f->classes, f->terms, weights->nb_terms, weights->weight);
+    return ff_mvd_weigh(f, weights->model ? weights : &f->builtin);
 }
 
 static void store_view(const MVDRestore *s, const MVDFusion *f, MVDRows *luma, const MVDPass *pass)
@@ -61,6 +59,8 @@ static void store_view(const MVDRestore *s, const MVDFusion *f, MVDRows *luma, c
             ff_mvd_store(s->output_map ? f->map : ff_mvd_coded_view(luma->graph, rig, pass->view, p),
                          ff_mvd_field(ff_mvd_view_plane(pass->out, p), pass->view & 1));
     }
+    if (s->output_map)
+        ff_mvd_store_grey_chroma(luma->graph, pass->out);
 }
 
 static void build_pass(AVFilterContext *ctx, MVDGraph *graph, void *arg, int job)
@@ -183,8 +183,6 @@ static int restore_view(AVFilterContext *ctx, int view, int output)
     } else {
         if (!(pass.out = ff_mvd_rig_get_frame(ctx, output, rig->view[lost ? neighbour : view].frame)))
             return AVERROR(ENOMEM);
-        if (s->output_map)
-            ff_mvd_clear_chroma(pass.out);
         warn_without_depth(ctx);
 
         if (lost && !is_rows(rig))

@@ -348,7 +348,7 @@ static void end_stage(const Case *c, int stage)
 /* The outputs are the source's views, the restored views, and a rendered picture. */
 static void put_chain(const Case *c, int flat, int shuffle)
 {
-    const int rows = !strcmp(c->scheme, "rows"), fit = !below(3), vuo = !below(4);
+    const int rows = !strcmp(c->scheme, "rows"), fit = !below(3), fit_first = fit && below(2), vuo = !below(4);
     const int dmin = below(12) - 8, dmax = dmin + below(below(4) || flat ? 12 : 300);
     const char *restorer = rows ? "ddfu" : fit ? "vsqm" : PICK("vsqm", "dbsr");
     const char *depth_format = PICK("gray", "gray10", "gray16");
@@ -399,8 +399,12 @@ static void put_chain(const Case *c, int flat, int shuffle)
         end_stage(c, stage);
     }
 
-    put_stage(c, &stage, restorer, fit ? 1 : -1, shuffle);
-    PUT(":keep_depth=1%s", fit ? ":fit=1" : "");
+    if (fit_first) {
+        put_stage(c, &stage, "viewfit", 1, shuffle);
+        end_stage(c, stage);
+    }
+    put_stage(c, &stage, restorer, fit && !fit_first ? 1 : -1, shuffle);
+    PUT(":keep_depth=1%s", fit && !fit_first ? ":fit=1" : "");
     if (rows)
         PUT(":mode=%s", PICK("auto", "directional"));
     else if (!strcmp(restorer, "dbsr"))

@@ -315,6 +315,80 @@ KERNEL fuse, 10, 13
     %assign i i - 1
 %endrep
 
+; m0 is the sum, m1 the centre and m2 the index of the weights.
+%macro WEIGH 2 ; term and result, number of its weights
+    vbroadcasti128  m7, [paramq + 16 + 16 * %2]
+    pshufb          m7, m2
+    paddsw          %1, %1
+    pmulhrsw        %1, m7
+%endmacro
+
+; Adds the ring's Laplacian. Its smoothing term is left in a register, as sums
+; saturate and so must keep their order.
+%macro RING 5-7 ; neighbours, weights of the Laplacian[, register, weights of the smoothing]
+    movu            m3, %1
+    movu            m4, %2
+    movu            m5, %3
+    movu            m6, %4
+%if %0 > 5
+    pmaxsw          %6, m3, m8
+    pmaxsw          m7, m4, m8
+    pminsw          %6, m9
+    pminsw          m7, m9
+    paddw           %6, m7
+%endif
+    paddsw          m3, m4
+    paddsw          m4, m5, m6
+    psraw           m3, 1
+    psraw           m4, 1
+    paddw           m3, m4
+    psraw           m3, 1
+    psubsw          m3, m1, m3
+    WEIGH           m3, %5
+    paddsw          m0, m3
+%if %0 > 5
+    CLIPW           m5, m8, m9
+    CLIPW           m6, m8, m9
+    psllw           m4, m1, 2
+    paddw           m5, m6
+    psubw           %6, m4
+    paddw           %6, m5
+    pmulhrsw        %6, m14
+    WEIGH           %6, %7
+%endif
+%endmacro
+
+%macro BEGIN_RINGS 0
+    PARAM          m13, 1
+    vpbroadcastd   m14, [pw_8192]
+    vpbroadcastd   m15, [pw_128]
+    BEGIN_ROW
+    movu            m0, [S0]
+    movu            m1, [S4]
+    movu            m2, [S1]
+    psubsw          m8, m1, m13
+    paddsw          m9, m1, m13
+    psllw           m2, 8
+    por             m2, m15
+%endmacro
+
+KERNEL fuse_rings, 7, 16
+    BEGIN_RINGS
+    RING      [S4 - 2], [S4 + 2], [S3],     [S5],     0, m10, 3
+    RING      [S3 - 2], [S5 + 2], [S3 + 2], [S5 - 2], 1, m11, 4
+    RING      [S4 - 4], [S4 + 4], [S2],     [S6],     2, m12, 5
+    paddsw          m0, m10
+    paddsw          m0, m11
+    paddsw          m0, m12
+    END_ROW         m0
+
+KERNEL fuse_cross, 7, 16
+    BEGIN_RINGS
+    RING      [S4 - 2], [S4 + 2], [S3], [S5], 0
+    RING      [S4 - 4], [S4 + 4], [S2], [S6], 1, m10, 2
+    paddsw          m0, m10
+    END_ROW         m0
+
 cglobal mvd_dot, 3, 3, 4, a, b, width
     add         widthd, widthd
     pxor            m0, m0

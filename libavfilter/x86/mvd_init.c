@@ -75,6 +75,8 @@ av_cold void ff_mvd_dsp_init_x86(MVDDSPContext *dsp)
     SET_KERNEL(MVD_CLASSIFY,      classify);
     SET_KERNEL(MVD_DIRECTION,     direction);
     SET_KERNEL(MVD_FUSE,          fuse);
+    SET_KERNEL(MVD_FUSE_RINGS,    fuse_rings);
+    SET_KERNEL(MVD_FUSE_CROSS,    fuse_cross);
 
     dsp->load8        = ff_mvd_load8_avx2;
     dsp->load16       = ff_mvd_load16_avx2;

@@ -374,13 +374,45 @@ KERNEL median2x2, 2, 4
     PACK_UPPER
     END_ROW         m0
 
-; Inserts each source into a sorted list of the lower half, kept on the stack.
-cglobal mvd_median, 4, 9, 4, 25*32, dst, src, count, width, x, n, at, last, row
+%macro SORT3 4 ; numbers of the registers for the least, the middle and the greatest; first source
+    mov             nq, [srcq + 8 * %4]
+    mov            atq, [srcq + 8 * %4 + 8]
+    mov           rowq, [srcq + 8 * %4 + 16]
+    movu           m%1, [nq + xq]
+    movu           m%2, [atq + xq]
+    movu            m7, [rowq + xq]
+    pmaxsw         m%3, m%1, m%2
+    pminsw         m%1, m%2
+    pminsw         m%2, m%3, m7
+    pmaxsw         m%3, m7
+    pmaxsw         m%2, m%1
+    pminsw         m%1, m7
+%endmacro
+
+%macro MEDIAN3 3 ; a and result, b, c
+    pmaxsw          m7, %1, %2
+    pminsw          %1, %2
+    pminsw          m7, %3
+    pmaxsw          %1, m7
+%endmacro
+
+%macro END_MEDIAN 2 ; result, label of the loop
+    mova   [dstq + xq], %1
+    add             xq, mmsize
+    cmp             xq, widthq
+    jl %2
+    RET
+%endmacro
+
+; But for the common counts, inserts each source into a sorted list of the lower half, kept on the stack.
+cglobal mvd_median, 4, 9, 8, 25*32, dst, src, count, width, x, n, at, last, row
     movzx       countd, word [countq]
     add         widthd, widthd
     xor             xd, xd
     cmp         countd, 3
     je .three
+    cmp         countd, 9
+    je .nine
     lea          lastd, [countq - 1]
     shl          lastd, 4
     pcmpeqw         m3, m3
@@ -405,27 +437,21 @@ cglobal mvd_median, 4, 9, 4, 25*32, dst, src, count, width, x, n, at, last, row
     jge .insert
     dec             nd
     jg .source
-    mova   [dstq + xq], m1
-    add             xq, mmsize
-    cmp             xq, widthq
-    jl .loop
-    RET
+    END_MEDIAN      m1, .loop
 .three:
-    mov             nq, [srcq]
-    mov            atq, [srcq + 8]
-    mov           rowq, [srcq + 16]
-.loop3:
-    movu            m0, [nq + xq]
-    movu            m2, [atq + xq]
-    pmaxsw          m1, m0, m2
-    pminsw          m0, m2
-    pminsw          m1, [rowq + xq]
-    pmaxsw          m0, m1
-    mova   [dstq + xq], m0
-    add             xq, mmsize
-    cmp             xq, widthq
-    jl .loop3
-    RET
+    SORT3            0, 1, 2, 0
+    END_MEDIAN      m1, .three
+.nine:
+    SORT3            0, 1, 2, 0
+    SORT3            3, 4, 5, 3
+    pmaxsw          m0, m3              ; the greatest of the least
+    pminsw          m2, m5              ; the least of the greatest
+    SORT3            3, 6, 5, 6
+    pmaxsw          m0, m3
+    pminsw          m2, m5
+    MEDIAN3         m1, m4, m6
+    MEDIAN3         m1, m0, m2
+    END_MEDIAN      m1, .nine
 
 ; The products of outputs %2 and %2 + 4, in the two lanes of register number %1.
 %macro PRODUCTS 2

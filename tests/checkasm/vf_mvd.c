@@ -70,6 +70,8 @@ static const struct {
     [MVD_CLASSIFY]    = { "classify",    { ALPHA, ALPHA, DEPTH }, { ALPHA } },
     [MVD_DIRECTION]   = { "direction",   { { -16383, 16383 } } },
     [MVD_FUSE]        = { "fuse",        { FULL, { 0, 15 }, FULL }, { { 0, 8 }, FULL } },
+    [MVD_FUSE_RINGS]  = { "fuse_rings",  { FULL, { 0, 15 }, FULL }, { FULL, { 0, 8191 }, FULL } },
+    [MVD_FUSE_CROSS]  = { "fuse_cross",  { FULL, { 0, 15 }, FULL }, { FULL, { 0, 8191 }, FULL } },
 };
 
 static int random_in(Range r)
@@ -130,7 +132,7 @@ static void check_kernel(MVDKernel kernel, enum MVDKernelID id)
         for (int i = 0; i < FF_ARRAY_ELEMS(param); i++)
             fill(param + i, 1, nth(kernels[id].param, 5, i), round / 4);
         if (id == MVD_MEDIAN)
-            param[0] = round == ROUNDS - 1 ? 9 : round < 4 ? 3 : param[0] | 1;
+            param[0] = round < 4 ? param[0] | 1 : round < 8 ? 3 : 9;
         if (id == MVD_FUSE)
             param[0] = (round + 5) % 9;
 
