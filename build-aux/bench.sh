@@ -4,11 +4,12 @@
 set -eu
 . build-aux/common.sh
 
-: "${SIZES:=1920x1080 3840x2160}" "${BITS:=8 10}" "${PARTS:=filters ffmvd}"
+: "${SIZES:=1920x1080 3840x2160}" "${BITS:=8 10}" "${PARTS:=filters ffmvd memory}"
 export LC_ALL=C
 
 REPEATED=3  # frames that the filters get over and over
-CLIP=160    # frames of the clip for ffmvd at 1080p, and a quarter of them at 4K
+CLIP=160    # frames of the clip for ffmvd at 1080p, and half of them at 4K
+ROUNDS=5    # for each filter, of which the median counts
 CRF=27
 
 build-aux/packages.sh bench
@@ -28,20 +29,32 @@ timed() {
     cpu=$(calc "1000 * ($user + $system)") wall=$(calc "1000 * $elapsed") memory=$((kilobytes / 1024))
 }
 
+# ROUNDS COMMAND...: run a command that calls timed(), and keep the least times.
+least() {
+    rounds=$1 least_cpu=1e9 least_wall=1e9
+    shift
+    for _ in $(seq "$rounds"); do
+        "$@"
+        least_cpu=$(calc "($cpu < $least_cpu ? $cpu : $least_cpu)")
+        least_wall=$(calc "($wall < $least_wall ? $wall : $least_wall)")
+    done
+    cpu=$least_cpu wall=$least_wall
+}
+
 # COUNT TEXT: the text COUNT times, each with its number for every #.
 each() { seq 0 $(($1 - 1)) | while read -r n; do printf '%s' "$2" | sed "s/#/$n/g"; done; }
 
-# rig.nut holds the two views and their depth maps. The scene is drawn at a third
-# of the size and enlarged, which leaves it about as sharp as a camera's picture.
+# FRAMES: write the two views and their depth maps to in0.nut to in3.nut. The scene is drawn
+# at a third of the size and enlarged, which leaves it about as sharp as a camera's picture.
 generate() {
+    dmin=6 dmax=$((3 * (width / 80)))
     graph="mvdtestsrc=s=$((width / 3))x$((height / 3)):dmin=2:dmax=$((width / 80))$(each 4 '[s#]')"
     for i in 0 1; do
         graph="$graph;[s$i]scale=$width:$height:flags=lanczos,noise=c0s=3:c0f=t:all_seed=$i,format=${format}[o$i]"
         graph="$graph;[s$((i + 2))]scale=$width:$height:flags=neighbor,format=gray[o$((i + 2))]"
     done
     # shellcheck disable=SC2046 # a list of words
-    ff -filter_complex "$graph" $(each 4 ' -map [o#]') -frames:v "$1" -c:v rawvideo rig.nut
-    for i in 0 1 2 3; do ff -i rig.nut -map 0:$i -c copy in$i.nut; done
+    ff -filter_complex "$graph" $(each 4 " -map [o#] -frames:v $1 -c:v rawvideo in#.nut")
 }
 
 # ARGUMENTS...: time ffmvd encode on the rig.
@@ -65,43 +78,60 @@ loop() {
     timed ffmpeg -nostdin -v error "$@" -i "$file" -filter_complex "$graph" $maps -f null -
 }
 
-# As loop(), but set cpu and wall to those of the filter for one frame: the least of
-# three runs, less a run without repeats.
-per_frame() {
-    a=$1 b=$2 c=$3 d=$4 e=$5 loops=$6
-    shift 6
-    loop "$a" "$b" "$c" "$d" "$e" 0 "$@"
-    idle_cpu=$cpu idle_wall=$wall least_cpu=1e9 least_wall=1e9
-    for _ in 1 2 3; do
-        loop "$a" "$b" "$c" "$d" "$e" "$loops" "$@"
-        least_cpu=$(calc "($cpu < $least_cpu ? $cpu : $least_cpu)")
-        least_wall=$(calc "($wall < $least_wall ? $wall : $least_wall)")
-    done
-    cpu=$(calc "($least_cpu - $idle_cpu) / $loops / $REPEATED")
-    wall=$(calc "($least_wall - $idle_wall) / $loops / $REPEATED")
+# FILE INPUTS PREPARATION FILTER OUTPUTS: set idle to the times of a run without repeats.
+calibrate() {
+    least 3 loop "$@" 0 -filter_complex_threads 1
+    idle="$cpu $wall"
 }
 
+# IDLE, then as loop(): set cpu and wall to those of the filter for one frame.
+per_frame() {
+    start=$1 loops=$7
+    shift
+    loop "$@"
+    cpu=$(calc "($cpu - ${start% *}) / $loops / $REPEATED") wall=$(calc "($wall - ${start#* }) / $loops / $REPEATED")
+}
+
+# As loop() up to OUTPUTS, then LOOPS. Sets cpu.
+alone() {
+    calibrate "$1" "$2" "$3" "$4" "$5"
+    per_frame "$idle" "$@" -filter_complex_threads 1
+}
+
+# COLUMN of rounds.txt
+median() { cut -d ' ' -f "$1" rounds.txt | sort -g | sed -n "$((ROUNDS / 2 + 1))p"; }
+
 # NAME FILE INPUTS PREPARATION FILTER OUTPUTS COST, where COST is about its time in upscales.
+# The speed of a machine drifts, so each ratio is of runs that follow each other.
 filter() {
     name=$1 runs=$((budget / $7 + 1))
-    shift
-    per_frame "$1" "$2" "$3" "$4" "$5" $((runs / 12 + 1)) -filter_complex_threads 1 -cpuflags 0
-    plain=$cpu
-    per_frame "$1" "$2" "$3" "$4" "$5" "$runs" -filter_complex_threads 2
-    two=$wall
-    per_frame "$1" "$2" "$3" "$4" "$5" "$runs" -filter_complex_threads 1
-    printf '| %-14s | %6.1f | %8.2f | %6.1f | %8.1f | %11.2f |\n' "$name" "$cpu" "$(calc "$cpu / $upscale")" \
-        "$(calc "$cpu / $copy")" "$(calc "$plain / $cpu")" "$(calc "$wall / $two")"
+    set -- "$2" "$3" "$4" "$5" "$6"
+    calibrate "$@"
+    for _ in $(seq $ROUNDS); do
+        per_frame "$idle" "$@" "$runs" -filter_complex_threads 2
+        two=$wall
+        per_frame "$idle" "$@" "$runs" -filter_complex_threads 1
+        one=$cpu gain=$(calc "$wall / $two")
+        per_frame "$idle_upscale" rig.nut 1 scale=iw/2:ih/2 "$lanczos" 1 $((budget / 2)) -filter_complex_threads 1
+        echo "$one $(calc "$one / $cpu") $gain"
+    done >rounds.txt
+    per_frame "$idle" "$@" $((runs / 10 + 1)) -filter_complex_threads 1 -cpuflags 0
+    one=$(median 1)
+    printf '| %-14s | %6.1f | %8.2f | %6.1f | %8.1f | %11.2f |\n' "$name" "$one" "$(median 2)" \
+        "$(calc "$one / $copy")" "$(calc "$cpu / $one")" "$(median 3)"
 }
 
 filters() {
-    budget=$((80 * 1920 * 1080 / width / height)) geometry=dmin=$dmin:dmax=$dmax
     generate $REPEATED
+    budget=$((200 * 1080 / height)) geometry=dmin=$dmin:dmax=$dmax
+    # shellcheck disable=SC2046 # lists of words
+    ff $(each 4 ' -i in#.nut') $(each 4 ' -map #') -c copy rig.nut
     encode -scheme mixed mixed.mkv
     encode -scheme rows rows.mkv
-    per_frame rig.nut 1 scale=iw/2:ih/2 "scale=$width:$height:flags=lanczos" 1 "$budget" -filter_complex_threads 1
-    upscale=$cpu
-    per_frame rig.nut 4 "" copy 4 "$budget" -filter_complex_threads 1
+    lanczos=scale=$width:$height:flags=lanczos
+    alone rig.nut 1 scale=iw/2:ih/2 "$lanczos" 1 "$budget"
+    upscale=$cpu idle_upscale=$idle
+    alone rig.nut 4 "" copy 4 "$budget"
     copy=$cpu
 
     printf '\n%s, %d bits: a Lanczos upscale takes %.2f ms, a copy of the rig %.2f ms\n\n' "$size" "$bits" "$upscale" "$copy"
@@ -121,46 +151,71 @@ filters() {
 # NAME BASELINE
 row() { printf '| %-44s | %6.1f | %9.2f | %4d |\n' "$1" "$(calc "$cpu / $frames")" "$(calc "$cpu / $2")" "$memory"; }
 
-# NAME OPTIONS...
+simulcast() {
+    half=scale=iw/2:ih/2:flags=neighbor
+    # shellcheck disable=SC2046 # lists of words
+    timed ffmpeg -nostdin -v error -y $(each 4 ' -i in#.nut') $(each 4 ' -map #') -filter:v:2 $half -filter:v:3 $half \
+        -c:v libx264 -crf $CRF -crf:v:2 $((CRF + 8)) -crf:v:3 $((CRF + 8)) simulcast.mkv
+}
+
+decode() { timed ffmvd decode -v error -y -i coded.mkv -f null view%d; }
+
+# OPTIONS...
 round_trip() {
-    name=$1
-    shift
-    encode "$@" coded.mkv
-    row "encode $name" "$stock_encode"
-    timed ffmvd decode -v error -y -i coded.mkv -f null view%d
+    least "$encodes" encode "$@" coded.mkv
+    row "encode $*" "$stock_encode"
+    least 3 decode
     row "decode of that" "$stock_decode"
 }
 
 programs() {
-    frames=$((CLIP * 1920 * 1080 / width / height))
+    frames=$((CLIP * 1080 / height)) encodes=$((height > 1080 ? 2 : 3))
     generate $frames
     printf '\n%s, %d bits: %d frames at CRF %d, libx264, preset medium\n\n' "$size" "$bits" $frames $CRF
     echo "| Job                                          |     ms | Simulcast |   MB |"
     echo "|----------------------------------------------|-------:|----------:|-----:|"
-    half=scale=iw/2:ih/2:flags=neighbor
-    timed ffmpeg -nostdin -v error -y -i rig.nut -map 0 -filter:v:2 $half -filter:v:3 $half \
-        -c:v libx264 -crf $CRF -crf:v:2 $((CRF + 8)) -crf:v:3 $((CRF + 8)) simulcast.mkv
+    least $encodes simulcast
     stock_encode=$cpu
     row "ffmpeg, simulcast with depth" "$stock_encode"
-    timed ffmpeg -nostdin -v error -i simulcast.mkv -map 0 -f null -
+    least 3 timed ffmpeg -nostdin -v error -i simulcast.mkv -map 0 -f null -
     stock_decode=$cpu
     row "decode of that" "$stock_decode"
-    round_trip "-scheme mixed -vuo 1" -scheme mixed -vuo 1
-    round_trip "-scheme mixed -vuo 1 -interview warp" -scheme mixed -vuo 1 -interview warp
+    round_trip -scheme mixed -vuo 1
+    encodes=1
+    round_trip -scheme mixed -vuo 1 -interview warp
 }
+
+# The pictures are small, so that whatever grew with the clip would stand out.
+growth() {
+    width=640 height=360 format=yuv420p
+    printf '\nPeak memory in MB at %dx%d, with -scheme mixed -vuo 1\n\n' $width $height
+    echo "| Frames | encode | decode |"
+    echo "|-------:|-------:|-------:|"
+    for frames in $CLIP $((10 * CLIP)); do
+        generate "$frames"
+        encode -scheme mixed -vuo 1 coded.mkv
+        encoding=$memory
+        decode
+        printf '| %6d | %6d | %6d |\n' "$frames" "$encoding" "$memory"
+    done
+}
+
+wanted() { case " $PARTS " in *" $1 "*) ;; *) return 1 ;; esac; }
+
+for part in $PARTS; do
+    case $part in
+    filters | ffmvd | memory) ;;
+    *) die "unknown part '$part'" "Use filters, ffmvd or memory." ;;
+    esac
+done
 
 echo "Times are CPU time for each frame. Two threads: how many times faster than one, by the clock."
 for size in $SIZES; do
     width=${size%x*} height=${size#*x}
-    dmin=6 dmax=$((3 * (width / 80)))
     for bits in $BITS; do
         [ "$bits" = 8 ] && format=yuv420p || format=yuv420p${bits}le
-        for part in $PARTS; do
-            case $part in
-            filters) filters ;;
-            ffmvd)   programs ;;
-            *)       die "unknown part '$part'" "Use filters or ffmvd." ;;
-            esac
-        done
+        if wanted filters; then filters; fi
+        if wanted ffmvd; then programs; fi
     done
 done
+if wanted memory; then growth; fi
