@@ -77,7 +77,7 @@ static int read_line(Reader *r)
         if (!c)
             return FAULT(r, "%s", "this is UTF-16 or no text at all. Save the file as UTF-8.");
         if (size == MAX_LINE_SIZE - 1)
-            return FAULT(r, "longer than %d bytes. Give the stats file of a filter with fit=1.", size);
+            return FAULT(r, "longer than %d bytes. Give the stats file of viewfit or of fit=1.", size);
         r->text[size++] = c;
     }
     if (ferror(r->file)) {
@@ -126,7 +126,7 @@ static int parse_line(Reader *r, MVDStats *stats)
     }
     for (int i = 0; i < FF_ARRAY_ELEMS(keys); i++)
         if (!(seen >> i & 1))
-            return FAULT(r, "%s is missing. Give the stats file of a filter with fit=1.", keys[i].name);
+            return FAULT(r, "%s is missing. Give the stats file of viewfit or of fit=1.", keys[i].name);
 
     if (!av_dynarray2_add((void **)&stats->lines, &stats->nb_lines, sizeof(line), (const uint8_t *)&line))
         return AVERROR(ENOMEM);
@@ -149,8 +149,8 @@ static int compare_lines(const void *first, const void *second)
 static int sort_lines(Reader *r, MVDStats *stats)
 {
     if (!stats->nb_lines) {
-        av_log(r->logctx, AV_LOG_ERROR, "%s is empty. Give the stats file of a filter "
-               "with fit=1 that has finished.\n", r->path);
+        av_log(r->logctx, AV_LOG_ERROR, "%s is empty. Give the stats file of viewfit or of fit=1, "
+               "once the filter has finished.\n", r->path);
         return AVERROR_INVALIDDATA;
     }
     qsort(stats->lines, stats->nb_lines, sizeof(*stats->lines), compare_lines);

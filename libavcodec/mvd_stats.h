@@ -6,7 +6,7 @@
 
 /**
  * @file
- * The stats files that the fusion filters write with fit=1
+ * The stats files that viewfit writes, and the fusion filters with fit=1
  */
 
 #ifndef AVCODEC_MVD_STATS_H

@@ -27,7 +27,7 @@ enum Term {
     TERM_HIGH,        ///< the high band of the better projection
     TERM_HIGH_EDGE,   ///< the Laplacian of TERM_HIGH
     TERM_LOW,         ///< the better low band less the view's, less their local mean
-    TERM_EDGE,        ///< the view's Laplacian
+    TERM_EDGE,        ///< the view's Laplacian; this and the next two are the terms of MVD_FUSE_CROSS
     TERM_WIDE_EDGE,   ///< the same over two samples
     TERM_SMOOTH,      ///< the same over small differences only
     NB_TERMS

@@ -9,6 +9,7 @@
 
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
+#include "libavutil/pixdesc.h"
 
 #include "libavfilter/filters.h"
 #include "libavfilter/formats.h"
@@ -67,10 +68,29 @@ int ff_mvd_rig_query_formats(const AVFilterContext *ctx, AVFilterFormatsConfig *
     for (int i = nb_passed; i < setup->nb_depth_outputs; i++)
         if ((ret = negotiate_apart(depth_out[i], NULL, made, 1)) < 0)
             return ret;
+    /* Samples still share the range and colour space of the views. */
     for (unsigned i = rig->nb_views + rig->nb_depths; i < ctx->nb_inputs && setup->samples; i++)
-        if ((ret = negotiate_apart(cfg_in[i], NULL, ff_mvd_view_formats, 0)) < 0)
+        if ((ret = ff_formats_ref(ff_make_format_list(ff_mvd_view_formats), &cfg_in[i]->formats)) < 0)
             return ret;
     return ff_set_common_formats_from_list2(ctx, cfg_in, cfg_out, ff_mvd_view_formats);
+}
+
+/* The yuvj formats have full range whatever was negotiated. Grey counts as luma in the range of the views. */
+static int check_ranges(AVFilterContext *ctx)
+{
+    const MVDRig *rig = ctx->priv;
+    const int full = ctx->inputs[0]->color_range == AVCOL_RANGE_JPEG;
+
+    for (unsigned i = rig->nb_views + rig->nb_depths; i < ctx->nb_inputs && rig->setup.samples; i++) {
+        const AVFilterLink *link = ctx->inputs[i];
+
+        if (ff_fmt_is_regular_yuv(link->format) && (link->color_range == AVCOL_RANGE_JPEG) != full) {
+            av_log(ctx, AV_LOG_ERROR, "Input %s has another range than the views. Convert it with format=%s first.\n",
+                   ctx->input_pads[i].name, av_get_pix_fmt_name(ctx->inputs[0]->format));
+            return AVERROR(EINVAL);
+        }
+    }
+    return 0;
 }
 
 static int find_full_size(AVFilterContext *ctx)
@@ -133,7 +153,8 @@ static int config_rig(AVFilterContext *ctx)
     MVDRig *rig = ctx->priv;
     int nb_jobs, ret;
 
-    if ((ret = find_full_size(ctx)) < 0 || (rig->camera_path && (ret = read_cameras(ctx)) < 0))
+    if ((ret = check_ranges(ctx)) < 0 || (ret = find_full_size(ctx)) < 0 ||
+        (rig->camera_path && (ret = read_cameras(ctx)) < 0))
         return ret;
 
     ff_mvd_sync_configure(ctx, &rig->sync);

@@ -48,7 +48,7 @@ typedef struct MVDRigSetup {
     int (*config_output)(AVFilterLink *outlink, int index);
 
     int originals;        ///< one more input for each view follows the depths
-    int samples;          ///< those have formats of their own, and may hold only their MVDBands
+    int samples;          ///< those have pixel formats of their own, and may hold only their MVDBands
     int rows;             ///< views hold every other row: 1 if so, 0 if not, -1 if either may be
     int residuals;        ///< views may be residuals of prediction
     int uncalibrated;     ///< the filter's option "strength" can stand in for the geometry

@@ -15,7 +15,7 @@ $(FATE_MVD_PROPERTIES): CMP = null
 FATE_MVD_RIG = $(addprefix fate-mvd-rig-,       split options depth missing timing errors)                \
                $(addprefix fate-mvd-restore-,   dbsr vsqm ddfu brightness directions                      \
                                                 fit sample refit eta depthsr)                             \
-               $(addprefix fate-mvd-viewfit-,   whole large bands errors)                                 \
+               $(addprefix fate-mvd-viewfit-,   whole large bands range errors)                           \
                $(addprefix fate-mvd-viewsynth-, positions holes layouts uncalibrated                      \
                                                 rectified vertical rolled converging)                     \
                $(addprefix fate-mvd-coding-,    viewpred switching vuo $(foreach CODEC, libx264 libx265,  \

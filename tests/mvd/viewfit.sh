@@ -62,6 +62,22 @@ test_bands() {
     same "rows of chroma" "$(values out:0 extractplanes=u,crop=2:ih)" "$({ seq 16 31; seq 48 63; seq 80 95; } | xargs)"
 }
 
+# Originals in another range are converted to that of the views, or else refused.
+test_range() {
+    save truth "$SCENE"
+    full=scale=out_range=full,format=yuv420p:color_ranges=pc
+    limited="setparams=range=tv[l];[0:1]setparams=range=tv[r];[l][r][0:2][0:3]mrsplit=${RANGE}[l][r][y][z]"
+    for filter in viewfit=refit=frame vsqm=fit=1; do
+        save out "[0:0]$limited;[0:0]${full}[a];[0:1]${full}[b];[l][r][y][z][a][b]$filter:stats_file=${filter%%=*}.log" \
+            -i truth.nut
+    done
+    same "weights and PSNR" "$(head -n 2 viewfit.log)" "$(head -n 2 vsqm.log)"
+    above "PSNR of the base view" "$(sed -n '1s/.* psnr:\([^ ]*\).*/\1/p' viewfit.log)" 50
+
+    ff -i truth.nut -map 0:0 -c:v mjpeg jpeg.nut
+    refused "another range" "[0:0]$limited;[l][r][y][z][1:0][1:0]viewfit" -i truth.nut -i jpeg.nut
+}
+
 test_errors() {
     save truth "$SCENE"
     refused "not the full size" "$(inputs mixed crop=iw:96)viewfit" -i truth.nut
