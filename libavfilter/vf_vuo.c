@@ -247,8 +247,10 @@ static int can_shape(const MVDRig *rig, int view)
 {
     const MVDPlane plane = ff_mvd_depth_plane(rig->depth[view].frame);
 
-    return rig->depth[view].info.scale.num == 1 && !plane.limited_range && plane.bits <= 10 &&
-           ff_mvd_is_complete(rig) && rig->original[view];
+    for (int v = 0; v < rig->info.nb_views; v++)
+        if (!rig->original[v])
+            return 0;
+    return rig->depth[view].info.scale.num == 1 && !plane.limited_range && plane.bits <= 10 && ff_mvd_is_complete(rig);
 }
 
 static int process(AVFilterContext *ctx)

@@ -136,6 +136,8 @@ test_vuo() {
 
     refused "must be above 0" "vuo=alpha=0:beta=0:gamma=0"
     refused "rig that mrsplit puts out" "[0:2]scale=50x50[y];[0:0][0:1][y][0:3][0:0][0:1]vuo=$RANGE" -i rig.nut
+    refused "then the original views" "[0:0][0:1][0:2]mrsplit=$RANGE:depths=1[l][r][y];[0:1]trim=start=9[none];
+                                       [l][r][y][0:0][none]vuo=depths=1" -i rig.nut
 }
 
 # Depth is alike everywhere, but only the right half of the views has texture for it to move.
