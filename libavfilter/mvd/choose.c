@@ -107,8 +107,11 @@ static int consider(AVFilterContext *ctx, Choice *best, int view, int reference,
         if (!is_keyframe(&s->rig, view))
             bits = same_weights(w, kept) ? 0 : bits + MESSAGE_BITS;
         error = ff_mvd_weights_error(s->moments, w->model ? w : &f.builtin);
-        if (error + lambda * bits < best->cost)
-            *best = (Choice) { *w, error + lambda * bits, { error * to_mean, best->error[1] } };
+        if (error + lambda * bits < best->cost) {
+            best->weights  = *w;
+            best->cost     = error + lambda * bits;
+            best->error[0] = error * to_mean;
+        }
     }
     return 0;
 }
