@@ -26,7 +26,7 @@
 #include "mvd_sei.h"
 #include "put_bits.h"
 
-#define VERSION         2    ///< the latest; only pictures with fusion need it
+#define VERSION         3    ///< the latest; a picture takes the earliest that holds it
 #define CHECKSUM_SIZE   2
 #define CHECKSUM_START  0xFFFF
 #define MAX_FIXED_SIZE  1024 ///< bounds a payload without its layer map and fusion
@@ -44,6 +44,7 @@ static_assert(AV_MVD_MAX_VIEWS == 3 && AV_MVD_SCHEME_NB == 3 && AV_MVD_SAMPLING_
 typedef struct Coder {
     PutBitContext *pb; ///< NULL when reading
     GetBitContext gb;
+    int version;
     int bad;           ///< the data ran out, or a value was out of range
 } Coder;
 
@@ -320,6 +321,8 @@ static void code_fusion(Coder *c, AVMVDInfo *info)
 {
     AVMVDFusion *f = &info->fusion;
 
+    if (c->version > 2 && !flag(c, f->spacing))
+        return;
     f->spacing       = 8 << flag(c, f->spacing == 16);
     f->nb_neighbours = choice(c, AV_MVD_FUSION_MAX_NEIGHBOURS + 1, f->nb_neighbours);
     for (int i = 0; i < f->nb_neighbours; i++) {
@@ -342,6 +345,11 @@ static void code_fusion(Coder *c, AVMVDInfo *info)
     }
 }
 
+static void code_offset(Coder *c, AVMVDInfo *info)
+{
+    info->vertical_offset = se(c, 0, AV_MVD_MAX_OFFSET * AV_MVD_OFFSET_ONE, info->vertical_offset);
+}
+
 /* Each section codes the fields from one offset of AVMVDInfo up to the next. */
 static const struct {
     void (*code)(Coder *c, AVMVDInfo *info);
@@ -354,17 +362,22 @@ static const struct {
     { code_weights,    FIELDS(weights,    prediction),  1 },
     { code_prediction, FIELDS(prediction, nb_layers),   1 },
     { code_layer,      FIELDS(nb_layers,  map_columns), 1 },
-    { code_fusion,     offsetof(AVMVDInfo, fusion), offsetof(AVMVDInfo, fusion) + sizeof(AVMVDFusion), 2 },
+    { code_fusion,     FIELDS(fusion,     vertical_offset), 2 },
+    { code_offset,     offsetof(AVMVDInfo, vertical_offset), offsetof(AVMVDInfo, vertical_offset) + sizeof(int), 3 },
 };
 
 static int same_sections(const AVMVDInfo *a, const AVMVDInfo *b)
 {
-    return !memcmp(a, b, offsetof(AVMVDInfo, map_columns)) && !memcmp(&a->fusion, &b->fusion, sizeof(a->fusion));
+    for (int i = 0; i < FF_ARRAY_ELEMS(sections); i++)
+        if (memcmp((const uint8_t *)a + sections[i].start, (const uint8_t *)b + sections[i].start,
+                   sections[i].end - sections[i].start))
+            return 0;
+    return 1;
 }
 
-static void code_sections(Coder *c, AVMVDInfo *info, const AVMVDInfo *key, int version)
+static void code_sections(Coder *c, AVMVDInfo *info, const AVMVDInfo *key)
 {
-    for (int i = 0; i < FF_ARRAY_ELEMS(sections) && sections[i].version <= version; i++) {
+    for (int i = 0; i < FF_ARRAY_ELEMS(sections) && sections[i].version <= c->version; i++) {
         const size_t start = sections[i].start, size = sections[i].end - start;
         uint8_t *fields = (uint8_t *)info + start;
 
@@ -434,20 +447,19 @@ static int write_payload(uint8_t **payload, AVMVDInfo *info, const MVDKeyframe *
 {
     /* The dearest runs in a map are those of two blocks, at three bits. */
     int size = MAX_FIXED_SIZE + MAX_FUSION_SIZE + (info ? map_size(info) / 4 : 0);
-    const int version = info && info->fusion.spacing ? 2 : 1;
     PutBitContext pb;
-    Coder c = { .pb = &pb };
+    Coder c = { .pb = &pb, .version = !info ? 1 : info->vertical_offset ? 3 : info->fusion.spacing ? 2 : 1 };
 
     *payload = av_mallocz(size + AV_INPUT_BUFFER_PADDING_SIZE);
     if (!*payload)
         return AVERROR(ENOMEM);
     init_put_bits(&pb, *payload, size);
 
-    ue(&c, 0, UINT_MAX, version - 1);
+    ue(&c, 0, UINT_MAX, c.version - 1);
     if (flag(&c, !!key->info))
         flag(&c, !!info);
     if (info) {
-        code_sections(&c, info, key->info, version);
+        code_sections(&c, info, key->info);
         code_map(&c, info, key->info);
     }
     flush_put_bits(&pb);
@@ -475,13 +487,13 @@ int ff_mvd_sei_write(uint8_t **payload, const AVMVDInfo *info, const MVDKeyframe
     return ret;
 }
 
-static int read_info(Coder *c, AVMVDInfo **info, const AVMVDInfo *key, int version)
+static int read_info(Coder *c, AVMVDInfo **info, const AVMVDInfo *key)
 {
     AVMVDInfo fields = { .scale = { 1, 1 } };
     size_t size;
     int layered;
 
-    code_sections(c, &fields, key, version);
+    code_sections(c, &fields, key);
     if (c->bad || FFMAX(fields.coded_width, fields.coded_height) > AV_MVD_MAX_SIZE)
         return AVERROR_INVALIDDATA;
 
@@ -491,7 +503,8 @@ static int read_info(Coder *c, AVMVDInfo **info, const AVMVDInfo *key, int versi
     if (!*info)
         return AVERROR(ENOMEM);
     memcpy(*info, &fields, offsetof(AVMVDInfo, map_columns));
-    (*info)->fusion = fields.fusion;
+    (*info)->fusion          = fields.fusion;
+    (*info)->vertical_offset = fields.vertical_offset;
     code_map(c, *info, key);
     return av_mvd_info_check(*info, size) ? AVERROR_INVALIDDATA : 0;
 }
@@ -525,8 +538,9 @@ int ff_mvd_sei_read(AVMVDInfo **info, const uint8_t *payload, int size, const MV
     if (version > VERSION)
         return AVERROR_PATCHWELCOME;
 
+    c.version = version;
     if (!dependent || flag(&c, 0))
-        ret = read_info(&c, info, dependent ? key->info : NULL, version);
+        ret = read_info(&c, info, dependent ? key->info : NULL);
     if (ret >= 0 && !ends_cleanly(&c))
         ret = AVERROR_INVALIDDATA;
     if (ret < 0)

@@ -79,6 +79,7 @@ const char *av_mvd_camera_check(const AVMVDCamera *c)
 static const char *check_rig(const AVMVDInfo *info)
 {
     const int max_disparity = AV_MVD_MAX_DISPARITY * AV_MVD_DISPARITY_ONE;
+    const int max_offset    = info->geometry == AV_MVD_GEOMETRY_DISPARITY ? AV_MVD_MAX_OFFSET * AV_MVD_OFFSET_ONE : 0;
 
     if (!within(info->nb_views, 1, AV_MVD_MAX_VIEWS))
         return "the number of views is out of range";
@@ -88,6 +89,8 @@ static const char *check_rig(const AVMVDInfo *info)
         return "the scheme is unknown";
     if (!within(info->width, 1, AV_MVD_MAX_SIZE) || !within(info->height, 1, AV_MVD_MAX_SIZE))
         return "the full size is out of range";
+    if (!within(info->vertical_offset, -max_offset, max_offset))
+        return "the vertical offset is out of range";
 
     switch (info->geometry) {
     case AV_MVD_GEOMETRY_DISPARITY:

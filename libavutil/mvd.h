@@ -35,6 +35,7 @@
 #define AV_MVD_MAX_VIEWS     3
 #define AV_MVD_MAX_SIZE      16384 ///< greatest width or height, in pixels
 #define AV_MVD_MAX_DISPARITY 2000  ///< greatest magnitude of a disparity, in pixels
+#define AV_MVD_MAX_OFFSET    64    ///< greatest magnitude of a vertical offset, in pixels
 #define AV_MVD_MAX_LAYERS    8
 #define AV_MVD_MAX_CLASSES   16
 #define AV_MVD_MAX_TERMS     8
@@ -50,6 +51,7 @@
 #define AV_MVD_FUSION_ROWS(n) (AV_MVD_FUSION_OWN_ROWS + (n) * AV_MVD_FUSION_NEIGHBOUR_ROWS)
 
 #define AV_MVD_DISPARITY_ONE 256   ///< a disparity of one pixel
+#define AV_MVD_OFFSET_ONE    4     ///< a vertical offset of one pixel
 #define AV_MVD_WEIGHT_ONE    64    ///< a fusion weight of 1
 #define AV_MVD_GAIN_ONE      8     ///< a prediction gain of 1
 
@@ -249,6 +251,12 @@ typedef struct AVMVDInfo {
 
     AVMVDFusion fusion; ///< applies once the view has been restored; never for depth
     /** @} */
+
+    /**
+     * Part of the rig, with AV_MVD_GEOMETRY_DISPARITY: how much lower view n + 1
+     * shows the scene than view n, in units of 1 / AV_MVD_OFFSET_ONE of a full-size pixel.
+     */
+    int vertical_offset;
 } AVMVDInfo;
 
 /**

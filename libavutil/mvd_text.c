@@ -230,6 +230,8 @@ static void add_rig(Description *d, const AVMVDInfo *info)
         add(d, "dmin", "%.12g", info->dmin / (double)AV_MVD_DISPARITY_ONE);
         add(d, "dmax", "%.12g", info->dmax / (double)AV_MVD_DISPARITY_ONE);
     }
+    if (info->vertical_offset)
+        add(d, "vertical_offset", "%g", info->vertical_offset / (double)AV_MVD_OFFSET_ONE);
     if (info->baseline)
         add(d, "baseline", "%u", info->baseline);
     if (info->field_of_view)

@@ -139,7 +139,7 @@ static void test_known(void)
     other = (MVDKeyframe){ key.info, key.checksum ^ 1 };
     av_assert0(read_bits("1 1 0", &key, &other)  == AVERROR_INVALIDDATA);
     av_assert0(read_bits("1 1 0", &key, &no_key) == AVERROR(ENOENT));
-    av_assert0(read_bits("011 0 1101", &no_key, &no_key) == AVERROR_PATCHWELCOME);
+    av_assert0(read_bits("00100 0 11", &no_key, &no_key) == AVERROR_PATCHWELCOME);
     av_assert0(read_bits(EXAMPLE "1", &no_key, &no_key) == AVERROR_INVALIDDATA);
     av_assert0(read_bits(EXAMPLE "00000000", &no_key, &no_key) == AVERROR_INVALIDDATA);
     av_free(key.info);
@@ -159,6 +159,13 @@ static void test_known_fusion(void)
     info->fusion     = key.info->fusion;
     info->prediction = (AVMVDPrediction){ 1, 1, 0, { { 8 } } };
     check_known("010 1 1  1 1 1  0 1 0000 0000 00 1  1 1", info, &key);
+
+    /* Version 3: a right view that is 3/4 of a pixel higher, with its keyframe's fusion and without any */
+    info->prediction      = (AVMVDPrediction){ 0 };
+    info->vertical_offset = -3;
+    check_known("011 1 1  1 1 1 1 1 1  0 00111", info, &key);
+    info->fusion = (AVMVDFusion){ 0 };
+    check_known("011 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  0  00111", info, &no_key);
 
     /* A neighbour that is the picture itself, and a weight of 72 */
     av_assert0(read_bits("010 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  1 00001  1 10  0 0",
@@ -286,6 +293,8 @@ static AVMVDInfo *random_info(const AVMVDInfo *key)
         fields = *key;
     } else {
         random_rig(&fields);
+        if (fields.geometry == AV_MVD_GEOMETRY_DISPARITY && pick(0, 1))
+            fields.vertical_offset = pick(-AV_MVD_MAX_OFFSET * AV_MVD_OFFSET_ONE, AV_MVD_MAX_OFFSET * AV_MVD_OFFSET_ONE);
         key = NULL;
     }
     if (!key || new_picture)
@@ -306,7 +315,8 @@ static AVMVDInfo *random_info(const AVMVDInfo *key)
                                 layered * (fields.coded_height + 15) / 16, NULL);
     av_assert0(info);
     memcpy(info, &fields, offsetof(AVMVDInfo, map_columns));
-    info->fusion = fields.fusion;
+    info->fusion          = fields.fusion;
+    info->vertical_offset = fields.vertical_offset;
     blocks = info->map_columns * info->map_rows;
     for (int i = 0, run = 0, held = pick(0, 1); i < blocks; i++, run--) {
         if (!run) {

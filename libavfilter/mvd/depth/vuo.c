@@ -247,7 +247,7 @@ static int prepare(Work *w, MVDVUOMap *map, const MVDRig *rig, int view, unsigne
         ff_mvd_vuo_uninit(map);
         return ret;
     }
-    *w = (Work) { map, view, neighbour < 0 ? view : neighbour, log2, fast ? log2 : 0 };
+    *w = (Work) { map, view, neighbour < 0 ? view : neighbour, log2, fast && !rig->info.vertical_offset ? log2 : 0 };
     ff_mvd_warp_init(&w->warp, &rig->info, view, neighbour < 0 ? view + 1 : neighbour);
     if (neighbour < 0)
         wanted &= ~(1 << MVD_CANDIDATE_CORRECTED);

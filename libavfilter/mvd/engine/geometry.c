@@ -185,6 +185,7 @@ void ff_mvd_warp_init(MVDWarp *warp, const AVMVDInfo *rig, double from, double t
             warp->matrix[i][i] = 1;
         warp->matrix[0][2] = scale * rig->dmin;
         warp->matrix[0][3] = scale * (rig->dmax - rig->dmin) / MVD_DEPTH_MAX;
+        warp->drop         = lrint((to - from) * rig->vertical_offset);
     }
 
     warp->rectified = 1;

@@ -18,11 +18,13 @@
 
 /** Where the pixels of one viewpoint, given their depth, appear in another. */
 typedef struct MVDWarp {
-    /** They stay in their rows, and move by an amount that depends on depth alone. */
+    /** Apart from the drop they stay in their rows, and move by an amount that depends on depth alone. */
     int rectified;
     /* If rectified, for the farthest and the nearest depth: */
     int shift[2]; ///< the movement to the right, in 1 / AV_MVD_DISPARITY_ONE full-size pixels
     int code[2];  ///< the depth in the other viewpoint's range
+
+    int drop;     ///< the movement down, the same for all pixels, in 1 / AV_MVD_OFFSET_ONE full-size pixels
 
     /** Takes (x, y, 1, depth) to a multiple of the same in the other viewpoint. */
     double matrix[4][4];

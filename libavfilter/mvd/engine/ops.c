@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+#include "libavutil/mvd.h"
+
 #include "ops.h"
 
 typedef struct Operation {
@@ -186,4 +188,16 @@ MVDRows *ff_mvd_median(MVDRows *a, int size)
     for (int i = 0; i < count; i++)
         taps[i] = (MVDTap) { a, i % size - size / 2, i / size - size / 2 };
     return ff_mvd_apply_taps(MVD_MEDIAN, &count, sizeof(count), taps, count);
+}
+
+MVDRows *ff_mvd_lift(MVDRows *rows, int offset)
+{
+    static const int16_t taps[AV_MVD_OFFSET_ONE][4] = {
+        { 0, MVD_TAP_ONE }, { -288, 3552, 928, -96 }, { -256, 2304, 2304, -256 }, { -96, 928, 3552, -288 },
+    };
+    const int phase = offset & (AV_MVD_OFFSET_ONE - 1);
+
+    if (!offset)
+        return rows;
+    return ff_mvd_along(MVD_FIR4, taps[phase], sizeof(*taps), rows, 1, (offset - phase) / AV_MVD_OFFSET_ONE - 1, 1, 4);
 }

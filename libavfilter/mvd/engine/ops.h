@@ -75,6 +75,9 @@ MVDRows *ff_mvd_binomial(MVDRows *a, int vertical, int step);
 /** ff_mvd_binomial() both ways. */
 MVDRows *ff_mvd_blur(MVDRows *a, int step);
 
+/** Move a picture up by offset / AV_MVD_OFFSET_ONE rows, with Catmull-Rom splines. */
+MVDRows *ff_mvd_lift(MVDRows *a, int offset);
+
 /** The median over a square of 3, 5 or 7 samples. */
 MVDRows *ff_mvd_median(MVDRows *a, int size);
 

@@ -140,6 +140,7 @@ MVDRows *ff_mvd_project(MVDRows *depth, const MVDWarp *warp, MVDGrid grid)
         return rows;
     }
 
+    depth = ff_mvd_lift(depth, -ROUNDED_DIV(warp->drop, AV_MVD_OFFSET_ONE << grid.log2_y) * AV_MVD_OFFSET_ONE);
     shift = shift_by_depth(depth, warp, grid, 0, 0, &reach);
     if (warp->code[0] || warp->code[1] != MVD_DEPTH_MAX)
         depth = ff_mvd_map_depth(depth, warp->code[0], warp->code[1]);
@@ -162,7 +163,7 @@ static void fill_general_flow(MVDRows *rows, int16_t *dst, int y)
 
 MVDFlow ff_mvd_flow(MVDRows *depth, const MVDWarp *warp, MVDGrid grid)
 {
-    MVDFlow flow = { 0 };
+    MVDFlow flow = { .drop = ROUNDED_DIV(warp->drop, 1 << grid.log2_y) };
 
     if (warp->rectified) {
         flow.dx = shift_by_depth(depth, warp, grid, av_log2(MVD_SUBPEL), 1, &flow.reach);
@@ -192,10 +193,11 @@ static void fill_fetch(MVDRows *rows, int16_t *dst, int y)
 
 MVDRows *ff_mvd_fetch(MVDRows *picture, const MVDFlow *flow)
 {
-    MVDRows *dx   = flow->dx;
-    MVDRows *rows = ff_mvd_stage(dx->graph, dx->width, dx->height, flow->dy ? fill_general_fetch : fill_fetch,
-                                 sizeof(MVDKernel));
+    MVDRows *dx = flow->dx, *rows;
 
+    picture = ff_mvd_lift(picture, flow->drop);
+    rows    = ff_mvd_stage(dx->graph, dx->width, dx->height, flow->dy ? fill_general_fetch : fill_fetch,
+                           sizeof(MVDKernel));
     *(MVDKernel *)rows->priv = rows->dsp->kernel[flow->sharp ? MVD_FETCH6 : MVD_FETCH4];
     av_assert0(!picture->repeat);
     if (flow->dy)

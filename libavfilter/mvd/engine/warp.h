@@ -46,6 +46,7 @@ MVDRows *ff_mvd_project(MVDRows *depth, const MVDWarp *warp, MVDGrid grid);
 typedef struct MVDFlow {
     MVDRows *dx, *dy; ///< in 1 / MVD_SUBPEL samples; dy is NULL if rectified
     int reach;        ///< the greatest |dx|, in samples, if rectified
+    int drop;         ///< as MVDWarp.drop, in rows of the grid
     int sharp;        ///< fetch with 6 taps rather than 4, if rectified; 0 unless the caller sets it
 } MVDFlow;
 

@@ -87,7 +87,7 @@ static int apply_geometry_options(AVFilterContext *ctx)
     if (rig->nb_cameras != info->nb_views)
         return FAIL("The rig has %d views; name as many cameras in camera_names.\n", info->nb_views);
     info->geometry = AV_MVD_GEOMETRY_CAMERAS;
-    info->dmin     = info->dmax = 0;
+    info->dmin     = info->dmax = info->vertical_offset = 0;
     for (int i = 0; i < info->nb_views; i++) {
         const int frame = FFMIN(rig->camera_start + rig->sync.nb_events, rig->cameras.nb_frames - 1);
 
@@ -235,6 +235,7 @@ static void describe(MVDPicture *picture, const AVMVDInfo *tag, enum AVMVDRole r
 static void set_rig_part(AVMVDInfo *info, const AVMVDInfo *rig)
 {
     memcpy(info, rig, offsetof(AVMVDInfo, role));
+    info->vertical_offset = rig->vertical_offset;
 }
 
 static int describe_pictures(AVFilterContext *ctx, const AVMVDInfo **tags)

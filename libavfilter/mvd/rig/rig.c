@@ -311,9 +311,10 @@ uint8_t *ff_mvd_attach_layer(AVFrame *frame, const AVMVDInfo *info, int nb_layer
     if (!mapped)
         return NULL;
     memcpy(mapped, info, offsetof(AVMVDInfo, nb_layers));
-    mapped->nb_layers = nb_layers;
-    mapped->layer     = layer;
-    mapped->fusion    = info->fusion;
+    mapped->nb_layers       = nb_layers;
+    mapped->layer           = layer;
+    mapped->fusion          = info->fusion;
+    mapped->vertical_offset = info->vertical_offset;
     info = av_mvd_info_attach(frame, mapped);
     av_free(mapped);
     return info ? av_mvd_layer_map(info) : NULL;
