@@ -9,33 +9,27 @@
  * Estimate the depth maps of a rectified pair of views.
  */
 
-#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 
+#include "libavutil/mvd_rules.h"
+
 #include "filters.h"
+#include "mvd/stereo/range.h"
 
-#include "mvd/stereo/probe.h"
-#include "mvd/stereo/stereo.h"
-
-/* The greatest areas at which views are matched at full and at half size, unless the user chooses. */
-#define FULL_SIZE_AREA (1024 * 576)
-#define HALF_SIZE_AREA (2560 * 1600)
-
-#define NB_SAMPLES     4  ///< pairs that the range is taken from
-#define CHECK_INTERVAL 25 ///< frames between checks that it still holds
+/* How far the vertical offset must move to be stated anew, at a cut and within a shot. */
+#define CUT_OFFSET  (AV_MVD_OFFSET_ONE / 2)
+#define SHOT_OFFSET (AV_MVD_OFFSET_ONE * 2)
 
 typedef struct StereoDepthContext {
     MVDRig rig;
     AVRational depth_ratio;
     int depth_bits;
-    int lookahead;
+    MVDStereoRange range;
 
-    int level; ///< how often the size of the depth maps is halved
-    int started;
-    int guessed; ///< the range is not that of the views
+    int level;  ///< how often the size of the depth maps is halved
+    int offset; ///< as AVMVDInfo.vertical_offset; the matcher's own moves more freely
     MVDStereo stereo;
-    MVDStereo probe; ///< has memory while an automatic range is still being checked
 } StereoDepthContext;
 
 #define OFFSET(x) offsetof(StereoDepthContext, x)
@@ -45,8 +39,10 @@ static const AVOption stereodepth_options[] = {
       AV_OPT_TYPE_DOUBLE, { .dbl = NAN }, -AV_MVD_MAX_DISPARITY, AV_MVD_MAX_DISPARITY, MVD_FLAGS },
     { "dmax", "set the greatest disparity, that of the highest depth code", OFFSET(rig.dmax),
       AV_OPT_TYPE_DOUBLE, { .dbl = NAN }, -AV_MVD_MAX_DISPARITY, AV_MVD_MAX_DISPARITY, MVD_FLAGS },
-    { "lookahead", "set the number of frames in which to find dmin and dmax", OFFSET(lookahead),
+    { "lookahead", "set the number of frames in which to find dmin and dmax", OFFSET(range.lookahead),
       AV_OPT_TYPE_INT, { .i64 = 12 }, 1, 1000, MVD_FLAGS },
+    { "adapt", "let the range follow the shots", OFFSET(range.adapt),
+      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },
     { "depth_ratio", "set the scale of the depth maps (0: by the size of the views)", OFFSET(depth_ratio),
       AV_OPT_TYPE_RATIONAL, { .dbl = 0 }, 0, 1, MVD_FLAGS },
     { "depth_bits", "set the bit depth of the depth maps, 8 or 10", OFFSET(depth_bits),
@@ -64,9 +60,8 @@ static double pixels(int disparity)
 static int config_output(AVFilterLink *outlink, int index)
 {
     StereoDepthContext *s = outlink->src->priv;
-    const int area = s->rig.width * s->rig.height;
 
-    s->level = s->depth_ratio.num ? av_log2(s->depth_ratio.den) : (area > FULL_SIZE_AREA) + (area > HALF_SIZE_AREA);
+    s->level = s->depth_ratio.num ? av_log2(s->depth_ratio.den) : ff_mvd_matching_level(s->rig.width, s->rig.height);
     if (index >= 2) {
         outlink->w = AV_CEIL_RSHIFT(s->rig.width,  s->level);
         outlink->h = AV_CEIL_RSHIFT(s->rig.height, s->level);
@@ -79,114 +74,27 @@ static int is_whole(const MVDRig *rig, const AVFrame *view)
     return view && view->width >= rig->width && view->height >= rig->height;
 }
 
-/* Of a view's current frame and those queued after it, the nearest to a time in the first input's time base. */
-static const AVFrame *frame_at(AVFilterContext *ctx, const MVDPicture *view, int64_t time)
-{
-    AVFilterLink *link = ctx->inputs[view->pad];
-    const double wanted = av_rescale_q(time, ctx->inputs[0]->time_base, link->time_base);
-    const AVFrame *best = view->frame;
-
-    for (size_t i = 0; i < ff_inlink_queued_frames(link); i++) {
-        const AVFrame *frame = ff_inlink_peek_frame(link, i);
-
-        if (fabs(frame->pts - wanted) < fabs(best->pts - wanted))
-            best = frame;
-    }
-    return best;
-}
-
-/* Widen a range to cover a pair of views. */
-static int probe(AVFilterContext *ctx, const AVFrame *const *views, int *dmin, int *dmax)
+/* Fit the matcher to the range. Returns 1 if that has changed. */
+static int follow_range(AVFilterContext *ctx)
 {
     StereoDepthContext *s = ctx->priv;
-    int low, high, ret;
+    const MVDStereoRange *r = &s->range;
+    const int changed = !s->stereo.memory || r->span.min != s->stereo.dmin || r->span.max != s->stereo.dmax;
+    int ret;
 
-    if (!is_whole(&s->rig, views[0]) || !is_whole(&s->rig, views[1]))
-        return 0;
-    if ((ret = ff_mvd_stereo_match(ctx, &s->probe, views)) < 0)
-        return ret;
-    if (ff_mvd_stereo_range(&s->probe, &low, &high)) {
-        *dmin = FFMIN(*dmin, low);
-        *dmax = FFMAX(*dmax, high);
+    if (changed) {
+        ff_mvd_stereo_uninit(&s->stereo);
+        if ((ret = ff_mvd_stereo_init(ctx, &s->stereo, s->level, r->span.min, r->span.max)) < 0)
+            return ret;
+        if (s->stereo.level > s->level)
+            av_log(ctx, AV_LOG_VERBOSE, "The range is so wide that the views are matched at 1/%d of their size.\n",
+                   1 << s->stereo.level);
     }
-    return 0;
-}
-
-static int probe_ahead(AVFilterContext *ctx, const AVFrame *const *views, int *dmin, int *dmax)
-{
-    const StereoDepthContext *s = ctx->priv;
-    const int ahead = FFMIN(ff_inlink_queued_frames(ctx->inputs[0]), s->lookahead - 1);
-    const int nb_samples = FFMIN(ahead, NB_SAMPLES - 1);
-    int ret = probe(ctx, views, dmin, dmax);
-
-    for (int i = 1; i <= nb_samples && ret >= 0; i++) {
-        const int64_t time = ff_inlink_peek_frame(ctx->inputs[0], i * ahead / nb_samples - 1)->pts;
-        const AVFrame *later[] = { frame_at(ctx, &s->rig.view[0], time), frame_at(ctx, &s->rig.view[1], time) };
-
-        ret = probe(ctx, later, dmin, dmax);
+    if (r->starts_shot) {
+        s->stereo.offset     = r->probe.offset;
+        s->stereo.is_aligned = s->stereo.level >= r->probe.level;
     }
-    return ret;
-}
-
-static int whole_pixels(int disparity, enum AVRounding rounding)
-{
-    const int value = av_rescale_rnd(disparity, 1, AV_MVD_DISPARITY_ONE, rounding);
-
-    return av_clip(value, -AV_MVD_MAX_DISPARITY, AV_MVD_MAX_DISPARITY) * AV_MVD_DISPARITY_ONE;
-}
-
-static int find_range(AVFilterContext *ctx, const AVFrame *const *views, int *dmin, int *dmax)
-{
-    StereoDepthContext *s = ctx->priv;
-    const int percent = s->rig.width * AV_MVD_DISPARITY_ONE / 100;
-    int low = INT_MAX, high = INT_MIN, margin, ret;
-
-    if ((ret = ff_mvd_stereo_init_probe(ctx, &s->probe)) < 0 || (ret = probe_ahead(ctx, views, &low, &high)) < 0)
-        return ret;
-    if (low > high) {
-        av_log(ctx, AV_LOG_WARNING, "The first frames show too little to find the disparity range, so it is a "
-               "guess. Set dmin and dmax, or raise lookahead.\n");
-        low        = -2 * percent;
-        high       =  6 * percent;
-        s->guessed = 1;
-    }
-    /* Things come nearer more often than they go beyond the background. */
-    margin = (high - low) / 8 + FFMAX(percent / 2, AV_MVD_DISPARITY_ONE);
-    *dmin  = whole_pixels(low  - margin,     AV_ROUND_DOWN);
-    *dmax  = whole_pixels(high + 2 * margin, AV_ROUND_UP);
-    av_log(ctx, AV_LOG_INFO, "Disparity range: dmin=%g:dmax=%g\n", pixels(*dmin), pixels(*dmax));
-    return 0;
-}
-
-static int start(AVFilterContext *ctx, const AVFrame *const *views)
-{
-    StereoDepthContext *s = ctx->priv;
-    int dmin = s->rig.info.dmin, dmax = s->rig.info.dmax, ret;
-
-    if ((isnan(s->rig.dmin) && (ret = find_range(ctx, views, &dmin, &dmax)) < 0) ||
-        (ret = ff_mvd_stereo_init(ctx, &s->stereo, s->level, dmin, dmax)) < 0)
-        return ret;
-    if (s->stereo.level > s->level)
-        av_log(ctx, AV_LOG_VERBOSE, "The range is so wide that the views are matched at 1/%d of their size.\n",
-               1 << s->stereo.level);
-    s->stereo.offset = s->probe.offset;
-    s->started       = 1;
-    return 0;
-}
-
-static int recheck_range(AVFilterContext *ctx, const AVFrame *const *views)
-{
-    StereoDepthContext *s = ctx->priv;
-    int dmin = s->stereo.dmin, dmax = s->stereo.dmax;
-    const int ret = probe(ctx, views, &dmin, &dmax);
-
-    if (dmin < s->stereo.dmin || dmax > s->stereo.dmax) {
-        av_log(ctx, AV_LOG_WARNING, "By frame %"PRId64" the scene has left the disparity range, and the depth of "
-               "those parts is wrong. Set dmin=%g:dmax=%g or wider.\n", s->rig.sync.nb_events, pixels(dmin),
-               pixels(dmax));
-        ff_mvd_stereo_uninit(&s->probe);
-    }
-    return ret;
+    return changed;
 }
 
 static int export_disparity(AVFrame *frame, const char *key, int disparity)
@@ -219,11 +127,12 @@ static int send_picture(AVFilterContext *ctx, int output, AVFrame *frame)
         .coded_height  = frame ? frame->height : 0,
         .scale         = { 1, is_depth ? 1 << s->level : 1 },
         .sampling      = is_depth ? AV_MVD_SAMPLING_MEDIAN : AV_MVD_SAMPLING_FIR,
+        .vertical_offset = s->offset,
     };
 
     if (frame && (export_disparity(frame, "lavfi.stereodepth.dmin", info.dmin) < 0 ||
                   export_disparity(frame, "lavfi.stereodepth.dmax", info.dmax) < 0 ||
-                  (s->guessed && av_dict_set(&frame->metadata, "lavfi.stereodepth.guessed", "1", 0) < 0)))
+                  (s->range.guessed && av_dict_set(&frame->metadata, "lavfi.stereodepth.guessed", "1", 0) < 0)))
         av_frame_free(&frame);
     return ff_mvd_rig_send(ctx, output, frame, &info);
 }
@@ -231,14 +140,14 @@ static int send_picture(AVFilterContext *ctx, int output, AVFrame *frame)
 static int estimate(AVFilterContext *ctx, const AVFrame *const *views, AVFrame **depths)
 {
     StereoDepthContext *s = ctx->priv;
-    int ret = 0;
+    int changed, ret;
 
-    if (!s->started)
-        ret = start(ctx, views);
-    else if (s->probe.memory && s->rig.sync.nb_events % CHECK_INTERVAL == 0)
-        ret = recheck_range(ctx, views);
-    if (ret < 0 || (ret = ff_mvd_stereo_match(ctx, &s->stereo, views)) < 0)
+    if ((ret = ff_mvd_stereo_range_update(ctx, &s->range)) < 0 || (ret = changed = follow_range(ctx)) < 0 ||
+        (ret = ff_mvd_stereo_match(ctx, &s->stereo, views)) < 0)
         return ret;
+    if (changed || (s->range.adapt &&
+                    FFABS(s->stereo.measured_offset - s->offset) >= (s->range.starts_shot ? CUT_OFFSET : SHOT_OFFSET)))
+        s->offset = FFABS(s->stereo.measured_offset) >= CUT_OFFSET ? s->stereo.measured_offset : 0;
 
     for (int v = 0; v < 2; v++)
         if (!(depths[v] = ff_mvd_rig_get_frame(ctx, 2 + v, views[v])))
@@ -290,10 +199,10 @@ static int activate(AVFilterContext *ctx)
             wanted |= ff_outlink_frame_wanted(ctx->outputs[i]);
         }
     }
-    for (int i = 0; i < 2 && open && !s->started && isnan(s->rig.dmin); i++) {
+    for (int i = 0; i < 2 && open; i++) {
         AVFilterLink *link = ctx->inputs[i];
 
-        if (ff_inlink_queued_frames(link) < s->lookahead && !ff_outlink_get_status(link)) {
+        if (ff_inlink_queued_frames(link) < ff_mvd_stereo_range_wants(&s->range, &s->rig) && !ff_outlink_get_status(link)) {
             if (!wanted)
                 return FFERROR_NOT_READY;
             ff_inlink_request_frame(link);
@@ -314,6 +223,7 @@ static av_cold int init(AVFilterContext *ctx)
         .nb_depth_outputs = 2,
         .depth_format     = s->depth_bits == 8 ? AV_PIX_FMT_GRAY8 : AV_PIX_FMT_GRAY10,
     };
+    int ret;
 
     av_reduce(&ratio->num, &ratio->den, ratio->num, ratio->den, INT_MAX);
     if (ratio->num > 1 || (ratio->den != 1 && ratio->den != 2 && ratio->den != 4) || s->depth_bits == 9) {
@@ -321,7 +231,7 @@ static av_cold int init(AVFilterContext *ctx)
         return AVERROR(EINVAL);
     }
     s->rig.nb_views = 2;
-    return ff_mvd_rig_init(ctx, &setup);
+    return (ret = ff_mvd_stereo_range_init(&s->range)) < 0 ? ret : ff_mvd_rig_init(ctx, &setup);
 }
 
 static av_cold void uninit(AVFilterContext *ctx)
@@ -329,7 +239,7 @@ static av_cold void uninit(AVFilterContext *ctx)
     StereoDepthContext *s = ctx->priv;
 
     ff_mvd_stereo_uninit(&s->stereo);
-    ff_mvd_stereo_uninit(&s->probe);
+    ff_mvd_stereo_range_uninit(&s->range);
     ff_mvd_rig_uninit(ctx);
 }
 

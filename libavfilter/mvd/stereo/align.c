@@ -4,52 +4,75 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "libavutil/mvd.h"
+
 #include "align.h"
 
-#define REACH      3  ///< rows up and down that are tried
+#define MAX_REACH  33 ///< rows up and down that are tried
 #define GRID       48 ///< points each way at which they are
 #define MIN_POINTS 64
 
-static int vertical_gradient(const MVDKept *luma, int x, int y)
+static int sample_at(const MVDPlane *p, int x, int y)
 {
-    return luma->data[(y + 1) * luma->width + x] - luma->data[(y - 1) * luma->width + x];
+    const uint8_t *row = p->data + y * p->linesize;
+
+    return p->bits > 8 ? ((const uint16_t *)row)[x] : row[x];
 }
 
-/* Sums the mismatch for each shift of the right view, and returns the number of points. */
-static int try_offsets(const MVDKept *left, const MVDKept *right, const MVDKept *matches, MVDSearch search, int *errors)
+/* Summed over three columns, so that half a pixel of error in a match matters less. */
+static int vertical_gradient(const MVDPlane *p, int x, int y)
 {
-    const int width = left->width, height = left->height, border = REACH + 1;
-    int nb_points = 0;
+    int sum = 0;
 
-    for (int y = border; y < height - border; y += height / GRID + 1) {
-        for (int x = 0; x < width; x += width / GRID + 1) {
-            const int match = matches->data[y * width + x], u = x - search.first - ff_mvd_match_candidate(match);
+    for (int i = x - 1; i <= x + 1; i++)
+        sum += sample_at(p, i, y + 1) - sample_at(p, i, y - 1);
+    return sum;
+}
 
-            if (match < 0 || u < 0 || u >= width)
-                continue;
-            for (int i = 0; i <= 2 * REACH; i++)
-                errors[i] += FFABS(vertical_gradient(left, x, y) - vertical_gradient(right, u, y + i - REACH));
-            nb_points++;
+typedef struct Trial {
+    const MVDPlane *views;
+    int first, count; ///< the shifts of the right view, in rows
+    int errors[2 * MAX_REACH + 1];
+    int nb_points;
+} Trial;
+
+static void try_point(Trial *t, int x, int u, int y)
+{
+    const MVDPlane *left = &t->views[0], *right = &t->views[1];
+    int gradient;
+
+    if (FFMIN(x, u) < 1 || FFMAX(x, u) > left->width - 2 || y + FFMIN(t->first, 0) < 1 ||
+        y + FFMAX(t->first + t->count, 1) > left->height - 1)
+        return;
+    gradient = vertical_gradient(left, x, y);
+    for (int i = 0; i < t->count; i++)
+        t->errors[i] += FFABS(gradient - vertical_gradient(right, u, y + t->first + i));
+    t->nb_points++;
+}
+
+int ff_mvd_vertical_offset(const MVDPlane views[2], const MVDKept *matches, MVDSearch search, int level, int guess)
+{
+    const int reach = FFMIN((2 << level) + 1, MAX_REACH), middle = (1 << level) / 2;
+    Trial t = { views, ROUNDED_DIV(guess, AV_MVD_OFFSET_ONE) - reach, 2 * reach + 1 };
+    int best = 1, slope;
+
+    for (int y = 0; y < matches->height; y += matches->height / GRID + 1) {
+        for (int x = 0; x < matches->width; x += matches->width / GRID + 1) {
+            const int match = matches->data[y * matches->width + x];
+            const int disparity = ROUNDED_DIV((search.first * MVD_CANDIDATE_ONE + (match & ~15)) * (1 << level),
+                                              MVD_CANDIDATE_ONE);
+
+            if (match >= 0)
+                try_point(&t, (x << level) + middle, (x << level) + middle - disparity, (y << level) + middle);
         }
     }
-    return nb_points;
-}
-
-int ff_mvd_vertical_offset(const MVDKept *left, const MVDKept *right, const MVDKept *matches,
-                           MVDSearch search, int row)
-{
-    int errors[2 * REACH + 1] = { 0 }, best = 1, slope, offset;
-
-    if (try_offsets(left, right, matches, search, errors) < MIN_POINTS)
-        return 0;
-    for (int i = 2; i < 2 * REACH; i++)
-        if (errors[i] < errors[best])
+    for (int i = 2; i < t.count - 1; i++)
+        if (t.errors[i] < t.errors[best])
             best = i;
-    slope = FFMAX(errors[best - 1], errors[best + 1]) - errors[best];
-    if (slope <= errors[best] / 8)
-        return 0;
+    slope = FFMAX(t.errors[best - 1], t.errors[best + 1]) - t.errors[best];
+    if (t.nb_points < MIN_POINTS || slope <= t.errors[best] / 8)
+        return guess;
 
-    /* Less than a quarter of a row does no harm, and following it would unsettle the depth. */
-    offset = (best - REACH) * row + (int64_t)(errors[best - 1] - errors[best + 1]) * row / (2 * slope);
-    return 4 * FFABS(offset) < row ? 0 : offset;
+    return (t.first + best) * AV_MVD_OFFSET_ONE +
+           ROUNDED_DIV((int64_t)(t.errors[best - 1] - t.errors[best + 1]) * AV_MVD_OFFSET_ONE, 2 * slope);
 }

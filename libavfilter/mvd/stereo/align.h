@@ -12,17 +12,19 @@
 #ifndef AVFILTER_MVD_STEREO_ALIGN_H
 #define AVFILTER_MVD_STEREO_ALIGN_H
 
+#include "libavfilter/mvd/engine/plane.h"
+
 #include "stages.h"
 
 /**
- * How much lower the right view shows the scene than the left does.
+ * How much lower the right view shows the scene than the left does, within two rows of the matches from a guess.
+ * Offsets are in units of 1 / AV_MVD_OFFSET_ONE of a full-size pixel.
  *
- * @param left,right the luma of the views
- * @param matches    of the left view; negative where there is none
- * @param row        the result that stands for one row
- * @return 0 if there is no clear answer, or none that is worth following
+ * @param views   the luma of both, at full size
+ * @param matches of the left view; negative where there is none
+ * @param level   how often the views were halved for those
+ * @return the guess if there is no clear answer
  */
-int ff_mvd_vertical_offset(const MVDKept *left, const MVDKept *right, const MVDKept *matches,
-                           MVDSearch search, int row);
+int ff_mvd_vertical_offset(const MVDPlane views[2], const MVDKept *matches, MVDSearch search, int level, int guess);
 
 #endif /* AVFILTER_MVD_STEREO_ALIGN_H */

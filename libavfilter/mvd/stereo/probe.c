@@ -10,7 +10,6 @@
 #define MIN_POINTS   64
 #define MIN_CONTRAST (2 * MVD_LEVEL)
 #define SPECK_RADIUS 3
-#define SPECK_SHARE  200 ///< one in so many matches at either end of the range is ignored
 
 av_cold int ff_mvd_stereo_init_probe(AVFilterContext *ctx, MVDStereo *s)
 {
@@ -37,7 +36,7 @@ static int is_reliable(const MVDStereo *s, int x, int y)
     return 1;
 }
 
-int ff_mvd_stereo_range(const MVDStereo *s, int *dmin, int *dmax)
+int ff_mvd_stereo_range(const MVDStereo *s, int share, int *dmin, int *dmax)
 {
     int histogram[MVD_MAX_CANDIDATES] = { 0 }, total = 0, low = 0, high = s->search.count - 1;
 
@@ -52,9 +51,9 @@ int ff_mvd_stereo_range(const MVDStereo *s, int *dmin, int *dmax)
     if (total < FFMAX(s->width * s->height / 100, MIN_POINTS))
         return 0;
 
-    for (int left = total / SPECK_SHARE; (left -= histogram[low]) >= 0; )
+    for (int left = total / share; (left -= histogram[low]) >= 0; )
         low++;
-    for (int left = total / SPECK_SHARE; (left -= histogram[high]) >= 0; )
+    for (int left = total / share; (left -= histogram[high]) >= 0; )
         high--;
     *dmin = (s->search.first + low)  * (AV_MVD_DISPARITY_ONE << s->level);
     *dmax = (s->search.first + high) * (AV_MVD_DISPARITY_ONE << s->level);

@@ -18,10 +18,11 @@
 int ff_mvd_stereo_init_probe(AVFilterContext *ctx, MVDStereo *s);
 
 /**
- * Find the disparities, as in AVMVDInfo, between which all but specks of the scene lie.
+ * Find the disparities, as in AVMVDInfo, between which the scene lies.
  *
+ * @param share one in so many matches at either end is ignored
  * @return 1, or 0 if too little was matched
  */
-int ff_mvd_stereo_range(const MVDStereo *s, int *dmin, int *dmax);
+int ff_mvd_stereo_range(const MVDStereo *s, int share, int *dmin, int *dmax);
 
 #endif /* AVFILTER_MVD_STEREO_PROBE_H */

@@ -83,19 +83,6 @@ av_cold void ff_mvd_stereo_uninit(MVDStereo *s)
     av_freep(&s->memory);
 }
 
-/* Move a picture up by offset / MVD_OFFSET_ONE rows, with Catmull-Rom splines. */
-static MVDRows *lift(MVDRows *rows, int offset)
-{
-    static const int16_t taps[MVD_OFFSET_ONE][4] = {
-        { 0, MVD_TAP_ONE }, { -288, 3552, 928, -96 }, { -256, 2304, 2304, -256 }, { -96, 928, 3552, -288 },
-    };
-    const int phase = offset & (MVD_OFFSET_ONE - 1);
-
-    if (!offset)
-        return rows;
-    return ff_mvd_along(MVD_FIR4, taps[phase], sizeof(*taps), rows, 1, (offset - phase) / MVD_OFFSET_ONE - 1, 1, 4);
-}
-
 static MVDRows *reduced_plane(MVDRowGraph *graph, const MVDRig *rig, const MVDStereo *s, const AVFrame *frame,
                               int plane, int offset)
 {
@@ -103,7 +90,7 @@ static MVDRows *reduced_plane(MVDRowGraph *graph, const MVDRig *rig, const MVDSt
     MVDRows *rows = ff_mvd_load(graph, ff_mvd_crop(ff_mvd_view_plane(frame, plane), ff_mvd_grid_width(grid, rig->width),
                                                    ff_mvd_grid_height(grid, rig->height)));
 
-    rows = lift(rows, offset / (1 << grid.log2_y));
+    rows = ff_mvd_lift(rows, offset / (1 << grid.log2_y));
     for (; grid.log2_x < s->level; grid.log2_x++, grid.log2_y++)
         rows = ff_mvd_blocks(MVD_MEAN2X2, rows);
     return ff_mvd_pick_pow2(rows, s->level - grid.log2_x, s->level - grid.log2_y, s->width, s->height);
@@ -235,46 +222,56 @@ static int count_matches(const MVDStereo *s)
 /* Fine texture that is two rows off leaves no true matches to measure the offset by, so try some outright. */
 static int search_offset(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const *views)
 {
-    const int step = 2 * MVD_OFFSET_ONE << s->level;
-    int most = count_matches(s), best = s->offset, ret;
+    const int step = 2 * AV_MVD_OFFSET_ONE << s->level, start = s->offset;
+    int most = count_matches(s), best = start, ret;
 
-    if (most > s->width * s->height / 3 * 2 || step > MVD_MAX_OFFSET)
+    if (most > s->width * s->height / 3 * 2)
         return 0;
     most += most / 8;
-    for (s->offset = -step; s->offset <= step; s->offset += 2 * step) {
-        int count;
+    /* Go on each way for as long as there are more matches, or hardly any. */
+    for (int way = -step; way <= step; way += 2 * step) {
+        for (s->offset = start + way; FFABS(s->offset) <= MVD_MAX_OFFSET; s->offset += way) {
+            int count;
 
-        if ((ret = match_once(ctx, s, views)) < 0)
-            return ret;
-        if ((count = count_matches(s)) > most) {
-            most = count;
-            best = s->offset;
+            if ((ret = match_once(ctx, s, views)) < 0)
+                return ret;
+            if ((count = count_matches(s)) > most) {
+                most = count;
+                best = s->offset;
+            } else if (most > s->width * s->height / 3 || FFABS(s->offset - start) >= 2 * step) {
+                break;
+            }
         }
     }
     s->offset = best;
     return match_once(ctx, s, views);
 }
 
-/* The right view has been lifted by s->offset already, so the matches show only what is left. */
-static int better_offset(const MVDStereo *s)
+/* Less than a quarter of a row does no harm to matching, and following it would unsettle the depth. */
+static int must_realign(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const *views)
 {
-    const int rest = ff_mvd_vertical_offset(&s->view[0].now.luma, &s->view[1].now.luma, &s->view[0].matches,
-                                            s->search, MVD_OFFSET_ONE << s->level);
+    const MVDRig *rig = ctx->priv;
+    const MVDPlane luma[] = {
+        ff_mvd_crop(ff_mvd_view_plane(views[0], 0), rig->width, rig->height),
+        ff_mvd_crop(ff_mvd_view_plane(views[1], 0), rig->width, rig->height),
+    };
 
-    return av_clip(s->offset + rest, -MVD_MAX_OFFSET, MVD_MAX_OFFSET);
+    s->measured_offset = av_clip(ff_mvd_vertical_offset(luma, &s->view[0].matches, s->search, s->level, s->offset),
+                                 -MVD_MAX_OFFSET, MVD_MAX_OFFSET);
+    return FFABS(s->measured_offset - s->offset) >= FFMAX(AV_MVD_OFFSET_ONE << s->level >> 2, 2);
 }
 
 int ff_mvd_stereo_match(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const *views)
 {
-    int ret = match_once(ctx, s, views), offset;
+    int ret = match_once(ctx, s, views);
 
     if (ret >= 0 && !s->is_aligned)
         ret = search_offset(ctx, s, views);
     s->is_aligned = 1;
 
-    for (int i = 1; i < MAX_ALIGNMENTS && ret >= 0 && (offset = better_offset(s)) != s->offset; i++) {
-        av_log(ctx, AV_LOG_DEBUG, "The right view is %.2f pixels lower.\n", offset / (double)MVD_OFFSET_ONE);
-        s->offset = offset;
+    for (int i = 1; ret >= 0 && must_realign(ctx, s, views) && i < MAX_ALIGNMENTS; i++) {
+        av_log(ctx, AV_LOG_DEBUG, "The right view is %.2f pixels lower.\n", s->measured_offset / (double)AV_MVD_OFFSET_ONE);
+        s->offset = s->measured_offset;
         ret       = match_once(ctx, s, views);
     }
     return ret;
@@ -326,12 +323,12 @@ static void build_depths(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, in
     for (int v = 0; v < 2; v++) {
         const MVDStereoView *view = &s->view[v];
         const MVDPlane plane = ff_mvd_depth_plane(work->depths[v]);
-        const int log2 = work->level - s->level, rows_lifted = ROUNDED_DIV(v * s->offset, MVD_OFFSET_ONE << s->level);
+        const int log2 = work->level - s->level, rows_lifted = ROUNDED_DIV(v * s->offset, AV_MVD_OFFSET_ONE << s->level);
         MVDRows *rows = ff_mvd_complete_matches(&s->dsp, ff_mvd_recall(graph, &view->matches),
                                                 ff_mvd_recall(graph, &view->now.luma),
                                                 ff_mvd_recall(graph, &view->colour));
 
-        rows = lift(to_depth(steady(rows, s, v), s), -rows_lifted * MVD_OFFSET_ONE);
+        rows = ff_mvd_lift(to_depth(steady(rows, s, v), s), -rows_lifted * AV_MVD_OFFSET_ONE);
         ff_mvd_store(ff_mvd_pick_pow2(rows, log2, log2, plane.width, plane.height), plane);
     }
 }

@@ -16,8 +16,7 @@
 
 #include "stages.h"
 
-#define MVD_OFFSET_ONE 4 ///< a vertical offset of one full-size pixel
-#define MVD_MAX_OFFSET (4 * MVD_OFFSET_ONE)
+#define MVD_MAX_OFFSET (16 * AV_MVD_OFFSET_ONE) ///< that is followed
 
 /** What is carried from one pair to the next, for one view. */
 typedef struct MVDStereoHistory {
@@ -40,7 +39,8 @@ typedef struct MVDStereo {
     int width, height; ///< after that
     int dmin, dmax;    ///< as in AVMVDInfo
     MVDSearch search;
-    int offset;        ///< how much lower the right view shows the scene, in 1 / MVD_OFFSET_ONE pixels
+    int offset;        ///< how much lower the right view shows the scene, in 1 / AV_MVD_OFFSET_ONE pixels
+    int measured_offset; ///< the same as the latest pair shows it, to which the above follows loosely
     int is_aligned;    ///< the offset has been searched for, and is only corrected from now on
     int has_history;
     MVDStereoView view[2];
