@@ -10,6 +10,7 @@
  */
 
 #include <math.h>
+#include <string.h>
 
 #include "libavutil/mvd_rules.h"
 #include "libavutil/pixdesc.h"
@@ -21,17 +22,21 @@
 #include "mvd/render/predict_gains.h"
 #include "mvd/rig/pictures.h"
 
-enum Mode { MODE_SUBTRACT, MODE_ADD };
+enum Mode { MODE_SUBTRACT, MODE_ADD, MODE_MEASURE };
+
+#define VERDICT_KEY "lavfi.viewpred.views"
+#define NB_SAMPLES  3 ///< pairs of frames that the gains are measured on
 
 typedef struct ViewPredContext {
     MVDRig rig;
     int mode;
     double gain;
     int smoothing;
-    double crf;
+    double crf, min_saving;
+    int lookahead;
 
     MVDGainSearch search;
-    MVDRig next;
+    MVDRig ahead[2];
     AVMVDPrediction prediction[AV_MVD_MAX_VIEWS]; ///< of the current GOP
     int warned;
 } ViewPredContext;
@@ -46,15 +51,20 @@ typedef struct Work {
 
 static const AVOption viewpred_options[] = {
     { "mode", "set the direction", OFFSET(mode),
-      AV_OPT_TYPE_INT, { .i64 = MODE_SUBTRACT }, 0, MODE_ADD, MVD_FLAGS, .unit = "mode" },
+      AV_OPT_TYPE_INT, { .i64 = MODE_SUBTRACT }, 0, MODE_MEASURE, MVD_FLAGS, .unit = "mode" },
         MVD_CONST("subtract", "turn side views into residuals", MODE_SUBTRACT, "mode"),
         MVD_CONST("add",      "turn residuals into side views", MODE_ADD,      "mode"),
+        MVD_CONST("measure",  "only tell whether prediction pays", MODE_MEASURE, "mode"),
     { "gain", "set how much detail is predicted (-1: measure by region and GOP)", OFFSET(gain),
       AV_OPT_TYPE_DOUBLE, { .dbl = -1 }, -1, 1, MVD_FLAGS },
     { "smoothing", "set how much the prediction is blurred", OFFSET(smoothing),
       AV_OPT_TYPE_INT, { .i64 = 0 }, 0, 3, MVD_FLAGS },
     { "crf", "set the quality that the residual will be coded at", OFFSET(crf),
       AV_OPT_TYPE_DOUBLE, { .dbl = 28 }, 0, 63, MVD_FLAGS },
+    { "lookahead", "set how many frames after a keyframe the measurement sees", OFFSET(lookahead),
+      AV_OPT_TYPE_INT, { .i64 = 1 }, 1, 1000, MVD_FLAGS },
+    { "min_saving", "set the share of the estimated bits that prediction must save", OFFSET(min_saving),
+      AV_OPT_TYPE_DOUBLE, { .dbl = 0.05 }, 0, 1, MVD_FLAGS },
     MVD_RIG_OPTIONS,
     { NULL }
 };
@@ -71,40 +81,75 @@ static void build(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
                      ff_mvd_view_plane(work->out, p));
 }
 
-/* Returns 0 unless the picture's input has a next frame. */
-static int look_ahead(AVFilterContext *ctx, MVDPicture *picture)
+/* Returns 0 unless the picture's input has a frame so much later. */
+static int look_ahead(AVFilterContext *ctx, MVDPicture *picture, int frames)
 {
-    if (!picture->frame)
+    if (!picture->frame || !frames)
         return 1;
-    if (!ff_inlink_queued_frames(ctx->inputs[picture->pad]))
+    if (ff_inlink_queued_frames(ctx->inputs[picture->pad]) < frames)
         return 0;
-    picture->frame = ff_inlink_peek_frame(ctx->inputs[picture->pad], 0);
+    picture->frame = ff_inlink_peek_frame(ctx->inputs[picture->pad], frames - 1);
     return 1;
 }
 
-/* The rig one frame on, if that is in the same GOP. */
-static const MVDRig *next_rig(AVFilterContext *ctx)
+/* The rig some frames on, in a copy; NULL if that has not arrived. */
+static const MVDRig *later_rig(AVFilterContext *ctx, MVDRig *copy, int frames)
+{
+    *copy = *(const MVDRig *)ctx->priv;
+    for (int v = 0; v < copy->info.nb_views; v++)
+        if (!look_ahead(ctx, &copy->view[v], frames) || !look_ahead(ctx, &copy->depth[v], frames))
+            return NULL;
+    return copy;
+}
+
+static int starts_gop(const MVDRig *rig)
+{
+    return rig->view[rig->info.base_view].frame->flags & AV_FRAME_FLAG_KEY;
+}
+
+/* A GOP may start with black, or in a fade, so the samples are spread over all that is in sight of it. */
+static int measure_gains(AVFilterContext *ctx, int view)
 {
     ViewPredContext *s = ctx->priv;
+    int in_sight = 0, count, ret = 0;
 
-    s->next = s->rig;
-    for (int v = 0; v < s->rig.info.nb_views; v++)
-        if (!look_ahead(ctx, &s->next.view[v]) || !look_ahead(ctx, &s->next.depth[v]))
-            return NULL;
-    return (s->next.view[s->rig.info.base_view].frame->flags & AV_FRAME_FLAG_KEY) ? NULL : &s->next;
+    while (in_sight < s->lookahead && later_rig(ctx, s->ahead, in_sight + 1) && !starts_gop(s->ahead))
+        in_sight++;
+    count = av_clip((in_sight + 1) / 4, 1, NB_SAMPLES);
+    for (int i = 0; i < count && ret >= 0; i++) {
+        const int first = i ? i * (in_sight - 1) / (count - 1) : 0;
+
+        ret = ff_mvd_gain_search_add(ctx, &s->search, later_rig(ctx, &s->ahead[0], first),
+                                     in_sight ? later_rig(ctx, &s->ahead[1], first + 1) : NULL, view,
+                                     exp2((s->crf - 16) / 4));
+    }
+    return ret;
 }
 
 static int choose_prediction(AVFilterContext *ctx, int view)
 {
     ViewPredContext *s = ctx->priv;
-    const MVDRig *rig = &s->rig;
     AVMVDPrediction *prediction = &s->prediction[view];
+    const AVDictionaryEntry *verdict = av_dict_get(s->rig.view[view].frame->metadata, VERDICT_KEY, NULL, 0);
+    double saving;
+    int ret;
 
-    if (rig->sync.nb_events && !(rig->view[rig->info.base_view].frame->flags & AV_FRAME_FLAG_KEY))
+    if (s->rig.sync.nb_events && !starts_gop(&s->rig))
         return 0;
     *prediction = (AVMVDPrediction) { 1, 1, s->smoothing, { { lrint(FFMAX(s->gain, 0) * AV_MVD_GAIN_ONE) } } };
-    return s->gain >= 0 ? 0 : ff_mvd_predict_gains(ctx, &s->search, prediction, next_rig(ctx), view,
-                                                   exp2((s->crf - 16) / 4));
+    if (s->gain >= 0)
+        return 0;
+    if (s->mode == MODE_SUBTRACT && verdict && !strcmp(verdict->value, "0")) {
+        *prediction = (AVMVDPrediction) { 0 };
+        return 0;
+    }
+    if ((ret = measure_gains(ctx, view)) < 0)
+        return ret;
+    saving = ff_mvd_gain_search_finish(&s->search, prediction);
+    av_log(ctx, AV_LOG_VERBOSE, "view:%d frame:%"PRId64" saving:%.3f\n", view, s->rig.sync.nb_events, saving);
+    if (saving <= s->min_saving)
+        *prediction = (AVMVDPrediction) { 0 };
+    return 0;
 }
 
 static int filter_view(AVFilterContext *ctx, const MVDPicture *picture)
@@ -143,6 +188,30 @@ static int drop_residual(AVFilterContext *ctx, const MVDPicture *picture)
     return 0;
 }
 
+static int measure(AVFilterContext *ctx)
+{
+    const ViewPredContext *s = ctx->priv;
+    const MVDRig *rig = &s->rig;
+    const int base = rig->info.base_view;
+    int nb_predicted = 0, ret = 0;
+
+    for (int v = 0; v < rig->info.nb_views && ff_mvd_has_view(rig, base) && ff_mvd_has_depth(rig); v++) {
+        if (v == base || !ff_mvd_has_view(rig, v))
+            continue;
+        if ((ret = choose_prediction(ctx, v)) < 0)
+            return ret;
+        nb_predicted += !!s->prediction[v].columns;
+    }
+    for (int i = 0; i < ctx->nb_outputs && ret >= 0; i++) {
+        const MVDPicture *picture = ff_mvd_rig_picture(rig, i);
+
+        if (!picture->frame ||
+            (ret = av_dict_set_int(&picture->frame->metadata, VERDICT_KEY, nb_predicted, 0)) >= 0)
+            ret = ff_mvd_rig_pass(ctx, i, picture);
+    }
+    return ret;
+}
+
 static int process(AVFilterContext *ctx)
 {
     const ViewPredContext *s = ctx->priv;
@@ -170,14 +239,14 @@ static av_cold int init(AVFilterContext *ctx)
 {
     ViewPredContext *s = ctx->priv;
     const MVDRigSetup setup = {
-        .process          = process,
+        .process          = s->mode == MODE_MEASURE ? measure : process,
         .residuals        = s->mode == MODE_ADD,
         .nb_view_outputs  = s->rig.nb_views,
         .nb_depth_outputs = ff_mvd_rig_depths(&s->rig),
         .depth_format     = AV_PIX_FMT_NONE,
     };
 
-    s->rig.sync.lookahead = s->mode == MODE_SUBTRACT && s->gain < 0;
+    s->rig.sync.lookahead = s->mode != MODE_ADD && s->gain < 0 ? s->lookahead : 0;
     return ff_mvd_rig_init(ctx, &setup);
 }
 

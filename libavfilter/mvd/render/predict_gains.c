@@ -13,6 +13,7 @@
  */
 
 #include <math.h>
+#include <string.h>
 
 #include "libavutil/mem.h"
 
@@ -29,13 +30,9 @@
 #define SEARCH_RANGE 32
 #define CELL         64 ///< the least size of a cell of the grid, in samples
 #define NB_GAINS     (AV_MVD_GAIN_ONE + 1)
-#define NB_CELLS     (AV_MVD_MAX_GRID * AV_MVD_MAX_GRID)
 
 /* What the pictures after a keyframe weigh against it. They are many, but coarser and mostly predicted both ways. */
 #define INTER_WEIGHT 4
-
-/* The share of the estimated bits below which the view is not predicted at all. */
-#define MIN_SAVING 0.05
 
 enum { VIEW, DETAIL };
 
@@ -161,36 +158,41 @@ static int make_planes(AVFilterContext *ctx, Analysis *a)
     return 0;
 }
 
-static void pick_gains(AVMVDPrediction *prediction, const Analysis *a, int height)
+static void sum_cells(MVDGainSearch *search, const Analysis *a, int height)
 {
-    double cells[NB_CELLS][NB_GAINS] = { 0 }, without = 0, with = 0;
-
+    search->columns = a->columns;
+    search->rows    = a->rows;
     for (int y = 0; y < height; y += BLOCK)
         for (int column = 0; column < a->columns; column++)
             for (int g = 0; g < NB_GAINS; g++)
-                cells[FFMIN(y + BLOCK / 2, height - 1) * a->rows / height * a->columns + column][g] +=
+                search->cost[FFMIN(y + BLOCK / 2, height - 1) * a->rows / height * a->columns + column][g] +=
                     a->cost[y / BLOCK * a->columns + column][g];
-
-    *prediction = (AVMVDPrediction) { a->columns, a->rows, prediction->smoothing };
-    for (int i = 0, previous = AV_MVD_GAIN_ONE; i < a->columns * a->rows; i++) {
-        /* Repeating the cell before costs fewer bits. */
-        int best = previous;
-
-        cells[i][best] -= 0.5;
-        for (int g = 0; g < NB_GAINS; g++)
-            best = cells[i][g] < cells[i][best] ? g : best;
-        prediction->gain[i / a->columns][i % a->columns] = previous = best;
-        without += cells[i][0];
-        with    += cells[i][best];
-    }
-    if (with >= (1 - MIN_SAVING) * without)
-        *prediction = (AVMVDPrediction) { 0 };
 }
 
-int ff_mvd_predict_gains(AVFilterContext *ctx, MVDGainSearch *search, AVMVDPrediction *prediction,
-                         const MVDRig *next, int view, double noise)
+double ff_mvd_gain_search_finish(MVDGainSearch *search, AVMVDPrediction *prediction)
 {
-    const MVDRig *rig = ctx->priv;
+    double without = 0, with = 0;
+
+    *prediction = (AVMVDPrediction) { search->columns, search->rows, prediction->smoothing };
+    for (int i = 0, previous = AV_MVD_GAIN_ONE; i < search->columns * search->rows; i++) {
+        double *cost = search->cost[i];
+        int best = previous;
+
+        /* Repeating the cell before costs fewer bits. */
+        cost[best] -= 0.5;
+        for (int g = 0; g < NB_GAINS; g++)
+            best = cost[g] < cost[best] ? g : best;
+        prediction->gain[i / search->columns][i % search->columns] = previous = best;
+        without += cost[0];
+        with    += cost[best];
+    }
+    memset(search->cost, 0, sizeof(search->cost));
+    return without > 0 ? 1 - with / without : 1;
+}
+
+int ff_mvd_gain_search_add(AVFilterContext *ctx, MVDGainSearch *search, const MVDRig *rig, const MVDRig *next,
+                           int view, double noise)
+{
     const AVFrame *coded = rig->view[view].frame;
     Analysis a = {
         .search  = search,
@@ -207,7 +209,7 @@ int ff_mvd_predict_gains(AVFilterContext *ctx, MVDGainSearch *search, AVMVDPredi
     if (!(a.cost = av_calloc((coded->height + BLOCK - 1) / BLOCK * a.columns, sizeof(*a.cost))))
         return AVERROR(ENOMEM);
     ret = ff_filter_execute(ctx, weigh_slice, &a, NULL, rig->nb_jobs);
-    pick_gains(prediction, &a, coded->height);
+    sum_cells(search, &a, coded->height);
     av_free(a.cost);
     return ret;
 }

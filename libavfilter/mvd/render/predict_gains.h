@@ -17,17 +17,25 @@
 /** All zero is a valid start. */
 typedef struct MVDGainSearch {
     AVFrame *planes[2][2]; ///< by time, then the view less the coarse prediction, and the detail
+    int columns, rows;
+    double cost[AV_MVD_MAX_GRID * AV_MVD_MAX_GRID][AV_MVD_GAIN_ONE + 1]; ///< estimated bits, by cell and gain
 } MVDGainSearch;
 
 /**
- * Choose the gains from the current pictures of the filter's rig, and the next
- * in time. The result has no columns if prediction does not pay at all.
+ * Add what a view of a rig and of the next in time would cost at each gain.
  *
- * @param next  NULL if the GOP is one picture long
+ * @param next  NULL if there is none in the GOP
  * @param noise the squared error that coding leaves, in 8-bit levels
  */
-int ff_mvd_predict_gains(AVFilterContext *ctx, MVDGainSearch *search, AVMVDPrediction *prediction,
-                         const MVDRig *next, int view, double noise);
+int ff_mvd_gain_search_add(AVFilterContext *ctx, MVDGainSearch *search, const MVDRig *rig, const MVDRig *next,
+                           int view, double noise);
+
+/**
+ * Choose the grid and the gains, and start again.
+ *
+ * @return the share of the estimated bits that they save
+ */
+double ff_mvd_gain_search_finish(MVDGainSearch *search, AVMVDPrediction *prediction);
 
 void ff_mvd_gain_search_uninit(MVDGainSearch *search);
 

@@ -180,7 +180,8 @@ int ff_mvd_sync_activate(AVFilterContext *ctx, MVDSync *sync)
         missing |= (unsigned)!ret << i;
     }
     for (unsigned i = 0; i < ctx->nb_inputs && sync->lookahead; i++)
-        if (ff_inlink_queued_frames(ctx->inputs[i]) <= (i == clock) && !ff_outlink_get_status(ctx->inputs[i]))
+        if (ff_inlink_queued_frames(ctx->inputs[i]) < sync->lookahead + (i == clock) &&
+            !ff_outlink_get_status(ctx->inputs[i]))
             missing |= 1U << i;
     if (missing)
         return ff_mvd_request_inputs(ctx, missing);

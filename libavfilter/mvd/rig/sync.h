@@ -37,7 +37,7 @@ typedef struct MVDSyncInput {
  */
 typedef struct MVDSync {
     int nb_clocks;
-    int lookahead; ///< if set, an event waits until each input has its next frame too, or has ended
+    int lookahead; ///< an event waits until each input has so many more frames, or has ended
     int (*on_event)(AVFilterContext *ctx);
     int (*on_end)(AVFilterContext *ctx); ///< if not NULL, sends what the filter still holds after the last event
 
