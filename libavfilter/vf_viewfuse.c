@@ -58,6 +58,8 @@ static const AVOption viewfuse_options[] = {
       AV_OPT_TYPE_INT, { .i64 = 4 }, 1, MAX_SPAN, MVD_FLAGS },
     { "neighbours", "set how many other pictures the fit may use (-1: by the size)", OFFSET(options.nb_neighbours),
       AV_OPT_TYPE_INT, { .i64 = -1 }, -1, AV_MVD_FUSION_MAX_NEIGHBOURS, MVD_FLAGS },
+    { "max_neighbours", "limit what the size chooses", OFFSET(options.max_neighbours),
+      AV_OPT_TYPE_INT, { .i64 = AV_MVD_FUSION_MAX_NEIGHBOURS }, 0, AV_MVD_FUSION_MAX_NEIGHBOURS, MVD_FLAGS },
     { "search", "set how finely pictures are matched", OFFSET(options.spacing),
       AV_OPT_TYPE_INT, { .i64 = 0 }, 0, 16, MVD_FLAGS, .unit = "search" },
         MVD_CONST("auto",   "by the size",              0,  "search"),
@@ -136,9 +138,11 @@ static int fuse_view(AVFilterContext *ctx, MVDFuseInstant *instant, int view)
 
 static int starts_gop(const MVDFuseTimeline *t, int64_t number, int view)
 {
-    const AVFrame *frame = ff_mvd_fuse_instant(t, number)->view[view].frame;
+    const MVDFuseInstant *instant = ff_mvd_fuse_instant(t, number);
+    const MVDFusePicture *picture = &instant->view[view];
 
-    return number == t->nb_arrived || (frame && frame->flags & AV_FRAME_FLAG_KEY);
+    return number == t->nb_arrived ||
+           (picture->takes_later_turn ? instant->is_key : picture->frame && picture->frame->flags & AV_FRAME_FLAG_KEY);
 }
 
 /* Gives the weights to the current frame and to those that were held for them. */
@@ -175,6 +179,7 @@ static int fit_view(AVFilterContext *ctx, MVDFuseInstant *instant, int view)
 
     if (picture->frame && (!fit->nb_frames || starts_gop(&s->timeline, now, view))) {
         ff_mvd_fuse_fit_start(fit, &s->options, &s->rig.info, view);
+        fit->repeats     = picture->takes_later_turn;
         s->is_open[view] = 1;
     }
     if (picture->frame && (ret = set_fusion(instant->out[picture->pad], &fit->fusion)) < 0)

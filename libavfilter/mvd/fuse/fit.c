@@ -20,7 +20,8 @@ void ff_mvd_fuse_fit_start(MVDFuseFit *fit, const MVDFuseFitOptions *options, co
 {
     ff_mvd_fuse_fit_uninit(fit);
     *fit = (MVDFuseFit) { 0 };
-    ff_mvd_fuse_model_init(&fit->model, rig, view, options->spacing, options->nb_neighbours);
+    ff_mvd_fuse_model_init(&fit->model, rig, view, options->spacing, options->nb_neighbours >= 0 ?
+                           options->nb_neighbours : FFMIN(ff_mvd_fuse_usual_neighbours(rig), options->max_neighbours));
 }
 
 int ff_mvd_fuse_fit_learn(MVDFuseFit *fit, const MVDFuseFitOptions *options, MVDFuseLesson lesson,
@@ -47,7 +48,8 @@ int ff_mvd_fuse_fit_learn(MVDFuseFit *fit, const MVDFuseFitOptions *options, MVD
  */
 static double bit_price(const MVDFuseFit *fit, double mean_error)
 {
-    return 10 * mean_error * sqrt(mean_error) * fit->nb_frames / (fit->nb_frames + 12);
+    return 10 * mean_error * sqrt(mean_error) * fit->nb_frames / (fit->nb_frames + 12) *
+           (fit->repeats ? fit->nb_frames : 1);
 }
 
 static void drop_unused_neighbours(AVMVDFusion *dst, const AVMVDFusion *src)

@@ -16,6 +16,7 @@
 
 typedef struct MVDFuseFitOptions {
     int spacing, nb_neighbours; ///< see ff_mvd_fuse_model_init()
+    int max_neighbours;
     int step;                   ///< least distance between the pictures that are learnt from
     double bit_cost;            ///< scales the price of a bit
 } MVDFuseFitOptions;
@@ -27,6 +28,7 @@ typedef struct MVDFuseFit {
     int nb_frames;     ///< that the weights will serve, so far
     int nb_lessons;
     int next;          ///< the first of those frames that may be learnt from
+    int repeats;       ///< the weights will be sent with each picture, not once
     int nb_samples[2]; ///< in a picture's luma and chroma
 
     AVMVDFusion fusion; ///< the result

@@ -63,16 +63,26 @@ static void list_unknowns(MVDFuseUnknowns *u, unsigned neighbours, int chroma)
     }
 }
 
-void ff_mvd_fuse_model_init(MVDFuseModel *model, const AVMVDInfo *rig, int view, int spacing, int nb_neighbours)
+static int effort_for(const AVMVDInfo *rig)
 {
-    unsigned for_chroma;
     int effort = 0;
 
     while (rig->width * rig->height > efforts[effort].area)
         effort++;
-    *model = (MVDFuseModel) { .fusion.spacing = spacing ? spacing : efforts[effort].spacing };
-    for_chroma = list_neighbours(&model->fusion, rig->nb_views, view,
-                                 nb_neighbours < 0 ? efforts[effort].nb_neighbours : nb_neighbours);
+    return effort;
+}
+
+int ff_mvd_fuse_usual_neighbours(const AVMVDInfo *rig)
+{
+    return efforts[effort_for(rig)].nb_neighbours;
+}
+
+void ff_mvd_fuse_model_init(MVDFuseModel *model, const AVMVDInfo *rig, int view, int spacing, int nb_neighbours)
+{
+    unsigned for_chroma;
+
+    *model = (MVDFuseModel) { .fusion.spacing = spacing ? spacing : efforts[effort_for(rig)].spacing };
+    for_chroma = list_neighbours(&model->fusion, rig->nb_views, view, nb_neighbours);
     list_unknowns(&model->unknowns[0], (1 << model->fusion.nb_neighbours) - 1, 0);
     list_unknowns(&model->unknowns[1], for_chroma, 1);
 }

@@ -29,9 +29,12 @@ typedef struct MVDFuseModel {
     MVDFuseUnknowns unknowns[2];
 } MVDFuseModel;
 
+/** @return how many neighbours a rig of its size has time for */
+int ff_mvd_fuse_usual_neighbours(const AVMVDInfo *rig);
+
 /**
  * @param spacing       0 to choose it by the size
- * @param nb_neighbours at most so many; negative to choose by the size
+ * @param nb_neighbours at most so many
  */
 void ff_mvd_fuse_model_init(MVDFuseModel *model, const AVMVDInfo *rig, int view, int spacing, int nb_neighbours);
 

@@ -4,6 +4,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "libavutil/mvd_rules.h"
 #include "libavutil/mem.h"
 
 #include "timeline.h"
@@ -51,7 +52,8 @@ static int add_view(MVDFuseInstant *instant, const MVDRig *rig, int view, int ta
     if (from->tagged) {
         const AVMVDInfo *info = (const AVMVDInfo *)av_frame_get_side_data(picture->frame, AV_FRAME_DATA_MVD_INFO)->data;
 
-        picture->fusion = info->fusion.spacing ? &info->fusion : NULL;
+        picture->fusion           = info->fusion.spacing ? &info->fusion : NULL;
+        picture->takes_later_turn = !!ff_mvd_turn(info);
     }
     instant->is_key |= !!(picture->frame->flags & AV_FRAME_FLAG_KEY);
 

@@ -22,6 +22,7 @@ typedef struct MVDFusePicture {
     AVFrame *frame;            ///< NULL if it was lost
     AVFrame *original;         ///< NULL if there is none of this time
     int pad;
+    int takes_later_turn;      ///< in its track, so it has no keyframes of its own
     const AVMVDFusion *fusion; ///< from the frame's side data; NULL if that has none
     MVDFuseReference reference;
 } MVDFusePicture;
