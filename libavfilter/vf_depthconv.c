@@ -71,6 +71,8 @@ static const AVOption depthconv_options[] = {
     NUMBER("zfar",     "set the far end of the range in metres",         setup.given.zfar,  NAN, 1e-12, INFINITY),
     NUMBER("dmin",     "set the far end of the range as a disparity",    setup.given.dmin,  NAN, -FLT_MAX, FLT_MAX),
     NUMBER("dmax",     "set the near end of the range as a disparity",   setup.given.dmax,  NAN, -FLT_MAX, FLT_MAX),
+    NUMBER("out_dmin", "set the disparity of the output's lowest code",  conv.out_dmin,     NAN, -AV_MVD_MAX_DISPARITY, AV_MVD_MAX_DISPARITY),
+    NUMBER("out_dmax", "set the disparity of the output's highest code", conv.out_dmax,     NAN, -AV_MVD_MAX_DISPARITY, AV_MVD_MAX_DISPARITY),
     NUMBER("focal",    "set the focal length in pixels",                 setup.focal,       0,   0, 1e9),
     NUMBER("baseline", "set the distance between the cameras in metres", setup.baseline,    0,   0, 1e9),
     { "probe", "set the number of frames in which a range is measured", OFFSET(probe),
@@ -106,6 +108,11 @@ static av_cold int init(AVFilterContext *ctx)
         return ret;
     if (s->bits && (grey_format(s->bits) == AV_PIX_FMT_NONE || s->conv.out.type == MVD_DEPTH_HUE)) {
         av_log(ctx, AV_LOG_ERROR, "bits must be 8, 9, 10, 12, 14, 16 or 32, and does not apply to out=hue.\n");
+        return AVERROR(EINVAL);
+    }
+    if ((!isnan(s->conv.out_dmin) || !isnan(s->conv.out_dmax)) &&
+        !(s->conv.out_dmin < s->conv.out_dmax && s->conv.out.type == MVD_DEPTH_INVERSE)) {
+        av_log(ctx, AV_LOG_ERROR, "Give both out_dmin and out_dmax, with out_dmin the smaller, and out=inverse.\n");
         return AVERROR(EINVAL);
     }
     return ff_mvd_depth_setup_init(ctx, &s->setup, &s->conv);
@@ -190,6 +197,23 @@ static int convert(AVFilterContext *ctx, AVFrame *out, const AVFrame *in)
     return ret;
 }
 
+static int update_side_data(const MVDDepthConv *c, AVFrame *frame)
+{
+    const AVMVDInfo *old = av_mvd_info_get(frame);
+    AVMVDInfo *info;
+
+    if (c->in.type != MVD_DEPTH_INVERSE || c->out.type != MVD_DEPTH_INVERSE || c->in.dark != c->out.dark ||
+        c->in.scale != c->out.scale || (!isnan(c->out_dmin) && !(old && old->geometry == AV_MVD_GEOMETRY_DISPARITY))) {
+        av_frame_remove_side_data(frame, AV_FRAME_DATA_MVD_INFO);
+    } else if (!isnan(c->out_dmin)) {
+        if (!(info = av_mvd_info_attach(frame, old)))
+            return AVERROR(ENOMEM);
+        info->dmin = lrint(c->out_dmin * AV_MVD_DISPARITY_ONE);
+        info->dmax = lrint(c->out_dmax * AV_MVD_DISPARITY_ONE);
+    }
+    return 0;
+}
+
 static int filter_frame(AVFilterContext *ctx, AVFrame *in)
 {
     DepthConvContext *s = ctx->priv;
@@ -212,14 +236,12 @@ static int filter_frame(AVFilterContext *ctx, AVFrame *in)
             ret = convert(ctx, out, in);
     }
     av_frame_free(&in);
-    if (ret < 0 || (ret = av_dict_copy(&out->metadata, s->setup.metadata, 0)) < 0) {
+    if (ret < 0 || (ret = av_dict_copy(&out->metadata, s->setup.metadata, 0)) < 0 ||
+        (ret = update_side_data(c, out)) < 0) {
         av_frame_free(&out);
         return ret;
     }
 
-    if (c->in.type != MVD_DEPTH_INVERSE || c->out.type != MVD_DEPTH_INVERSE ||
-        c->in.dark != c->out.dark || c->in.scale != c->out.scale)
-        av_frame_remove_side_data(out, AV_FRAME_DATA_MVD_INFO);
     out->color_range = AVCOL_RANGE_JPEG;
     out->colorspace  = outlink->colorspace;
     return ff_filter_frame(outlink, out);

@@ -9,6 +9,8 @@
  * Super-resolution of the depth maps of a rig.
  */
 
+#include <string.h>
+
 #include "filters.h"
 
 #include "mvd/depth/depthsr.h"
@@ -22,6 +24,9 @@ typedef struct DepthSRContext {
     int method;
     int median;
     int nb_derived;
+    int lazy;
+
+    AVFrame *blank;
 } DepthSRContext;
 
 #define OFFSET(x) offsetof(DepthSRContext, x)
@@ -36,6 +41,8 @@ static const AVOption depthsr_options[] = {
       AV_OPT_TYPE_INT, { .i64 = 3 }, 1, 7, MVD_FLAGS },
     { "derive", "put out this many more maps, for views that have none", OFFSET(nb_derived),
       AV_OPT_TYPE_INT, { .i64 = 0 }, 0, AV_MVD_MAX_VIEWS - 1, MVD_FLAGS },
+    { "lazy", "put out black where no view is restored with depth", OFFSET(lazy),
+      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },
     MVD_RIG_OPTIONS,
     { NULL }
 };
@@ -106,9 +113,29 @@ static void assign_outputs(const AVFilterContext *ctx, int *output, const MVDPic
     }
 }
 
+/* Whether vsqm would pass all views as they are. */
+static int is_idle(const MVDRig *rig)
+{
+    for (int v = 0; v < rig->info.nb_views; v++)
+        if (rig->view[v].info.scale.den != 1 || rig->view[v].info.weights.model)
+            return 0;
+    return rig->info.scheme != AV_MVD_SCHEME_ROWS && ff_mvd_is_complete(rig);
+}
+
+static AVFrame *get_blank(AVFilterContext *ctx, int output, const AVFrame *like)
+{
+    DepthSRContext *s = ctx->priv;
+
+    if (!s->blank && (s->blank = ff_mvd_rig_get_frame(ctx, output, like)))
+        memset(s->blank->data[0], 0, (size_t)s->blank->linesize[0] * s->blank->height);
+    return s->blank ? av_frame_clone(s->blank) : NULL;
+}
+
 static int process(AVFilterContext *ctx)
 {
-    const MVDRig *rig = ctx->priv;
+    const DepthSRContext *s = ctx->priv;
+    const MVDRig *rig = &s->rig;
+    const int idle = s->lazy && is_idle(rig);
     const MVDPicture *source[AV_MVD_MAX_VIEWS] = { 0 };
     AVFrame *out[AV_MVD_MAX_VIEWS] = { 0 };
     int output[AV_MVD_MAX_VIEWS] = { 0 }, ret = 0;
@@ -120,9 +147,9 @@ static int process(AVFilterContext *ctx)
     }
     assign_outputs(ctx, output, source);
     for (int v = 0; v < rig->info.nb_views && ret >= 0; v++)
-        if (source[v] && !(out[v] = ff_mvd_rig_get_frame(ctx, output[v], source[v]->frame)))
+        if (source[v] && !(out[v] = (idle ? get_blank : ff_mvd_rig_get_frame)(ctx, output[v], source[v]->frame)))
             ret = AVERROR(ENOMEM);
-    if (ret >= 0 && ff_mvd_has_depth(rig))
+    if (ret >= 0 && ff_mvd_has_depth(rig) && !idle)
         ret = ff_mvd_rig_run(ctx, build, out);
 
     for (int i = 0; i < rig->nb_views + rig->nb_depths && ret >= 0; i++) {
@@ -158,12 +185,20 @@ static av_cold int init(AVFilterContext *ctx)
     return ff_mvd_rig_init(ctx, &setup);
 }
 
+static av_cold void uninit(AVFilterContext *ctx)
+{
+    DepthSRContext *s = ctx->priv;
+
+    av_frame_free(&s->blank);
+    ff_mvd_rig_uninit(ctx);
+}
+
 const AVFilter ff_vf_depthsr = {
     .name        = "depthsr",
     .description = NULL_IF_CONFIG_SMALL("Restore the depth maps of a rig to full size."),
     .priv_size   = sizeof(DepthSRContext),
     .priv_class  = &depthsr_class,
     .init        = init,
-    .uninit      = ff_mvd_rig_uninit,
+    .uninit      = uninit,
     MVD_RIG_FILTER,
 };

@@ -186,7 +186,8 @@ static unsigned add_depth_stages(MVDChain *c)
     /* Any GOP may be predicted, and views that are not pass through. */
     if (av_popcount(c->views) > 1 && c->scheme != AV_MVD_SCHEME_ROWS)
         add_stage(c, "viewpred", list_rig(c), ":mode=add");
-    snprintf(options, sizeof(options), ":derive=%d", av_popcount(derived));
+    snprintf(options, sizeof(options), ":derive=%d:lazy=%d", av_popcount(derived),
+             !c->outputs.depths && !c->outputs.fit && !(c->outputs.views & ~c->views));
     next = add_stage(c, "depthsr", list_rig(c), options);
     EACH_VIEW(v, derived)
         c->depth[v] = (End){ next.filter, next.pad++ };

@@ -110,9 +110,12 @@ double ff_mvd_depth_nearness(const MVDDepthForm *form, const MVDDepthRange *rang
 }
 
 /* The value to store, not yet clipped. */
-static double stored_of(const MVDDepthForm *form, const MVDDepthRange *r, double nearness)
+static double stored_of(const MVDDepthConv *c, double nearness)
 {
-    double level = nearness;
+    const MVDDepthForm *form = &c->out;
+    const MVDDepthRange *r   = &c->range;
+    double level = isnan(c->out_dmin) ? nearness :
+                   (r->dmin + nearness * (r->dmax - r->dmin) - c->out_dmin) / (c->out_dmax - c->out_dmin);
 
     if (ff_mvd_depth_is_disparity(form->type))
         return (r->dmin + nearness * (r->dmax - r->dmin)) / (form->dark ? -form->scale : form->scale);
@@ -172,7 +175,7 @@ int ff_mvd_depthconv_prepare(MVDDepthConv *c)
         c->nearness[i] = nearness_of(&c->in, &c->range, code);
         if (!direct)
             continue;
-        stored      = stored_of(&c->out, &c->range, c->nearness[i]);
+        stored      = stored_of(c, c->nearness[i]);
         direct      = !isnan(c->nearness[i]) && !is_clipped(stored, white(&c->out));
         c->codes[i] = lrint(clip(stored, white(&c->out)));
         identical  &= c->codes[i] == code;
@@ -286,11 +289,11 @@ static int store_row(const MVDDepthConv *c, AVFrame *out, const float *row, int 
     void *dst = row_of(out, 0, y);
     int clipped = 0;
 
-    if (form->type == MVD_DEPTH_INVERSE && form->bits == 16 && !form->dark && form->scale == 1)
+    if (form->type == MVD_DEPTH_INVERSE && form->bits == 16 && !form->dark && form->scale == 1 && isnan(c->out_dmin))
         return store_inverse16(dst, row, out->width);
 
     for (int x = 0; x < out->width; x++) {
-        double stored = stored_of(form, &c->range, row[x]);
+        double stored = stored_of(c, row[x]);
 
         if (bounded) {
             clipped += is_clipped(stored, max);

@@ -57,6 +57,7 @@ typedef struct MVDDepthRange {
 typedef struct MVDDepthConv {
     MVDDepthForm in, out;
     MVDDepthRange range;
+    double out_dmin, out_dmax; ///< if not NaN, what the codes of an inverse output span in place of the range
     int fill_far; ///< unknown samples go to the far end, not to the background beside them
 
     /* By input code, if there are codes */

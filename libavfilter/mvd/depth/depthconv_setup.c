@@ -231,6 +231,7 @@ int ff_mvd_depth_setup_prepare(AVFilterContext *ctx, MVDDepthSetup *s, const AVF
     s->conv->range = range;
     if ((ret = check_range(ctx, s->conv->in.type,  &range)) < 0 ||
         (ret = check_range(ctx, s->conv->out.type, &range)) < 0 ||
+        (!isnan(s->conv->out_dmin) && (ret = check_range(ctx, MVD_DEPTH_PX, &range)) < 0) ||
         (ret = describe(ctx, s)) < 0)
         return ret;
     s->prepared = 1;
