@@ -12,12 +12,15 @@
 #include "libavfilter/buffersrc.h"
 #include "libavutil/avassert.h"
 #include "libavutil/avstring.h"
+#include "libavutil/cpu.h"
 #include "libavutil/mem.h"
 
 #include "filtergraph.h"
 #include "queue.h"
+#include "worker.h"
 
 #define MAX_PORTS 32
+#define LAG       3 ///< frames of each input by which the results of a threaded graph come late
 
 /** An input or an output. */
 typedef struct Port {
@@ -25,6 +28,7 @@ typedef struct Port {
     char label[32];
     AVFilterContext *filter;
     int ended;
+    int exhausted;    ///< an output has given its end, which may not have been passed on yet
 
     FrameQueue early; ///< input that came before the graph was configured
     Shape shape;
@@ -37,6 +41,14 @@ typedef struct Ports {
     int count;
 } Ports;
 
+/** One frame into the filters, and what comes out for it. */
+typedef struct Task {
+    Port *input;
+    AVFrame *frame;    ///< NULL for the end
+    FrameQueue output; ///< AVFrame.opaque is the Port, and an empty frame its end
+    int error;
+} Task;
+
 struct Graph {
     const Host *host;
     AVBPrint text;
@@ -45,6 +57,10 @@ struct Graph {
     AVFrame *frame;
     Ports inputs, outputs;
     int draining;
+
+    int threaded;
+    Worker *worker; ///< once there is one, only its thread touches the filters, and the error
+    int error;
 };
 
 Graph *graph_alloc(const Host *host, AVRational frame_rate)
@@ -61,18 +77,34 @@ Graph *graph_alloc(const Host *host, AVRational frame_rate)
     return g;
 }
 
+static void task_free(Task *task)
+{
+    av_frame_free(&task->frame);
+    frame_queue_free(&task->output);
+    av_free(task);
+}
+
 void graph_free(Graph **graph)
 {
     Graph *g = *graph;
+    Task *task;
 
     if (!g)
         return;
+    while (g->worker && (task = worker_take(g->worker, 0)))
+        task_free(task);
+    worker_free(&g->worker);
     for (int i = 0; i < g->inputs.count; i++)
         frame_queue_free(&g->inputs.port[i].early);
     avfilter_graph_free(&g->filters);
     av_frame_free(&g->frame);
     av_bprint_finalize(&g->text, NULL);
     av_freep(graph);
+}
+
+void graph_use_thread(Graph *g)
+{
+    g->threaded = av_cpu_count() > 1;
 }
 
 AVBPrint *graph_text(Graph *g)
@@ -169,6 +201,8 @@ static int configure(Graph *g)
 
     if (!av_bprint_is_complete(&g->text) || !(g->filters = avfilter_graph_alloc()))
         return AVERROR(ENOMEM);
+    if (g->threaded) /* other graphs and the encoders run beside it */
+        g->filters->nb_threads = av_cpu_count() / 2;
     av_log(g->host->log_ctx, AV_LOG_VERBOSE, "Graph: %s\n", g->text.str);
 
     if ((ret = avfilter_graph_parse2(g->filters, g->text.str, &inputs, &outputs)) >= 0 &&
@@ -180,31 +214,41 @@ static int configure(Graph *g)
     return ret < 0 ? host_fail(g->host, ret, REMEDY_NONE, "Cannot set up the filters: %s.", av_err2str(ret)) : 0;
 }
 
-/* Returns 1 if the output gave a frame or its end, 0 if it has nothing. */
-static int pull(Graph *g, Port *port)
+static int pass_on(const Graph *g, Port *port, const AVFrame *frame)
 {
-    int ret = port->ended ? AVERROR(EAGAIN) : av_buffersink_get_frame(port->filter, g->frame);
+    port->ended = !frame;
+    return !frame && g->draining ? 0 : outlet_put(&port->outlet, frame);
+}
+
+static int keep(Task *task, Port *port, AVFrame *frame)
+{
+    frame->opaque = port;
+    return frame_queue_move(&task->output, frame);
+}
+
+/* Returns 1 if the output gave a frame or its end, 0 if it has nothing. Without a task they are passed on at once. */
+static int pull(Graph *g, Port *port, Task *task)
+{
+    int ret = port->exhausted ? AVERROR(EAGAIN) : av_buffersink_get_frame(port->filter, g->frame);
 
     if (ret == AVERROR(EAGAIN))
         return 0;
-    if (ret == AVERROR_EOF) {
-        port->ended = 1;
-        ret = g->draining ? 0 : outlet_put(&port->outlet, NULL);
-    } else if (ret >= 0) {
-        g->frame->time_base = av_buffersink_get_time_base(port->filter);
-        ret = outlet_put(&port->outlet, g->frame);
-        av_frame_unref(g->frame);
-    }
+    if (ret < 0 && ret != AVERROR_EOF)
+        return ret;
+    port->exhausted     = ret < 0;
+    g->frame->time_base = av_buffersink_get_time_base(port->filter);
+    ret = task ? keep(task, port, g->frame) : pass_on(g, port, port->exhausted ? NULL : g->frame);
+    av_frame_unref(g->frame);
     return ret < 0 ? ret : 1;
 }
 
 /* The outputs take turns, so that none runs ahead and fills a queue further on. */
-static int run(Graph *g)
+static int run(Graph *g, Task *task)
 {
     for (int busy = 1; busy;) {
         busy = 0;
         for (int i = 0; i < g->outputs.count; i++) {
-            int ret = pull(g, &g->outputs.port[i]);
+            int ret = pull(g, &g->outputs.port[i], task);
             if (ret < 0)
                 return ret;
             busy |= ret;
@@ -213,15 +257,65 @@ static int run(Graph *g)
     return 0;
 }
 
-static int feed(Port *port, const AVFrame *frame)
+static int check_shape(const Port *port, const AVFrame *frame)
 {
-    int ret;
-
     if (frame && !has_shape(frame, port->shape))
         return host_fail(port->graph->host, AVERROR_INPUT_CHANGED, REMEDY_INPUT_CHANGED,
                          "The size or pixel format of an input changes at %.3f s.", frame_time(frame) / 1e6);
-    ret = av_buffersrc_write_frame(port->filter, frame);
+    return 0;
+}
+
+static int feed(Port *port, const AVFrame *frame)
+{
+    int ret = check_shape(port, frame);
+
+    if (ret >= 0)
+        ret = av_buffersrc_write_frame(port->filter, frame);
     return ret == AVERROR_EOF ? 0 : ret;
+}
+
+static void run_task(void *opaque, void *arg)
+{
+    Graph *g = opaque;
+    Task *task = arg;
+
+    if (g->error >= 0 && (g->error = feed(task->input, task->frame)) >= 0)
+        g->error = run(g, task);
+    task->error = g->error;
+    av_frame_free(&task->frame);
+}
+
+static int finish_task(const Graph *g, Task *task)
+{
+    AVFrame *frame;
+    int ret = task->error;
+
+    while (ret >= 0 && (frame = frame_queue_pop(&task->output))) {
+        Port *port = frame->opaque;
+
+        frame->opaque = NULL;
+        ret = pass_on(g, port, frame->buf[0] ? frame : NULL);
+        av_frame_free(&frame);
+    }
+    task_free(task);
+    return ret;
+}
+
+/* Results are taken a fixed number of frames later, so their order does not depend on the timing. */
+static int hand_over(Graph *g, Port *port, const AVFrame *frame)
+{
+    int ret = g->worker ? 0 : worker_alloc(&g->worker, run_task, g);
+    Task *task = av_mallocz(sizeof(*task));
+
+    if (ret < 0 || !task || (frame && !(task->frame = av_frame_clone(frame)))) {
+        av_free(task);
+        return ret < 0 ? ret : AVERROR(ENOMEM);
+    }
+    task->input = port;
+    worker_give(g->worker, task);
+    while (ret >= 0 && (task = worker_take(g->worker, frame ? FFMIN(LAG * g->inputs.count, MAX_TASKS - 1) : 0)))
+        ret = finish_task(g, task);
+    return ret;
 }
 
 static int start(Graph *g)
@@ -245,7 +339,7 @@ static int start(Graph *g)
         if (ret < 0 || (port->ended && (ret = feed(port, NULL)) < 0))
             return ret;
     }
-    return run(g);
+    return run(g, NULL);
 }
 
 static int put(void *opaque, const AVFrame *frame)
@@ -258,8 +352,10 @@ static int put(void *opaque, const AVFrame *frame)
         return 0;
     port->ended = !frame;
 
+    if (g->filters && g->threaded)
+        return hand_over(g, port, frame);
     if (g->filters)
-        return (ret = feed(port, frame)) < 0 ? ret : run(g);
+        return (ret = feed(port, frame)) < 0 ? ret : run(g, NULL);
     if (frame)
         return (ret = frame_queue_push(&port->early, frame)) < 0 ? ret : start(g);
     if (!frame_queue_peek(&port->early, 0))

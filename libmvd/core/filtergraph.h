@@ -26,6 +26,12 @@ typedef struct Graph Graph;
 Graph *graph_alloc(const Host *host, AVRational frame_rate);
 void   graph_free(Graph **graph);
 
+/**
+ * Let the filters run in a thread of their own. The outlets still put out in the
+ * caller's, but a few frames later; the end of any input makes them catch up.
+ */
+void graph_use_thread(Graph *graph);
+
 /** @return the description, to be appended to; it may end in a semicolon */
 AVBPrint *graph_text(Graph *graph);
 

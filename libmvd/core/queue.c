@@ -39,6 +39,18 @@ int frame_queue_push(FrameQueue *queue, const AVFrame *frame)
     return ret;
 }
 
+int frame_queue_move(FrameQueue *queue, AVFrame *frame)
+{
+    AVFrame *moved = av_frame_alloc();
+    const int ret = push(&queue->fifo, moved);
+
+    if (ret < 0)
+        av_frame_free(&moved);
+    else
+        av_frame_move_ref(moved, frame);
+    return ret;
+}
+
 AVFrame *frame_queue_peek(const FrameQueue *queue, size_t index)
 {
     return peek(queue->fifo, index);

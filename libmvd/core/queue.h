@@ -23,6 +23,7 @@ typedef struct FrameQueue  { AVFifo *fifo; } FrameQueue;
 typedef struct PacketQueue { AVFifo *fifo; } PacketQueue;
 
 int      frame_queue_push(FrameQueue *queue, const AVFrame *frame);
+int      frame_queue_move(FrameQueue *queue, AVFrame *frame); ///< leaves the frame empty, and takes an empty one too
 AVFrame *frame_queue_peek(const FrameQueue *queue, size_t index);
 AVFrame *frame_queue_pop(FrameQueue *queue);
 void     frame_queue_free(FrameQueue *queue);
