@@ -4,11 +4,12 @@
 set -eu
 . build-aux/common.sh
 
-: "${SIZES:=1920x1080 3840x2160}" "${BITS:=8 10}" "${PARTS:=filters ffmvd memory}"
+: "${SIZES:=1920x1080 3840x2160}" "${BITS:=8 10}" "${PARTS:=filters fusion ffmvd memory}"
 export LC_ALL=C
 
 REPEATED=3  # frames that the filters get over and over
 CLIP=160    # frames of the clip for ffmvd at 1080p, and half of them at 4K
+FUSED=24    # frames of the clip for fusion
 ROUNDS=5    # for each filter, of which the median counts
 CRF=27
 
@@ -185,15 +186,46 @@ programs() {
     round_trip -scheme mixed -vuo 1 -interview warp
 }
 
+# FUSION OPTIONS...: time mvdrestore on the two tracks of coded.mkv.
+restore() {
+    graph="[0:0][0:1]mvdrestore=inputs=2:fusion=$1"
+    shift
+    timed ffmpeg -nostdin -v error "$@" -i coded.mkv -filter_complex "$graph" -f null -
+}
+
+# Fusion needs runs of frames and fitted weights, so it is timed as what it adds to a job.
+fusion() {
+    frames=$FUSED
+    generate $frames
+    for fuses in 0 1; do
+        least 2 timed ffmvd encode -v error -y -view in0.nut -view in1.nut -depth none -scheme mixed -ratio 1 -crf $CRF \
+            -preset veryfast -fusion $fuses coded.mkv
+        [ $fuses = 1 ] || plain=$cpu
+    done
+    fit=$(calc "($cpu - $plain) / $frames")
+    least 3 restore 0 -threads 1 -filter_complex_threads 1
+    plain=$cpu plain_wall=$wall
+    least 3 restore 1 -threads 1 -filter_complex_threads 1
+    apply=$(calc "$cpu - $plain") one=$(calc "$wall - $plain_wall") held=$memory
+    least 3 restore 1 -threads 1 -filter_complex_threads 2
+
+    printf '\n%s, %d bits: fusion of %d pairs\n\n' "$size" "$bits" $frames
+    echo "| Fit, ms | Apply, ms | Decodes | Two threads |   MB |"
+    echo "|--------:|----------:|--------:|------------:|-----:|"
+    printf '| %7.1f | %9.1f | %7.2f | %11.2f | %4d |\n' "$fit" "$(calc "$apply / $frames")" "$(calc "$apply / $plain")" \
+        "$(calc "$one / ($wall - $plain_wall)")" "$held"
+}
+
 # The pictures are small, so that whatever grew with the clip would stand out.
 growth() {
     width=640 height=360 format=yuv420p
-    printf '\nPeak memory in MB at %dx%d, with -scheme mixed -vuo 1\n\n' $width $height
+    printf '\nPeak memory in MB at %dx%d, with estimated depth, prediction and fusion\n\n' $width $height
     echo "| Frames | encode | decode |"
     echo "|-------:|-------:|-------:|"
     for frames in $CLIP $((10 * CLIP)); do
         generate "$frames"
-        encode -scheme mixed -vuo 1 coded.mkv
+        timed ffmvd encode -v error -y -view in0.nut -view in1.nut -crf $CRF -scheme mixed -ratio 1 -interview warp \
+            -fallback 1 -fit 0 -vuo 1 -depth-ratio 1/4 -depth-maps base coded.mkv
         encoding=$memory
         decode
         printf '| %6d | %6d | %6d |\n' "$frames" "$encoding" "$memory"
@@ -204,8 +236,8 @@ wanted() { case " $PARTS " in *" $1 "*) ;; *) return 1 ;; esac; }
 
 for part in $PARTS; do
     case $part in
-    filters | ffmvd | memory) ;;
-    *) die "unknown part '$part'" "Use filters, ffmvd or memory." ;;
+    filters | fusion | ffmvd | memory) ;;
+    *) die "unknown part '$part'" "Use filters, fusion, ffmvd or memory." ;;
     esac
 done
 
@@ -215,6 +247,7 @@ for size in $SIZES; do
     for bits in $BITS; do
         [ "$bits" = 8 ] && format=yuv420p || format=yuv420p${bits}le
         if wanted filters; then filters; fi
+        if wanted fusion; then fusion; fi
         if wanted ffmvd; then programs; fi
     done
 done
