@@ -118,24 +118,36 @@ static int drop_x264_banner(AVPacket *packet)
     return ret;
 }
 
+int encoder_add_offset(AVFrame *frame, double offset)
+{
+    const int range = 51 + 6 * (av_pix_fmt_desc_get(frame->format)->comp[0].depth - 8);
+    AVFrameSideData *sd = av_frame_get_side_data(frame, AV_FRAME_DATA_REGIONS_OF_INTEREST);
+    AVRegionOfInterest *region;
+
+    if (sd) {
+        if (av_buffer_make_writable(&sd->buf) < 0)
+            return AVERROR(ENOMEM);
+        sd->data = sd->buf->data;
+    } else {
+        if (!(sd = av_frame_new_side_data(frame, AV_FRAME_DATA_REGIONS_OF_INTEREST, sizeof(*region))))
+            return AVERROR(ENOMEM);
+        *(AVRegionOfInterest *)sd->data = (AVRegionOfInterest){
+            .self_size = sizeof(*region), .right = frame->width, .bottom = frame->height, .qoffset = { 0, 1 },
+        };
+    }
+    for (region = (AVRegionOfInterest *)sd->data; (uint8_t *)(region + 1) <= sd->data + sd->size; region++)
+        region->qoffset = av_make_q(lrint(16 * (av_q2d(region->qoffset) * range + offset)), 16 * range);
+    return 0;
+}
+
 /* x265 needs regions on all frames or on none. */
 static int set_regions(const Encoder *e, AVFrame *frame)
 {
     const AVMVDInfo *info = av_mvd_info_get(frame);
-    const int range = 51 + 6 * (av_pix_fmt_desc_get(frame->format)->comp[0].depth - 8);
-    AVFrameSideData *sd;
 
     if (!e->regions || av_frame_get_side_data(frame, AV_FRAME_DATA_REGIONS_OF_INTEREST))
         return 0;
-    if (!(sd = av_frame_new_side_data(frame, AV_FRAME_DATA_REGIONS_OF_INTEREST, sizeof(AVRegionOfInterest))))
-        return AVERROR(ENOMEM);
-    *(AVRegionOfInterest *)sd->data = (AVRegionOfInterest){
-        .self_size = sizeof(AVRegionOfInterest),
-        .right     = frame->width,
-        .bottom    = frame->height,
-        .qoffset   = { info ? lrint(16 * e->view_offset[info->view]) : 0, 16 * range },
-    };
-    return 0;
+    return encoder_add_offset(frame, info ? e->view_offset[info->view] : 0);
 }
 
 static int send_frame(Encoder *e, const AVFrame *frame, const AVBufferRef *info)

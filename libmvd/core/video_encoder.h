@@ -48,6 +48,9 @@ typedef struct Encoder {
 /** @return the AVMVDInfo that follows another among the size bytes at data, or NULL */
 AVMVDInfo *encoder_next_info(uint8_t *data, size_t size, const AVMVDInfo *info);
 
+/** Add to the quantiser of a frame. Any regions of interest that it has must cover it. */
+int encoder_add_offset(AVFrame *frame, double offset);
+
 Pad  encoder_pad(Encoder *encoder);
 void encoder_uninit(Encoder *encoder);
 

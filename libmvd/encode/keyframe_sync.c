@@ -10,8 +10,10 @@ static void mark_key(KeyframeSync *g, AVFrame *frame)
 {
     AVPacket *key;
 
+    frame->flags &= ~AV_FRAME_FLAG_KEY;
     while ((key = packet_queue_peek(&g->keys, 0)) && packet_time(key) <= frame_time(frame)) {
         frame->pict_type = AV_PICTURE_TYPE_I;
+        frame->flags    |= AV_FRAME_FLAG_KEY;
         key = packet_queue_pop(&g->keys);
         av_packet_free(&key);
     }

@@ -12,7 +12,8 @@
  *    +--------------------+------------------------------------------------> RestoreLoop --------+-> restored views
  *
  * The stages in lower case are filter graphs. Only depth is shaped, and only side
- * views are predicted. All tracks but the base view's have a KeyframeSync.
+ * views are predicted; a Fallback may stand between those stages.
+ * All tracks but the base view's have a KeyframeSync.
  * Whatever is early waits in the queue of the part that needs it, so memory is
  * bounded by the delay of three encoders in a row, and the packets of a GOP.
  *
@@ -21,10 +22,12 @@
  */
 
 #include "libavutil/mem.h"
+#include "libavutil/mvd_rules.h"
 
 #include "libmvd/core/interleave.h"
 #include "libmvd/plan/encoder_params.h"
 
+#include "fallback.h"
 #include "keyframe_sync.h"
 #include "loopback.h"
 #include "packet_sync.h"
@@ -55,6 +58,8 @@ typedef struct Picture {
     Track *track;   ///< NULL if it is not coded; with layers, that of the highest
     int turn;
     unsigned depth_views, interleaved_views;
+    int leads;        ///< its keyframes are those of all tracks
+    AVMVDInfo latest; ///< the side data of the frame before
     Outlet tagged;
     Outlet *to_code; ///< its last stage so far
     KeyframeSync keys; ///< marks where its layer map is renewed
@@ -68,6 +73,7 @@ struct Pipeline {
     Picture pictures[MAX_RIG]; ///< by index in the rig
     int nb_pictures;
     Track tracks[MAX_TRACKS];
+    Fallback fallback;
     Graph *split, *shape, *predict, *layer;
     PacketSync sync, playback_sync;
     RestoreLoop loop, playback;
@@ -124,6 +130,7 @@ static int add_track(Pipeline *p, int index, const PipelineSink *sink)
 
         picture->track             = t;
         picture->turn              = i;
+        picture->leads             = !index && !i;
         picture->depth_views       = p->plan.depth_views;
         picture->interleaved_views = turns > 1 ? planned->views : 0;
     }
@@ -169,10 +176,10 @@ static Outlet *decoded_picture(Pipeline *p, const Picture *picture)
     return &t->deinterleaver.outlets[picture->turn];
 }
 
-/* Adds to the side data what only the plan knows. */
+/* Adds to the side data what only the plan knows. Pictures inherit their geometry, so a new one takes a keyframe. */
 static int tag(void *opaque, const AVFrame *frame)
 {
-    const Picture *picture = opaque;
+    Picture *picture = opaque;
     const AVMVDInfo *old;
     AVMVDInfo *info;
     AVFrame *copy;
@@ -185,6 +192,9 @@ static int tag(void *opaque, const AVFrame *frame)
     if ((copy = av_frame_clone(frame)) && (info = av_mvd_info_attach(copy, old))) {
         info->depth_views       = picture->depth_views;
         info->interleaved_views = picture->interleaved_views;
+        if (picture->leads && picture->latest.nb_views && !ff_mvd_same_disparities(info, &picture->latest))
+            copy->pict_type = AV_PICTURE_TYPE_I;
+        picture->latest = *info;
         ret = outlet_put(&picture->tagged, copy);
     }
     av_frame_free(&copy);
@@ -252,6 +262,19 @@ static int make_shape(Pipeline *p)
     return 0;
 }
 
+static int make_fallback(Pipeline *p)
+{
+    Outlet *pictures[MAX_RIG];
+    int ret;
+
+    for (int i = 0; i < p->nb_pictures; i++)
+        pictures[i] = p->pictures[i].track ? p->pictures[i].to_code : NULL;
+    ret = fallback_init(&p->fallback, p->host, &p->rig, &p->plan, &p->tracks[0].encoder.outlet, pictures);
+    for (int i = 0; i < p->nb_pictures; i++)
+        p->pictures[i].to_code = pictures[i];
+    return ret;
+}
+
 static int make_predict(Pipeline *p)
 {
     if (!(p->predict = graph_alloc(p->host, p->rig.frame_rate)))
@@ -261,7 +284,8 @@ static int make_predict(Pipeline *p)
             graph_read(p->predict, is_side_view(p, i) ? p->pictures[i].to_code :
                        decoded_picture(p, &p->pictures[i]), "in", i);
     put_filter(p, p->predict, "viewpred");
-    av_bprintf(graph_text(p->predict), ":mode=subtract:crf=%g", plan_crf(&p->plan, TRACK_SIDE));
+    av_bprintf(graph_text(p->predict), ":mode=subtract:crf=%g:lookahead=%d", plan_crf(&p->plan, TRACK_SIDE),
+               PREDICTION_LOOKAHEAD);
     for (int i = 0; i < p->nb_pictures; i++) {
         Outlet *residual = p->pictures[i].track ? graph_write(p->predict, "residual", i) : NULL;
 
@@ -312,13 +336,9 @@ static int connect_loop(Pipeline *p, unsigned flags)
         originals[i] = p->pictures[i].original;
     if ((ret = restore_loop_init(&p->loop, p->host, &p->rig, &p->plan, tracks, originals, flags)) < 0)
         return ret;
-    for (int i = 0; i < p->rig.nb_views && flags & (LOOP_FIT_WEIGHTS | LOOP_FIT_FUSION); i++) {
-        /* Pictures inherit from their keyframe. A view that takes a later turn would have to repeat its fusion on each. */
-        const Picture *picture = &p->pictures[i];
-        const int fused = flags & LOOP_FIT_FUSION && (!picture->turn || !picture->interleaved_views);
-
-        outlet_connect(restore_loop_output(&p->loop, i), weight_inserter_weights_pad(&picture->track->inserter, i, fused));
-    }
+    for (int i = 0; i < p->rig.nb_views && flags & (LOOP_FIT_WEIGHTS | LOOP_FIT_FUSION); i++)
+        outlet_connect(restore_loop_output(&p->loop, i),
+                       weight_inserter_weights_pad(&p->pictures[i].track->inserter, i, flags & LOOP_FIT_FUSION));
     return 0;
 }
 
@@ -356,6 +376,7 @@ static int make_graphs(Pipeline *p)
 
     if ((ret = make_split(p)) < 0 ||
         (c->vuo && (ret = make_shape(p)) < 0) ||
+        (plan_falls_back(&p->plan) && (ret = make_fallback(p)) < 0) ||
         (c->interview == INTERVIEW_WARP && (ret = make_predict(p)) < 0) ||
         (p->plan.nb_layers && (ret = make_layer(p)) < 0))
         return ret;
@@ -366,6 +387,15 @@ static int make_graphs(Pipeline *p)
             outlet_connect(picture->to_code, interleaver_pad(&picture->track->interleaver, picture->turn));
     }
     return make_loops(p);
+}
+
+static void use_threads(Pipeline *p)
+{
+    Graph *const busy[] = { p->shape, p->predict, p->loop.graph, p->playback.graph };
+
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(busy); i++)
+        if (busy[i])
+            graph_use_thread(busy[i]);
 }
 
 int pipeline_alloc(Pipeline **pipeline, const Host *host, const Rig *rig, const Plan *plan,
@@ -385,7 +415,9 @@ int pipeline_alloc(Pipeline **pipeline, const Host *host, const Rig *rig, const 
         p->pictures[i].original = originals[i];
     for (int i = 0; i < plan->nb_tracks && ret >= 0; i++)
         ret = add_track(p, i, sink);
-    return ret < 0 ? ret : make_graphs(p);
+    if (ret >= 0 && (ret = make_graphs(p)) >= 0 && sink)
+        use_threads(p);
+    return ret;
 }
 
 void pipeline_free(Pipeline **pipeline)
@@ -396,6 +428,7 @@ void pipeline_free(Pipeline **pipeline)
         return;
     graph_free(&p->split);
     graph_free(&p->shape);
+    fallback_uninit(&p->fallback);
     graph_free(&p->predict);
     graph_free(&p->layer);
     restore_loop_uninit(&p->loop);

@@ -12,6 +12,8 @@
 #define LONG_PERIOD  17
 #define LONG_GOP     (4 * LONG_PERIOD)
 
+#define LIGHT_NEIGHBOURS 7
+
 int restore_loop_reads(const Plan *plan, int track, unsigned flags)
 {
     return plan->tracks[track].kind != TRACK_DEPTH || flags & LOOP_RENDER || !plan_ignores_depth(plan);
@@ -66,6 +68,8 @@ static void fit_fusion(RestoreLoop *l, const Rig *rig, const Plan *plan, Outlet 
     }
     put_filter(text, "viewfuse", rig, 0);
     av_bprintf(text, ":fit=1:step=1:span=%d", FUSION_SPAN);
+    if (plan->params.effort == EFFORT_LIGHT)
+        av_bprintf(text, ":max_neighbours=%d", LIGHT_NEIGHBOURS);
     put_labels(text, "out", rig->nb_views);
 }
 

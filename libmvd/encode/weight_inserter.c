@@ -96,6 +96,17 @@ static int is_past(const WeightInserter *s, const AVPacket *packet, int view)
     return s->started >> view & 1 && picture_time(packet) <= s->horizon[view];
 }
 
+/* It may be that of another view in the track. */
+static int has_keyframe_at(const WeightInserter *s, int64_t time)
+{
+    const AVPacket *packet;
+
+    for (size_t i = 0; (packet = packet_queue_peek(&s->packets, i)); i++)
+        if (packet->flags & AV_PKT_FLAG_KEY && picture_time(packet) == time)
+            return 1;
+    return 0;
+}
+
 /* A picture brings its own weights. The one that ends the fitting of fusion brings that for all since the keyframe. */
 static int take_weights(WeightInserter *s, const AVFrame *restored)
 {
@@ -108,7 +119,7 @@ static int take_weights(WeightInserter *s, const AVFrame *restored)
     if (!fitted)
         return AVERROR_BUG;
     view_bit = 1 << fitted->view;
-    if (restored->flags & AV_FRAME_FLAG_KEY)
+    if (has_keyframe_at(s, time))
         s->fitting |= s->fused & view_bit;
     if (av_dict_get(restored->metadata, "lavfi.viewfuse.frames", NULL, 0))
         s->fitting &= ~view_bit;

@@ -86,7 +86,7 @@ static enum Reordering choose_reordering(const Plan *p, const PlanTrack *t)
 
 static void set_offsets(Encoder *e, const Plan *p, const Rig *rig, const PlanTrack *t)
 {
-    e->regions = t->layer || (t->kind == TRACK_DEPTH && p->params.vuo);
+    e->regions = t->layer || (t->kind == TRACK_DEPTH && p->params.vuo) || (t->kind != TRACK_BASE && plan_falls_back(p));
     for (int i = 0; t->kind == TRACK_BASE && !t->multiview && i < t->nb_pictures; i++) {
         if (t->picture[i] != rig_base_view(rig))
             e->view_offset[t->picture[i]] = plan_crf(p, TRACK_SIDE) - plan_crf(p, TRACK_BASE);
@@ -119,7 +119,7 @@ static int set_options(Encoder *e, const Plan *p, const PlanTrack *t)
         { "flags",             "+cgop" },
         { "bf",                reordering == REORDER_NONE ? "0" : NULL },
         { "refs",              !few_references ? NULL : turns == 2 ? "4" : "5" },
-        { "forced-idr",        follows ? "1" : NULL },
+        { "forced-idr",        "1" },
         { "a53cc",             follows ? "0" : NULL },
         /* A change of view must not pass for a change of scene. */
         { dialect->params_key, follows || turns > 1 ? "scenecut=0:" : NULL },

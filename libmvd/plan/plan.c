@@ -26,6 +26,8 @@ static const PlanParams defaults = {
     .depth_ratio  = { 1, 2 },
     .interview    = INTERVIEW_NONE,
     .depth_maps   = DEPTH_MAPS_ALL,
+    .fallback     = -1,
+    .effort       = -1,
     .fit          = 1,
     .fusion       = 1,
     .depth_offset = 8,
@@ -181,6 +183,13 @@ int plan_ignores_depth(const Plan *p)
     const PlanParams *c = &p->params;
 
     return c->ratio.num == c->ratio.den && c->interview != INTERVIEW_WARP && !c->fit && !c->vuo && !p->nb_layers;
+}
+
+int plan_falls_back(const Plan *p)
+{
+    const PlanParams *c = &p->params;
+
+    return c->fallback > 0 && c->interview == INTERVIEW_WARP && c->ratio.num == c->ratio.den && !p->nb_layers;
 }
 
 double plan_coverage(const Plan *p, const PlanTrack *t)

@@ -67,9 +67,10 @@ typedef struct Plan {
     int gop;                   ///< most frames from one keyframe to the next
     int64_t bit_rate;          ///< of all tracks together, or 0
     double crf;                ///< with a bit rate, only an estimate for the filters
+    int holds_spatial;         ///< the container can hold spatial video; 0 unless the caller sets it
 
     /* Set by plan_choose() */
-    PlanParams params;         ///< only the shares, and a ratio that does not apply, may be open
+    PlanParams params;         ///< only the shares, and what does not apply, may be open
     PlanTrack tracks[MAX_TRACKS]; ///< in the order of the file
     int nb_tracks;
     unsigned depth_views;      ///< a bit for each view whose depth is coded
@@ -87,6 +88,9 @@ enum AVMVDScheme plan_coded_scheme(const Plan *plan);
 
 /** @return whether the views are coded and restored without looking at depth */
 int plan_ignores_depth(const Plan *plan);
+
+/** @return whether GOPs that are not predicted get other quantisers, which takes whole side views under warp */
+int plan_falls_back(const Plan *plan);
 
 /** @return the part of its views' blocks that a track holds */
 double plan_coverage(const Plan *plan, const PlanTrack *track);

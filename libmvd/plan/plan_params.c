@@ -16,6 +16,8 @@ const PlanParamInfo plan_param_table[] = {
     { PARAM(scheme,           CHOICE),  "mixed|rows|uniform|spatial|auto", "how the views are reduced (auto: by trials)" },
     { PARAM(ratio,            RATIO),   "1|3/4|1/2|1/4|auto",              "size of the reduced views" },
     { PARAM(interview,        CHOICE),  "none|warp|interleave",            "prediction between views" },
+    { PARAM(fallback,         CHOICE),  "0|1",                             "code GOPs in which warp does not pay as simulcast" },
+    { PARAM(effort,           CHOICE),  "full|light",                      "how much time goes to estimating depth and fitting fusion" },
     { PARAM(fit,              CHOICE),  "0|1",                             "fit the weights that restore the views" },
     { PARAM(fusion,           CHOICE),  "0|1",                             "fit the weights that fuse pictures across views and time" },
     { PARAM(vuo,              CHOICE),  "0|1",                             "shape depth for what it is used for" },
@@ -67,6 +69,15 @@ PlanParams plan_params_open(void)
             *(double *)field_of(&params, p) = NAN;
     }
     return params;
+}
+
+int plan_params_is_open(const PlanParams *params, const char *key)
+{
+    const PlanParamInfo *p = plan_param_table;
+
+    while (strcmp(p->key, key))
+        p++;
+    return is_open(p, field_of(params, p));
 }
 
 void plan_params_fill(PlanParams *params, const PlanParams *from)

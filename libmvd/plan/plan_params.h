@@ -24,6 +24,7 @@ enum { SCHEME_SPATIAL = AV_MVD_SCHEME_NB, SCHEME_AUTO };
 
 enum Interview { INTERVIEW_NONE, INTERVIEW_WARP, INTERVIEW_INTERLEAVE };
 enum DepthMaps { DEPTH_MAPS_ALL, DEPTH_MAPS_BASE, DEPTH_MAPS_SIDES };
+enum Effort    { EFFORT_FULL, EFFORT_LIGHT };
 enum Compat    { COMPAT_2D, COMPAT_ANY };
 
 /** A parameter that is left open is -1 if an int, NaN if a double, and 0 if a ratio. */
@@ -34,6 +35,8 @@ typedef struct PlanParams {
     int interview;  ///< enum Interview
     int depth_maps; ///< enum DepthMaps
     int depth_interleave, fit, fusion, vuo;
+    int fallback;   ///< may stay open, for 0
+    int effort;     ///< enum Effort; may stay open, for full
     double layers, layer_share; ///< left open if the side views are not split
     double base_offset, side_offset, depth_offset; ///< added to the CRF
     /** The parts of a bit rate that go to the tracks of side views, to those of depth, and to SEI. */
@@ -61,6 +64,9 @@ extern const PlanParamInfo plan_param_table[];
 
 /** @return parameters that are all open */
 PlanParams plan_params_open(void);
+
+/** @param key one of plan_param_table */
+int plan_params_is_open(const PlanParams *params, const char *key);
 
 /** Settle the open ones of params as in from. */
 void plan_params_fill(PlanParams *params, const PlanParams *from);

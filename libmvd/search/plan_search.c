@@ -14,6 +14,9 @@
 #include <limits.h>
 #include <math.h>
 
+#include "libavutil/avstring.h"
+#include "libavutil/pixdesc.h"
+
 #include "plan_search.h"
 #include "plan_trial.h"
 
@@ -34,25 +37,28 @@
 #define MIN_SHARE  0.001
 
 /*
- * Short trials of real video flatter some plans. They leave out fusion, which gains most
- * on views that are coded apart. And a long GOP has finer pictures at the same CRF, so
- * it loses more by each quarter that is taken off a view's size. These are shares of the bytes.
+ * Short trials of real video flatter reduced views. A long GOP has finer pictures at the
+ * same CRF, so it loses this share of the bytes more by each quarter that is taken off a view's size.
  */
-#define PREDICTION_BIAS 0.10
-#define REDUCTION_BIAS  0.05
+#define REDUCTION_BIAS 0.05
 
-/* Estimated depth that nothing is predicted from is coded this much coarser than the views. */
-#define UNUSED_DEPTH_OFFSET 12
+/* Estimated depth is coded this much coarser than the views, if they are restored with it and if not. */
+#define ESTIMATED_DEPTH_OFFSET 6
+#define UNUSED_DEPTH_OFFSET    12
+
+/* With these, estimating depth and fitting fusion in full would take longer than x264 does. */
+#define FAST_PRESETS "ultrafast,superfast,veryfast,faster,fast,medium"
 
 /* What the steps can be hoped to add to the best candidate */
 #define STEPS_GAIN 0.05
 
 typedef struct Candidate {
-    enum AVMVDScheme scheme;
+    int scheme;
     AVRational ratio;
     enum Interview interview;
     AVRational depth_ratio;
-    int offset; ///< of all views
+    int offset;      ///< of all views
+    int side_offset; ///< on top of that
 } Candidate;
 
 /*
@@ -69,10 +75,15 @@ static const Candidate candidates[] = {
 
 #define SAFE_CANDIDATE 1
 
-/* Estimated depth is noisy, and at a larger size costs more than it predicts. */
+static const Candidate spatial_candidate = { SCHEME_SPATIAL, { 1, 1 }, INTERVIEW_NONE, { 1, 4 }, 0 };
+
+/*
+ * Estimated depth is noisy, and at a larger size costs more than it predicts.
+ * What the base view gains the predicted one gains too, so that is coded coarser.
+ */
 static const Candidate estimated_candidates[] = {
     { AV_MVD_SCHEME_UNIFORM, { 1, 1 }, INTERVIEW_INTERLEAVE, { 1, 4 }, 0 },
-    { AV_MVD_SCHEME_MIXED,   { 1, 1 }, INTERVIEW_WARP,       { 1, 4 }, 0 },
+    { AV_MVD_SCHEME_MIXED,   { 1, 1 }, INTERVIEW_WARP,       { 1, 4 }, 0, 3 },
     { AV_MVD_SCHEME_MIXED,   { 3, 4 }, INTERVIEW_WARP,       { 1, 4 }, 0 },
     { AV_MVD_SCHEME_MIXED,   { 1, 1 }, INTERVIEW_INTERLEAVE, { 1, 4 }, 0 },
 };
@@ -147,18 +158,20 @@ static int step_uniform(PlanParams *c, int up)
 /* The first so many change the size of the views. */
 #define NB_SIZE_STEPS 2
 
+/* A step is left out if its choice is given; the offsets that go with it would move alone. */
 static const struct {
     Step step;
+    const char *choice;
     int min_views, min_depths;
 } steps[] = {
-    { step_ratio,            1, 0 },
-    { step_uniform,          1, 0 },
-    { step_side_offset,      2, 0 },
-    { step_depth_offset,     1, 1 },
-    { step_depth_ratio,      1, 1 },
-    { step_depth_maps,       1, 2 },
-    { step_vuo,              1, 1 },
-    { step_depth_interleave, 1, 2 },
+    { step_ratio,            "ratio",            1, 0 },
+    { step_uniform,          "ratio",            1, 0 },
+    { step_side_offset,      "side_offset",      2, 0 },
+    { step_depth_offset,     "depth_offset",     1, 1 },
+    { step_depth_ratio,      "depth_ratio",      1, 1 },
+    { step_depth_maps,       "depth_maps",       1, 2 },
+    { step_vuo,              "vuo",              1, 1 },
+    { step_depth_interleave, "depth_interleave", 1, 2 },
 };
 
 typedef struct Search {
@@ -174,6 +187,7 @@ typedef struct Search {
     Plan best;                ///< always at a CRF
     Outcome outcome;          ///< its bytes are 0 before the first trial that works
     int has_slope;
+    int is_blank;             ///< the excerpts cost the same at any CRF, so they show nothing
     double bytes_wanted;      ///< for a frame, under a bit rate; else 0
 } Search;
 
@@ -236,17 +250,33 @@ static double score(const Search *s, const Outcome *o)
     return o->psnr - s->slope * (log(o->bytes) + o->bias);
 }
 
+/* Weights from estimated depth gain nothing that fusion does not. With whole views it then serves prediction alone. */
+static PlanParams economise(const Search *s, PlanParams c)
+{
+    const AVRational ratio = s->given.ratio.num ? s->given.ratio : c.ratio;
+    const int whole = ratio.num == ratio.den, warps = (s->given.interview < 0 ? c : s->given).interview == INTERVIEW_WARP;
+
+    if (!s->rig->estimated_depth)
+        return c;
+    c.fit          = !whole && !s->given.fusion;
+    c.vuo          = !whole || warps;
+    c.fallback     = whole && warps ? 1 : -1;
+    c.depth_offset = c.vuo ? ESTIMATED_DEPTH_OFFSET : UNUSED_DEPTH_OFFSET;
+    return c;
+}
+
 /* Try the given parameters with these for the rest. Returns 1 if that is the new best. */
 static int try_choices(Search *s, const PlanParams *choices)
 {
+    const PlanParams economic = economise(s, *choices);
     PlanParams merged = s->given;
     Plan plan = s->best;
     Outcome outcome;
     AVBPrint name;
     int ret;
 
-    plan_params_fill(&merged, choices);
-    if (s->nb_trials >= s->max_trials || plan_choose(&plan, s->rig, &merged) ||
+    plan_params_fill(&merged, &economic);
+    if (s->nb_trials >= s->max_trials || s->is_blank || plan_choose(&plan, s->rig, &merged) ||
         (plan.params.scheme == AV_MVD_SCHEME_ROWS && (plan.params.compat == COMPAT_2D || s->given.ratio.num)))
         return 0;
     av_bprint_init(&name, 0, AV_BPRINT_SIZE_AUTOMATIC);
@@ -281,7 +311,8 @@ static int measure_slope(Search *s)
     if ((ret = measure(s, &plan, "", &other)) <= 0)
         return ret;
     ratio = log(other.bytes / s->outcome.bytes);
-    if (ratio / (plan.crf - s->best.crf) < -0.01) { /* else it is all headers */
+    s->is_blank = ratio / (plan.crf - s->best.crf) >= -0.01;
+    if (!s->is_blank) {
         s->slope             = av_clipd((other.psnr - s->outcome.psnr) / ratio, MIN_SLOPE, MAX_SLOPE);
         s->log_bytes_per_crf = ratio / (plan.crf - s->best.crf);
     }
@@ -300,7 +331,7 @@ static PlanParams candidate_params(const Rig *rig, const Candidate *candidate)
     c.ratio       = candidate->ratio;
     c.interview   = candidate->interview;
     c.base_offset = candidate->offset;
-    c.side_offset = candidate->offset;
+    c.side_offset = candidate->offset + candidate->side_offset;
     if (rig->nb_depths) {
         c.depth_ratio = candidate->depth_ratio;
         c.depth_maps  = rig_has_depth(rig, rig_base_view(rig)) ? DEPTH_MAPS_BASE : DEPTH_MAPS_ALL;
@@ -309,17 +340,10 @@ static PlanParams candidate_params(const Rig *rig, const Candidate *candidate)
     return c;
 }
 
-/* Each view whole in a track of its own, which no footage can make worse than simulcast. Estimated depth just rides along. */
-static PlanParams safe_params(const Rig *rig)
+/* Each view whole in a track of its own, which no footage can make worse than simulcast. */
+static PlanParams safe_params(const Search *s)
 {
-    PlanParams c = candidate_params(rig, &candidates[SAFE_CANDIDATE]);
-
-    if (rig->estimated_depth) {
-        c.vuo          = 0;
-        c.fit          = 0;
-        c.depth_offset = UNUSED_DEPTH_OFFSET;
-    }
-    return c;
+    return economise(s, candidate_params(s->rig, &candidates[SAFE_CANDIDATE]));
 }
 
 /* The first plan that works gives the slope. That between distant CRFs holds at neither, so it is taken again. */
@@ -332,12 +356,19 @@ static int try_candidate(Search *s, const PlanParams *params)
     return FFMIN(ret, 0);
 }
 
-static int try_candidates(Search *s, const Candidate *list, size_t count)
+static int may_be_spatial(const Search *s)
+{
+    return s->given.compat == COMPAT_ANY && s->best.holds_spatial && s->best.codec->id == AV_CODEC_ID_HEVC &&
+           av_pix_fmt_desc_get(s->rig->format)->log2_chroma_h;
+}
+
+/* Spatial video comes first, since it usually wins and the trials may be few. */
+static int try_candidates(Search *s, const Candidate *list, int count)
 {
     int ret = 0;
 
-    for (size_t i = 0; i < count && ret >= 0; i++) {
-        const PlanParams c = candidate_params(s->rig, &list[i]);
+    for (int i = -may_be_spatial(s); i < count && ret >= 0; i++) {
+        const PlanParams c = candidate_params(s->rig, i < 0 ? &spatial_candidate : &list[i]);
 
         ret = try_candidate(s, &c);
     }
@@ -361,7 +392,8 @@ static int try_steps(Search *s, size_t count)
     int ret = 0;
 
     for (size_t i = 0; i < count && ret >= 0; i++) {
-        if (s->rig->nb_views < steps[i].min_views || s->rig->nb_depths < steps[i].min_depths)
+        if (s->rig->nb_views < steps[i].min_views || s->rig->nb_depths < steps[i].min_depths ||
+            !plan_params_is_open(&s->given, steps[i].choice))
             continue;
         ret = climb(s, steps[i].step, 1);
         if (!ret)
@@ -377,24 +409,23 @@ static double lead_over(const Search *s, const Outcome *other)
 }
 
 /*
- * Estimated depth is often too poor to predict from, so the safe plan stands unless another is clearly better.
+ * Estimated depth is often too poor to predict from, so the safe plan stands unless another is better.
  * The quantiser offsets are left alone: in long GOPs they pay quite otherwise than in the trials.
  */
 static int search_from_safe(Search *s)
 {
-    const PlanParams params = safe_params(s->rig);
+    const PlanParams params = safe_params(s);
     int ret = try_candidate(s, &params);
     const Plan safe = s->best;
     const Outcome safe_outcome = s->outcome;
-    const double handicap = s->trials.excerpts.nb_frames > 1 && s->given.fusion ? PREDICTION_BIAS : 0;
 
     s->outcome.bytes = 0;
     if (ret < 0 || (ret = try_candidates(s, estimated_candidates, FF_ARRAY_ELEMS(estimated_candidates))) < 0)
         return ret;
-    if (s->outcome.bytes && (!safe_outcome.bytes || lead_over(s, &safe_outcome) > handicap - STEPS_GAIN) &&
+    if (s->outcome.bytes && (!safe_outcome.bytes || lead_over(s, &safe_outcome) > -STEPS_GAIN) &&
         (ret = try_steps(s, NB_SIZE_STEPS)) < 0)
         return ret;
-    if (safe_outcome.bytes && (!s->outcome.bytes || lead_over(s, &safe_outcome) < handicap)) {
+    if (safe_outcome.bytes && (!s->outcome.bytes || lead_over(s, &safe_outcome) < 0)) {
         s->best    = safe;
         s->outcome = safe_outcome;
     }
@@ -459,7 +490,7 @@ static int choose_scheme(Search *s, Plan *plan)
 static void choose_unseen(Search *s, const Plan *plan)
 {
     for (int i = -1; i < (int)FF_ARRAY_ELEMS(candidates); i++) {
-        const PlanParams fallback = i < 0 ? safe_params(s->rig) : candidate_params(s->rig, &candidates[i]);
+        const PlanParams fallback = i < 0 ? safe_params(s) : candidate_params(s->rig, &candidates[i]);
         PlanParams merged = s->given;
         Plan tried = *plan;
 
@@ -487,9 +518,22 @@ static void say(const Search *s, const Plan *plan, int unseen)
     av_log(s->host->log_ctx, AV_LOG_INFO, "Chose %s.\n", text.str);
 }
 
+static int is_auto(const PlanParams *given)
+{
+    return given->scheme < 0 || given->scheme == SCHEME_AUTO;
+}
+
+int plan_search_effort(const Plan *plan, const Lookahead *lookahead, const PlanParams *given)
+{
+    if (given->effort >= 0 || !is_auto(given))
+        return given->effort;
+    return plan->codec->id == AV_CODEC_ID_H264 && (!plan->preset || av_match_name(plan->preset, FAST_PRESETS)) &&
+           lookahead->source.duration >= SHORT_CLIP * (int64_t)AV_TIME_BASE ? EFFORT_LIGHT : -1;
+}
+
 int plan_search(Plan *plan, const Host *host, Lookahead *lookahead, const PlanParams *given, enum PlanFault *fault)
 {
-    const int auto_scheme = given->scheme < 0 || given->scheme == SCHEME_AUTO;
+    const int auto_scheme = is_auto(given);
     const int auto_ratio  = given->ratio.num == RATIO_AUTO && given->scheme != SCHEME_SPATIAL;
     Search s = { host, lookahead->rig, *given, { host, lookahead->rig } };
     int ret = auto_scheme || auto_ratio ? take_excerpts(&s, lookahead, plan) : 0;

@@ -26,4 +26,7 @@
  */
 int plan_search(Plan *plan, const Host *host, Lookahead *lookahead, const PlanParams *given, enum PlanFault *fault);
 
+/** @return PlanParams.effort, for the caller to settle first, since it applies to the depth that trials see */
+int plan_search_effort(const Plan *plan, const Lookahead *lookahead, const PlanParams *given);
+
 #endif /* LIBMVD_SEARCH_PLAN_SEARCH_H */

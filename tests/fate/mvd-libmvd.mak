@@ -1,11 +1,12 @@
 # The encoder's loop, and its search for a plan.
 
-FATE_MVD_FUSION = $(addprefix fate-mvd-fusion-, gain-libx264 gain-libx265 cuts $(if $(CONFIG_LIBX265_MULTIVIEW),spatial))
-FATE_MVD_AUTO   = $(addprefix fate-mvd-auto-, fade short_shot safe)
+FATE_MVD_FUSION = $(addprefix fate-mvd-fusion-, gain-libx264 gain-libx265 cuts turns $(if $(CONFIG_LIBX265_MULTIVIEW),spatial))
+FATE_MVD_AUTO   = $(addprefix fate-mvd-auto-, fade short_shot safe shots offset fallback-libx264 fallback-libx265 given \
+                                              $(if $(CONFIG_LIBX265_MULTIVIEW),spatial))
 
 FATE_MVD-$(call ALLYES, FFMVD FFMPEG FFPROBE LIBX264_ENCODER LIBX265_ENCODER) += $(FATE_MVD_FUSION) $(FATE_MVD_AUTO)
 $(FATE_MVD_FUSION): CMD = sh $(SRC_PATH)/tests/mvd/libmvd/encode/fusion.sh $(TARGET_PATH) tests/data/$(@:fate-%=%) \
                              $(subst -, ,$(@:fate-mvd-fusion-%=%))
 $(FATE_MVD_AUTO): CMD = sh $(SRC_PATH)/tests/mvd/libmvd/search/auto.sh $(TARGET_PATH) tests/data/$(@:fate-%=%) \
-                           $(@:fate-mvd-auto-%=%)
+                           $(subst -, ,$(@:fate-mvd-auto-%=%))
 $(FATE_MVD_FUSION) $(FATE_MVD_AUTO): CMP = null

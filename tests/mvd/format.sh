@@ -1,7 +1,7 @@
 #!/bin/sh
 # Files of released format versions must decode to the same pictures for ever.
 # format.sh PROGRAMS WORK decode DIRECTORY prints the checksums of the views of each file there.
-# format.sh PROGRAMS WORK make DIRECTORY writes the files for a new version, and make_fused those with fusion.
+# format.sh PROGRAMS WORK make DIRECTORY writes the files of version 1; make_fused and make_offset those of 2 and 3.
 directory=$(cd "$4" && pwd)
 # shellcheck source=tests/mvd/common.sh
 . "$(dirname "$0")/common.sh"
@@ -49,6 +49,15 @@ make_fused_files() {
 
     ff -filter_complex mvdtestsrc=s=1088x576:depths=0:d=0.24,hstack,format=yuv420p10 -c:v ffv1 large.mkv
     mvd encode -i large.mkv -layout sbs -scheme mixed -ratio 1 -c libx265 -crf 45 "$directory/fused-10-bits.mkv"
+}
+
+# The right view is 3 pixels lower, and the second shot has another range.
+make_offset_files() {
+    shot=mvdtestsrc=s=160x102:depths=0:d=0.52:speed=0.3
+    ff -filter_complex "$shot:dmin=1:dmax=5,hstack[a];$shot:dmin=8:dmax=30:seed=3,hstack[b];[a][b]concat,format=yuv444p,split[l][r];
+        [l]crop=160:96:0:3[left];[r]crop=160:96:160:0[right];[left][right]hstack,format=yuv420p" -c:v ffv1 in.mkv
+    store offset-whole -i in.mkv -layout sbs -scheme mixed -ratio 1 -interview warp -fusion 0 -g 20
+    store offset-reduced -i in.mkv -layout sbs -scheme mixed -ratio 3/4 -interview warp -g 20
 }
 
 decode_files() {

@@ -20,12 +20,14 @@
 #define PLAN_HEADER   "ffmvd_plan=1"
 #define MAX_PLAN_SIZE 16384
 
-#define RANGE_KEYS "dmin,dmax,znear,zfar,map_min,map_max"
+#define RANGE_KEYS "depth_range,dmin,dmax,znear,zfar,map_min,map_max"
 
 void plan_file_print(AVBPrint *text, const PlanParams *params, const DepthGeometry *depth, const char *newline)
 {
     av_bprintf(text, PLAN_HEADER "%s", newline);
     plan_params_print(text, params, newline);
+    if (depth && depth->estimated)
+        av_bprintf(text, "depth_range=%s%s", depth->adapts ? "shots" : "clip", newline);
     if (depth && !isnan(depth->dmin))
         av_bprintf(text, "dmin=%.17g%sdmax=%.17g%s", depth->dmin, newline, depth->dmax, newline);
     if (depth && !isnan(depth->znear + depth->zfar))
@@ -128,12 +130,16 @@ int plan_file_load(Options *o)
         return ret;
     if (o->params.scheme == AV_MVD_SCHEME_ROWS)
         saved.params.ratio.num = 0;
-    if (o->params.scheme == SCHEME_SPATIAL && saved.params.scheme != SCHEME_SPATIAL) /* its choices would not apply */
-        saved.params = plan_params_open();
+    if (o->params.scheme == SCHEME_SPATIAL && saved.params.scheme != SCHEME_SPATIAL) { /* its choices would not apply */
+        saved.params         = plan_params_open();
+        saved.in.depth_range = -1;
+    }
     plan_params_fill(&o->params, &saved.params);
     if (!o->in.cameras && isnan(o->in.dmin) && isnan(o->in.dmax)) {
         o->in.dmin = saved.in.dmin;
         o->in.dmax = saved.in.dmax;
+        if (o->in.depth_range < 0)
+            o->in.depth_range = saved.in.depth_range;
     }
     if (isnan(o->in.znear) && isnan(o->in.zfar)) {
         o->in.znear = saved.in.znear;

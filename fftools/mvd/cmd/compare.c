@@ -112,6 +112,7 @@ static int code_pass(Pass *p, Results *r, const Options *o, int point)
     r->nb_coders = p->stock.nb_views > 1 ? NB_CODERS : INTERLEAVED;
     r->nb_judged = p->stock.nb_depths ? NB_JUDGED : RENDERED;
 
+    p->job.plan.holds_spatial = 1;
     if ((ret = planning_search(&p->job, &o->params)) < 0 ||
         (ret = connect_coders(p, r)) < 0 || (ret = lookahead_release(&p->job.lookahead)) < 0)
         return ret;

@@ -26,7 +26,7 @@ static int open_depth_writers(RestoreJob *d)
         return fail(AVERROR(EINVAL), "'%s' has no depth. Leave -depth-out out.", d->options->input);
     for (int i = 0; i < l->nb_views && ret >= 0; i++)
         ret = writer_open_numbered(&d->depths[i], &d->outputs, d->options->depth_out, i, &lossless);
-    return ret;
+    return ret < 0 ? ret : range_scan(&d->range, &d->file);
 }
 
 static int open_writers(RestoreJob *d)
@@ -61,6 +61,8 @@ static int connect_outputs(RestoreJob *d, Graph *graph)
             outlet_connect(graph_output(graph, "view", i), writer_pad(&d->views[i], 0));
         if (d->depths[i].output && track_map_nb_depths(&d->file.reader.map)) {
             av_bprintf(text, "[depth%d]extractplanes=y", i);
+            if (d->range.dmin < d->range.dmax && (d->range.varies || !demux_can_reopen(&d->file.demuxer)))
+                av_bprintf(text, ",depthconv=out_dmin=%.9g:out_dmax=%.9g", d->range.dmin, d->range.dmax);
             if (o->in.depth_options && (ret = depth_converter_append(text, o->in.depth_options)) < 0)
                 return ret;
             av_bprintf(text, "[map%d];", i);

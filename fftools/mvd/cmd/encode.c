@@ -133,8 +133,7 @@ static void tell_of_lost_camera(const Encode *e)
 
 static int encode(Encode *e, const Options *o)
 {
-    const int spatial = o->params.scheme == SCHEME_SPATIAL;
-    int ret;
+    int spatial = o->params.scheme == SCHEME_SPATIAL, ret;
 
     if ((o->output &&
          (ret = (spatial ? spatial_add_output : outputs_add_rig)(&e->outputs, &e->file, o->output, o->format)) < 0) ||
@@ -143,12 +142,13 @@ static int encode(Encode *e, const Options *o)
         return ret;
     if (!e->job.input.rig.nb_depths && !spatial)
         warn("Without depth, reduced views can only be upscaled, and nothing can be rendered.");
-    if (!spatial)
-        tell_of_lost_camera(e);
+    e->job.plan.holds_spatial = spatial_fits(e->file ? output_format(e->file)->name : o->format);
 
     if ((ret = planning_search(&e->job, &o->params)) < 0 ||
         (o->plan_out && (ret = save_plan(e)) < 0))
         return ret;
+    if (!(spatial = e->job.plan.params.scheme == SCHEME_SPATIAL))
+        tell_of_lost_camera(e);
     if (!o->output)
         return atomic_file_commit(&e->saved_plan);
     if ((ret = connect_all(e, o)) < 0 ||

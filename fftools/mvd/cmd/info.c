@@ -22,7 +22,7 @@
 #include "libmvd/decode/view_restorer.h"
 
 #include "fftools/mvd/cli/json.h"
-#include "fftools/mvd/io/coded_file.h"
+#include "fftools/mvd/io/range_scan.h"
 #include "fftools/mvd/io/spatial.h"
 #include "fftools/mvd/sys/log.h"
 
@@ -132,15 +132,10 @@ static void put_json_camera(AVBPrint *out, const AVMVDCamera *c)
         av_bprintf(out, "%.9g}", c->zfar);
 }
 
-static double pixels(int disparity)
-{
-    return (double)disparity / AV_MVD_DISPARITY_ONE;
-}
-
-static void put_json_geometry(AVBPrint *out, const AVMVDInfo *rig)
+static void put_json_geometry(AVBPrint *out, const AVMVDInfo *rig, const DisparityRange *range)
 {
     if (rig->geometry == AV_MVD_GEOMETRY_DISPARITY) {
-        av_bprintf(out, "  \"dmin\": %.12g,\n  \"dmax\": %.12g,\n", pixels(rig->dmin), pixels(rig->dmax));
+        av_bprintf(out, "  \"dmin\": %.12g,\n  \"dmax\": %.12g,\n", range->dmin, range->dmax);
         return;
     }
     av_bprintf(out, "  \"cameras\": [");
@@ -196,7 +191,7 @@ static void put_json_layers(AVBPrint *out, const TrackReader *c)
     av_bprintf(out, "\n  ],\n");
 }
 
-static void put_json(AVBPrint *out, const TrackReader *c, const char *command)
+static void put_json(AVBPrint *out, const TrackReader *c, const DisparityRange *range, const char *command)
 {
     const AVMVDInfo *rig = av_mvd_info_get(c->lead);
     TrackReport r;
@@ -206,7 +201,7 @@ static void put_json(AVBPrint *out, const TrackReader *c, const char *command)
     av_bprintf(out, ",\n  \"views\": %d,\n  \"base_view\": %d,\n  \"width\": %d,\n  \"height\": %d,\n"
                "  \"frame_rate\": \"%d/%d\",\n  \"scheme\": \"%s\",\n", rig->nb_views, rig->base_view,
                rig->width, rig->height, c->frame_rate.num, c->frame_rate.den, scheme_of(c));
-    put_json_geometry(out, rig);
+    put_json_geometry(out, rig, range);
     if (spatial_track(c))
         put_json_stereo(out, spatial_track(c));
     put_json_layers(out, c);
@@ -244,7 +239,7 @@ static void put_text_layers(AVBPrint *out, const TrackReader *c)
     }
 }
 
-static void put_text(AVBPrint *out, const TrackReader *c)
+static void put_text(AVBPrint *out, const TrackReader *c, const DisparityRange *range)
 {
     const AVMVDInfo *rig = av_mvd_info_get(c->lead);
     TrackReport r;
@@ -257,7 +252,7 @@ static void put_text(AVBPrint *out, const TrackReader *c)
         av_bprintf(out, "\n");
     }
     if (rig->geometry == AV_MVD_GEOMETRY_DISPARITY && (rig->depth_views || !spatial_track(c)))
-        av_bprintf(out, "disparity  %g to %g pixels\n", pixels(rig->dmin), pixels(rig->dmax));
+        av_bprintf(out, "disparity  %g to %g pixels%s\n", range->dmin, range->dmax, range->varies ? " over all shots" : "");
     for (int i = 0; rig->geometry == AV_MVD_GEOMETRY_CAMERAS && i < rig->nb_views; i++)
         av_bprintf(out, "camera %d   focal length %g pixels, Z from %g to %g\n", i,
                    rig->cameras[i].fx, rig->cameras[i].znear, rig->cameras[i].zfar);
@@ -275,7 +270,7 @@ static void put_text(AVBPrint *out, const TrackReader *c)
     put_text_layers(out, c);
 }
 
-static int print_report(const TrackReader *c, const Options *o)
+static int print_report(const TrackReader *c, const DisparityRange *range, const Options *o)
 {
     AVBPrint command, out;
     int ret = 0;
@@ -284,11 +279,11 @@ static int print_report(const TrackReader *c, const Options *o)
     av_bprint_init(&out,     0, AV_BPRINT_SIZE_UNLIMITED);
     put_command(&command, c);
     if (o->json)
-        put_json(&out, c, o->graph ? command.str : NULL);
+        put_json(&out, c, range, o->graph ? command.str : NULL);
     else if (o->graph)
         av_bprintf(&out, "%s\n", command.str);
     else
-        put_text(&out, c);
+        put_text(&out, c, range);
 
     if (!av_bprint_is_complete(&command) || !av_bprint_is_complete(&out))
         ret = AVERROR(ENOMEM);
@@ -302,12 +297,13 @@ static int print_report(const TrackReader *c, const Options *o)
 int run_info(const Options *o, FileSet *files)
 {
     CodedFile file = { 0 };
+    DisparityRange range = { 0 };
     int ret = coded_file_open(&file, o->input);
 
-    if (ret >= 0 && (o->json || !o->graph)) /* count all packets */
-        ret = demux_finish(&file.demuxer);
+    if (ret >= 0 && (o->json || !o->graph) && (ret = range_scan(&range, &file)) >= 0)
+        ret = demux_finish(&file.demuxer); /* count all packets */
     if (ret >= 0)
-        ret = print_report(&file.reader, o);
+        ret = print_report(&file.reader, &range, o);
     coded_file_close(&file);
     return ret;
 }

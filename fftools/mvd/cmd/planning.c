@@ -71,13 +71,24 @@ int planning_open(Planning *p, const Options *o)
     return 0;
 }
 
+/* How often the views are halved to estimate depth. A map of a quarter of the size is better for having been larger. */
+static int matching_level(const PlanParams *c, int is_unused)
+{
+    return c->depth_ratio.num && c->depth_ratio.den < 4 ? 0 : 1 + (is_unused || c->effort == EFFORT_LIGHT);
+}
+
 int planning_search(Planning *p, const PlanParams *given)
 {
+    PlanParams params = *given;
     enum PlanFault fault;
-    const int ret = plan_search(&p->plan, &library_host, &p->lookahead, given, &fault);
+    int ret;
 
+    params.effort            = plan_search_effort(&p->plan, &p->lookahead, given);
+    p->input.depth.min_level = matching_level(&params, 0);
+    ret = plan_search(&p->plan, &library_host, &p->lookahead, &params, &fault);
     rig_reader_end_sampling(&p->input);
-    p->input.depth.coarse = ret >= 0 && plan_ignores_depth(&p->plan) && p->plan.params.depth_ratio.den == 4;
+    p->input.depth.min_level = matching_level(&p->plan.params, ret >= 0 && plan_ignores_depth(&p->plan));
+    p->input.threaded        = p->input.depth.estimated;
     return fault != PLAN_OK ? fail(ret, "%s", fault_messages[fault]) : ret;
 }
 

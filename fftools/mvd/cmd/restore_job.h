@@ -15,7 +15,7 @@
 #include "libmvd/decode/view_restorer.h"
 
 #include "fftools/mvd/cli/options.h"
-#include "fftools/mvd/io/coded_file.h"
+#include "fftools/mvd/io/range_scan.h"
 #include "fftools/mvd/io/video_writer.h"
 
 typedef struct RestoreJob RestoreJob;
@@ -37,6 +37,7 @@ struct RestoreJob {
     /** By view; a single output is views[0]. Those not in use have no output. */
     Writer views[AV_MVD_MAX_VIEWS], depths[AV_MVD_MAX_VIEWS];
     int nb_views;
+    DisparityRange range; ///< of the depth maps that are written
 
     ViewRestorer restorer;
     Shape shape; ///< of the views of the latest instant

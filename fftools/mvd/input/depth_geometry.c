@@ -4,6 +4,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "libavutil/mvd_rules.h"
 #include <math.h>
 
 #include "libavutil/mem.h"
@@ -25,6 +26,7 @@ void depth_geometry_init(DepthGeometry *d, const InputParams *o, const StereoCam
     *d = (DepthGeometry){
         .width         = width,
         .cameras       = o->cameras,
+        .adapts        = o->depth_range < 0 ? isnan(o->dmin) : o->depth_range == DEPTH_RANGE_SHOTS,
         .dmin          = o->dmin,
         .dmax          = o->dmax,
         .znear         = o->znear,
@@ -84,8 +86,9 @@ void depth_geometry_estimator(AVBPrint *text, const DepthGeometry *d, const Rig 
 {
     const int last = rig->nb_views - 1;
 
-    av_bprintf(text, "[view0][view%d]stereodepth=dmin=%.9g:dmax=%.9g:depth_bits=%d%s[outer0][outer%d][map0][map%d];",
-               last, d->dmin * last, d->dmax * last, rig->depth_bits, d->coarse ? ":depth_ratio=1/4" : "", last, last);
+    av_bprintf(text, "[view0][view%d]stereodepth=dmin=%.9g:dmax=%.9g:adapt=%d:depth_bits=%d:depth_ratio=1/%d"
+               "[outer0][outer%d][map0][map%d];", last, d->dmin * last, d->dmax * last, d->adapts, rig->depth_bits,
+               1 << FFMAX(d->min_level, ff_mvd_matching_level(rig->width, rig->height)), last, last);
 }
 
 static int describe_geometry(DepthGeometry *d, const InputParams *o)
@@ -93,6 +96,8 @@ static int describe_geometry(DepthGeometry *d, const InputParams *o)
     AVBPrint text;
 
     av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    if (d->estimated) /* it comes with the pictures */
+        return graph_finish_text(&text, &d->geometry);
     if (!d->cameras) {
         av_bprintf(&text, ":dmin=%.9g:dmax=%.9g", isnan(d->dmin) ? 0 : d->dmin, isnan(d->dmax) ? 0 : d->dmax);
         return graph_finish_text(&text, &d->geometry);

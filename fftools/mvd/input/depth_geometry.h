@@ -22,7 +22,8 @@ typedef struct DepthGeometry {
     int width;            ///< of the views
     char *converter;      ///< the filter that makes a rig's depth of a stored map; NULL if there are no maps
     int estimated;        ///< depth is to be estimated from the outer views
-    int coarse;           ///< at a quarter of their size, which is much faster
+    int adapts;           ///< its shots may depart from the range of the clip
+    int min_level;        ///< how often the views are halved at least for that; each time is much faster
     const char *cameras;  ///< the camera file, if it applies
     char *geometry;       ///< as Rig.geometry
 

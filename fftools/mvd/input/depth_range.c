@@ -24,6 +24,10 @@
 #define STEREO_SAMPLES 32
 #define STEREO_SPACING (AV_TIME_BASE / 4)
 
+/* If shots find their own range, fewer will do, and with so many frames decoded to get to each. */
+#define FEW_SAMPLES  12
+#define STEREO_REACH 15
+
 typedef struct Range {
     double dmin, dmax, znear, zfar;
 } Range;
@@ -277,8 +281,8 @@ int depth_range_of_views(DepthGeometry *d, const InputLayout *f)
     if (!isnan(d->dmin))
         return 0;
     snprintf(filters, sizeof(filters), "[view0][view%d]stereodepth=depth_ratio=1/4[left0][right0][found0][rest0]", last);
-    ret = probe_whole(&(Probe){ PART_VIEW(0) | PART_VIEW(last), filters, note_disparities, found }, f,
-                      STEREO_SAMPLES, STEREO_SPACING);
+    ret = probe_whole(&(Probe){ PART_VIEW(0) | PART_VIEW(last), filters, note_disparities, found,
+                                d->adapts ? STEREO_REACH : 0 }, f, d->adapts ? FEW_SAMPLES : STEREO_SAMPLES, STEREO_SPACING);
     range = found[!!isnan(found[0].dmin)];
     if (ret < 0 || isnan(range.dmin))
         return ret < 0 ? ret : AVERROR_BUG;

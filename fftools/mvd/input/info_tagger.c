@@ -9,9 +9,15 @@
 static int put_tagged(void *opaque, const AVFrame *frame)
 {
     const InfoTagger *tagger = opaque;
+    const AVMVDInfo *matched = frame ? av_mvd_info_get(frame) : NULL;
     AVFrame *copy = frame ? av_frame_clone(frame) : NULL;
     int ret = frame && !copy ? AVERROR(ENOMEM) : 0;
 
+    if (copy && tagger->distance && matched) {
+        tagger->tag->dmin            = matched->dmin / tagger->distance;
+        tagger->tag->dmax            = matched->dmax / tagger->distance;
+        tagger->tag->vertical_offset = matched->vertical_offset / tagger->distance;
+    }
     if (copy)
         av_frame_remove_side_data(copy, AV_FRAME_DATA_MVD_INFO);
     if (copy && tagger->tag) {

@@ -19,6 +19,8 @@
 typedef struct InfoTagger {
     Outlet outlet;
     AVMVDInfo *tag; ///< for what the filters cannot be told by options; NULL if there is no need
+    /** If not 0, the tag takes its disparities from the pictures, which stereodepth has matched so many views away. */
+    int distance;
 } InfoTagger;
 
 /** @return the pad that gives pictures the tag, in place of any other, and passes them to the outlet */

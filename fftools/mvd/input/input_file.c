@@ -236,12 +236,19 @@ int input_file_follow(InputFile *s, int64_t time)
     return ret;
 }
 
-int input_file_seek_time(InputFile *s, int64_t time)
+int input_file_seek_roughly(InputFile *s, int64_t time, int reach)
 {
     const int64_t index = av_rescale_q_rnd(time, AV_TIME_BASE_Q, av_inv_q(s->rate), AV_ROUND_DOWN);
-    const int ret = s->untimed ? skip(s, av_sat_sub64(index, s->first_pts), INT64_MAX) : skip(s, INT64_MAX, time);
+    int ret = s->untimed ? skip(s, av_sat_sub64(index, s->first_pts), INT64_MAX) : skip(s, INT64_MAX, time);
 
+    if (ret >= 0 && reach && (ret = look_ahead(s)) >= 0 && !s->ended)
+        time = FFMIN(time, av_sat_add64(next_time(s), av_rescale_q(reach, av_inv_q(s->rate), AV_TIME_BASE_Q)));
     return ret < 0 ? ret : input_file_follow(s, time);
+}
+
+int input_file_seek_time(InputFile *s, int64_t time)
+{
+    return input_file_seek_roughly(s, time, 0);
 }
 
 int64_t input_file_time(const InputFile *s)

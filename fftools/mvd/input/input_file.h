@@ -63,6 +63,9 @@ int input_file_follow(InputFile *file, int64_t time);
 /** As input_file_follow(), for a time that may be far ahead. */
 int input_file_seek_time(InputFile *file, int64_t time);
 
+/** The same, but stop short rather than decode more than reach frames, unless that is 0. */
+int input_file_seek_roughly(InputFile *file, int64_t time, int reach);
+
 /** @return whether the pictures are to be shown turned by a right angle */
 int input_file_is_sideways(const InputFile *file);
 

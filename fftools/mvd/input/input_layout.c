@@ -5,7 +5,6 @@
  */
 
 #include <string.h>
-#include <sys/stat.h>
 
 #include "libavutil/parseutils.h"
 
@@ -231,18 +230,10 @@ void input_layout_close(InputLayout *f)
     f->count = 0;
 }
 
-/* A name that is no file is the pattern of a sequence. */
-static int can_reread(const char *name)
-{
-    struct stat file;
-
-    return strcmp(name, "-") && (stat(name, &file) || S_ISREG(file.st_mode));
-}
-
 int input_layout_can_reopen(const InputLayout *f, unsigned parts)
 {
     for (const InputFile *s = f->file; s < f->file + f->count; s++)
-        if (input_layout_parts_of(f, s) & parts && !can_reread(s->demuxer.name))
+        if (input_layout_parts_of(f, s) & parts && !demux_can_reopen(&s->demuxer))
             return 0;
     return 1;
 }

@@ -26,6 +26,7 @@ typedef struct FileList {
 
 enum Packing { INPUT_TAGGED = -1, INPUT_SBS, INPUT_TAB, INPUT_HALF_SBS, INPUT_HALF_TAB };
 
+enum DepthRange { DEPTH_RANGE_SHOTS, DEPTH_RANGE_CLIP };
 enum DepthBits { DEPTH_BITS_8, DEPTH_BITS_10 };
 
 /** A part of a picture. The lowest bit tells a half from its other half. */
@@ -45,11 +46,12 @@ typedef struct InputParams {
     const char *depth_options;
     int depth_bits; ///< enum DepthBits
 
+    int depth_range; ///< enum DepthRange
     double dmin, dmax, znear, zfar;
     double map_min, map_max; ///< only from a plan; see DepthGeometry
     const char *cameras, *camera_names;
     double baseline, fov, disparity_adjustment, strength, convergence;
-    int spatial; ///< the views are for spatial video: they become 4:2:0, and no depth is estimated
+    int spatial; ///< the views are for spatial video: they become 4:2:0, and depth is estimated only with a depth_range
 
     const char *rate;
     double start, frames;

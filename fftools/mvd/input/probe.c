@@ -57,8 +57,9 @@ static int probe_spread(const Probe *s, InputLayout *f, int count, int64_t spaci
     int ret = 0;
 
     for (; count-- && ret >= 0; time = av_sat_add64(time, step)) {
-        for (int i = 0; i < f->count && ret >= 0; i++)
-            ret = input_file_seek_time(&f->file[i], time);
+        ret = input_file_seek_roughly(&f->file[0], time, s->reach);
+        for (int i = 1; i < f->count && ret >= 0; i++)
+            ret = input_file_seek_time(&f->file[i], input_file_time(lead));
         if (ret >= 0 && lead->index != seen)
             ret = interrupted(NULL) ? AVERROR_EXIT : probe_instant(s, f);
         seen = lead->index;
@@ -82,7 +83,7 @@ int probe_whole(const Probe *s, const InputLayout *f, int count, int64_t spacing
     input_layout_close(copy);
     av_free(copy);
     av_log_set_level(level);
-    if (!reopens)
+    if (!reopens && !s->reach)
         warn("A pipe cannot be read twice, so the range of depth is that of its first frame. "
              "If the scene changes, give -dmin and -dmax, or -znear and -zfar.");
     return ret;

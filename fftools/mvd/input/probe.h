@@ -21,6 +21,7 @@ typedef struct Probe {
     /** Called for each instant with the metadata of [found0]. */
     int (*found)(void *opaque, const AVDictionary *metadata);
     void *opaque;
+    int reach; ///< for probe_whole(), as in input_file_seek_roughly(); not 0 if a sample of the footage will do
 } Probe;
 
 /** Measure the present instant. Warnings are left to the real run. */

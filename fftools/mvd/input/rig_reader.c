@@ -96,7 +96,7 @@ static int go_to_start(RigReader *set, const InputParams *o)
     return ret;
 }
 
-/* The geometry is left to Rig.geometry, which overrides it. */
+/* The geometry is left to Rig.geometry, which overrides it. That of estimated depth comes with the first view. */
 static int make_tag(RigReader *set, int index)
 {
     const Rig *rig = &set->rig;
@@ -104,7 +104,9 @@ static int make_tag(RigReader *set, int index)
     const int is_depth = index >= rig->nb_views, view = rig_view_of(rig, index);
     AVMVDInfo *tag;
 
-    if (is_depth ? view == rig_view_of(&usual, index) : !set->depth.baseline && !set->depth.field_of_view)
+    set->taggers[index].distance = !index && set->depth.estimated ? rig->nb_views - 1 : 0;
+    if (is_depth ? view == rig_view_of(&usual, index) :
+        !set->depth.baseline && !set->depth.field_of_view && !set->taggers[index].distance)
         return 0;
     if (is_depth && set->depth.cameras)
         return fail(AVERROR(EINVAL), "With -cameras, give depth for every view, for the base view alone, "
@@ -182,7 +184,7 @@ static int settle_depth(DepthGeometry *d, const InputLayout *f, const InputParam
     depth_geometry_init(d, o, &camera, part_size(&f->view[0]).width);
     if (f->parts & PART_DEPTHS)
         ret = depth_range_of_maps(d, f, o);
-    else if (f->nb_views > 1 && !o->depths.count && !o->spatial)
+    else if (f->nb_views > 1 && !o->depths.count && (!o->spatial || o->depth_range >= 0))
         ret = depth_range_of_views(d, f);
     return ret < 0 ? ret : depth_geometry_finish(d, o);
 }
@@ -250,6 +252,8 @@ int rig_reader_step(RigReader *set)
         return 0;
     if (!set->graph && (ret = input_filters_rig(&set->graph, &set->layout, &set->rig, &set->depth, set->taggers)) < 0)
         return ret;
+    if (set->threaded)
+        graph_use_thread(set->graph);
     if (!set->sync.clock || set->nb_frames == set->max_frames) {
         set->ended = 1;
         ret = input_filters_feed_end(&set->layout, set->graph);

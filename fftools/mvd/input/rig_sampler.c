@@ -11,6 +11,9 @@
 #include "input_filters.h"
 #include "rig_sampler.h"
 
+/* How many frames are decoded at most to get to a run. */
+#define REACH 48
+
 struct RigSampler {
     InputLayout layout;
     const Rig *rig;
@@ -45,7 +48,7 @@ void rig_sampler_free(RigSampler **sampler)
 static int feed_run(InputLayout *f, Graph *graph, int64_t time, int nb_frames)
 {
     InputFile *lead = &f->file[0];
-    int ret = input_file_seek_time(lead, time);
+    int ret = input_file_seek_roughly(lead, time, REACH);
 
     for (int n = 0; n < nb_frames && ret >= 0 && !lead->ended; n++) {
         for (int i = 1; i < f->count && ret >= 0; i++)
@@ -69,7 +72,8 @@ int rig_sampler_read(RigSampler *s, int64_t time, int nb_frames, const Pad *pads
     int ret;
 
     for (int i = 0; i < MAX_RIG; i++) {
-        taggers[i].tag = s->taggers[i].tag;
+        taggers[i].tag      = s->taggers[i].tag;
+        taggers[i].distance = s->taggers[i].distance;
         outlet_connect(&taggers[i].outlet, pads[i]);
     }
     if ((ret = input_filters_rig(&graph, &s->layout, s->rig, s->depth, taggers)) >= 0)

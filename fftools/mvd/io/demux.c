@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "libavutil/avstring.h"
@@ -85,6 +86,14 @@ int demux_has(const Demuxer *r, enum AVMediaType type)
         if (r->format->streams[i]->codecpar->codec_type == type)
             return 1;
     return 0;
+}
+
+/* A name that is no file is the pattern of a sequence. */
+int demux_can_reopen(const Demuxer *r)
+{
+    struct stat file;
+
+    return strcmp(r->name, "-") && (stat(r->name, &file) || S_ISREG(file.st_mode));
 }
 
 int64_t demux_duration(const Demuxer *r)

@@ -47,6 +47,9 @@ void demux_close(Demuxer *demuxer);
 int demux_is_video(const Demuxer *demuxer, int stream);
 int demux_has(const Demuxer *demuxer, enum AVMediaType type);
 
+/** @return whether the input can be read more than once */
+int demux_can_reopen(const Demuxer *demuxer);
+
 /** @return the duration in microseconds, or 0 if it is unknown */
 int64_t demux_duration(const Demuxer *demuxer);
 

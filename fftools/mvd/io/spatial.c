@@ -11,13 +11,18 @@
 
 #include "spatial.h"
 
+int spatial_fits(const char *format)
+{
+    return av_match_name(format, "mov,mp4,null");
+}
+
 int spatial_add_output(Outputs *outputs, Output **output, const char *name, const char *format)
 {
     const int ret = outputs_add(outputs, output, name, format);
 
     if (ret < 0)
         return ret;
-    if (!av_match_name(output_format(*output)->name, "mov,mp4,null"))
+    if (!spatial_fits(output_format(*output)->name))
         return invalid("'%s' cannot hold spatial video. Write .mov or .mp4.", name);
     output_forbid_matroska(*output);
     return 0;

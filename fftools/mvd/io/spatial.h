@@ -18,6 +18,9 @@
 
 #include "mux.h"
 
+/** @return whether the muxer of a name, which may be NULL, can hold spatial video */
+int spatial_fits(const char *format);
+
 /** As outputs_add(), for a file of spatial video. */
 int spatial_add_output(Outputs *outputs, Output **output, const char *name, const char *format);
 

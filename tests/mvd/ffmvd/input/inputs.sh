@@ -354,7 +354,7 @@ test_hdr() {
 test_pipes() {
     rig
     pack hstack -c:v wrapped_avframe -f yuv4mpegpipe - |
-        mvd encode -i - -layout sbs -scheme mixed -crf 0 -preset ultrafast -f matroska - 2>log |
+        mvd encode -i - -layout sbs -depth-range clip -scheme mixed -crf 0 -preset ultrafast -f matroska - 2>log |
         mvd decode -i - view%d.y4m
     warns_of "A pipe cannot be read twice"
     same_pictures view0.y4m in0.mkv

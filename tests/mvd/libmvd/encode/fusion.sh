@@ -48,6 +48,15 @@ test_cuts() {
     same_pictures view1.y4m recon1.y4m trim=end_frame=28 trim=end_frame=28
 }
 
+# The second view in a track repeats its weights on each picture, which pays where those are large.
+test_turns() {
+    scene 4 views=2:s=640x360:d=0.4
+    encode -compat any -scheme uniform -ratio 1 -interview interleave -fit 0 -g 5 -crf 24 -recon recon%d.y4m coded.mkv
+    decodes_as_recon coded.mkv
+    mvd decode -i coded.mkv -fusion 0 skipped%d.y4m
+    above "the second view" "$(psnr view1.y4m in1.mkv)" "$(psnr skipped1.y4m in1.mkv) + 0.05"
+}
+
 # Other players get the same pictures with and without it.
 test_spatial() {
     scene 2 views=2:depths=0:d=1.6
