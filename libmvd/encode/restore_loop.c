@@ -8,6 +8,7 @@
 #include "restore_loop.h"
 
 /* Fusion is fitted on two of every so many frames. The numbers are odd, so that they fall on all types of picture. */
+#define FIRST_PERIOD 5 ///< for the frames of a short clip, with full effort
 #define SHORT_PERIOD 9
 #define LONG_PERIOD  17
 #define LONG_GOP     (4 * LONG_PERIOD)
@@ -48,7 +49,7 @@ static int decimate(void *opaque, const AVFrame *frame)
 {
     Decimator *d = opaque;
     /* The clip may end long before its first GOP would. */
-    const int period = d->long_gops && d->nb_frames >= LONG_GOP ? LONG_PERIOD : SHORT_PERIOD;
+    const int period = d->nb_frames < LONG_GOP ? d->first_period : d->period;
     const int phase  = d->nb_frames++ % period;
 
     return !frame || phase == 0 || phase == period / 2 ? outlet_put(&d->outlet, frame) : 0;
@@ -61,7 +62,8 @@ static void fit_fusion(RestoreLoop *l, const Rig *rig, const Plan *plan, Outlet 
 
     put_labels(text, "view", rig->nb_views);
     for (int i = 0; i < rig->nb_views; i++) {
-        l->decimators[i].long_gops = plan->gop >= LONG_GOP;
+        l->decimators[i].first_period = plan->params.effort == EFFORT_LIGHT ? SHORT_PERIOD : FIRST_PERIOD;
+        l->decimators[i].period       = plan->gop >= LONG_GOP ? LONG_PERIOD : SHORT_PERIOD;
         if (decimates)
             outlet_connect(originals[i], (Pad){ decimate, &l->decimators[i] });
         graph_read(l->graph, decimates ? &l->decimators[i].outlet : originals[i], "original", i);

@@ -29,7 +29,7 @@ enum LoopFlags {
 typedef struct Decimator {
     Outlet outlet;
     int64_t nb_frames;
-    int long_gops; ///< fewer of the frames will do
+    int first_period, period; ///< two of so many frames pass, at the start of the clip and later
 } Decimator;
 
 /** All zero is a valid start, and counts as ended. */

@@ -37,10 +37,13 @@
 #define MIN_SHARE  0.001
 
 /*
- * Short trials of real video flatter reduced views. A long GOP has finer pictures at the
- * same CRF, so it loses this share of the bytes more by each quarter that is taken off a view's size.
+ * A long GOP has finer pictures than a trial at the same CRF, and at a higher quality both reducing and
+ * predicting pay less. These shares of the bytes make up for that: the first for each quarter that is
+ * taken off a view's size, and the second in full from a GOP of LONG_GOP frames on.
  */
-#define REDUCTION_BIAS 0.05
+#define REDUCTION_BIAS  0.05
+#define PREDICTION_BIAS 0.04
+#define LONG_GOP        64
 
 /* Estimated depth is coded this much coarser than the views, if they are restored with it and if not. */
 #define ESTIMATED_DEPTH_OFFSET 6
@@ -83,7 +86,7 @@ static const Candidate spatial_candidate = { SCHEME_SPATIAL, { 1, 1 }, INTERVIEW
  */
 static const Candidate estimated_candidates[] = {
     { AV_MVD_SCHEME_UNIFORM, { 1, 1 }, INTERVIEW_INTERLEAVE, { 1, 4 }, 0 },
-    { AV_MVD_SCHEME_MIXED,   { 1, 1 }, INTERVIEW_WARP,       { 1, 4 }, 0, 3 },
+    { AV_MVD_SCHEME_MIXED,   { 1, 1 }, INTERVIEW_WARP,       { 1, 4 }, 0, 2 },
     { AV_MVD_SCHEME_MIXED,   { 3, 4 }, INTERVIEW_WARP,       { 1, 4 }, 0 },
     { AV_MVD_SCHEME_MIXED,   { 1, 1 }, INTERVIEW_INTERLEAVE, { 1, 4 }, 0 },
 };
@@ -241,6 +244,8 @@ static int measure(Search *s, const Plan *plan, const char *name, Outcome *outco
         const int nb_reduced = plan->params.scheme == AV_MVD_SCHEME_UNIFORM ? 2 : 1;
 
         outcome->bias = REDUCTION_BIAS * nb_reduced * 4 * (1 - av_q2d(plan->params.ratio));
+        if (plan->params.interview == INTERVIEW_WARP)
+            outcome->bias += PREDICTION_BIAS * FFMIN(s->trials.gop / LONG_GOP, 1);
     }
     return ret >= 0;
 }
@@ -250,7 +255,7 @@ static double score(const Search *s, const Outcome *o)
     return o->psnr - s->slope * (log(o->bytes) + o->bias);
 }
 
-/* Weights from estimated depth gain nothing that fusion does not. With whole views it then serves prediction alone. */
+/* Weights from estimated depth gain little that fusion does not, and a reduced view has its built-in ones. */
 static PlanParams economise(const Search *s, PlanParams c)
 {
     const AVRational ratio = s->given.ratio.num ? s->given.ratio : c.ratio;
@@ -258,7 +263,7 @@ static PlanParams economise(const Search *s, PlanParams c)
 
     if (!s->rig->estimated_depth)
         return c;
-    c.fit          = !whole && !s->given.fusion;
+    c.fit          = whole ? warps && s->given.effort != EFFORT_LIGHT : !s->given.fusion;
     c.vuo          = !whole || warps;
     c.fallback     = whole && warps ? 1 : -1;
     c.depth_offset = c.vuo ? ESTIMATED_DEPTH_OFFSET : UNUSED_DEPTH_OFFSET;

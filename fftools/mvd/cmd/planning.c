@@ -71,10 +71,10 @@ int planning_open(Planning *p, const Options *o)
     return 0;
 }
 
-/* How often the views are halved to estimate depth. A map of a quarter of the size is better for having been larger. */
+/* How often the views are halved at least to estimate depth. A small map is better for having been larger. */
 static int matching_level(const PlanParams *c, int is_unused)
 {
-    return c->depth_ratio.num && c->depth_ratio.den < 4 ? 0 : 1 + (is_unused || c->effort == EFFORT_LIGHT);
+    return (!c->depth_ratio.num || c->depth_ratio.den == 4) && (is_unused || c->effort == EFFORT_LIGHT) ? 2 : 0;
 }
 
 int planning_search(Planning *p, const PlanParams *given)
