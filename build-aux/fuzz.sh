@@ -14,8 +14,9 @@ have ccache && compiler="ccache clang" || compiler=clang
     ./configure --ffmpeg-src="$main/upstream" --cc="$compiler" --enable-debug --optflags=-O2 --disable-stripping \
         --extra-cflags="-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all" \
         --extra-ldflags=-fsanitize=fuzzer-no-link,address,undefined --libfuzzer=-fsanitize=fuzzer --assert-level=2 \
-        --disable-all --disable-autodetect --disable-libx264 --disable-libx265 --enable-avcodec --enable-avfilter \
-        --enable-swscale --enable-bsf=mvd_metadata --enable-filter="$(BUILD=$main our_filters | paste -sd, -)"
+        --disable-all --disable-autodetect --disable-libx264 --disable-libx265 --disable-libdav1d --disable-libxml2 \
+        --enable-avcodec --enable-avfilter --enable-swscale \
+        --enable-bsf=mvd_metadata --enable-filter="$(BUILD=$main our_filters | paste -sd, -)"
 build-aux/overlay.sh
 make -s -C "$BUILD/obj" -j"$(getconf _NPROCESSORS_ONLN)" mvd-fuzzers >"$BUILD/make.log" 2>&1 ||
     die "the fuzz targets do not build" "See $BUILD/make.log."

@@ -28,6 +28,8 @@ find_missing() {
         need_program objcopy binutils
         ;;
     system-x265) need_library x265 libx265-dev ;;
+    av1) need_library dav1d libdav1d-dev ;;
+    dash) need_library libxml-2.0 libxml2-dev ;;
     check)
         need_program parallel parallel
         ;;
