@@ -23,7 +23,7 @@
 #define RBSP_STOP_BYTE  0x80
 #define HEVC_LAYER_BITS 0x1F8 ///< nuh_layer_id, in the 16 bits of a header
 
-static const AVUUID mvd_uuid = {
+const AVUUID ff_mvd_uuid = {
     0x72, 0x4e, 0x01, 0xa6, 0xec, 0x7a, 0x49, 0xf7,
     0x87, 0x6f, 0x74, 0xb8, 0x26, 0x17, 0x0f, 0x2e,
 };
@@ -177,7 +177,7 @@ static int next_message(GetByteContext *gb, Message *message)
 static int is_ours(const Message *message)
 {
     return message->type == SEI_TYPE_USER_DATA_UNREGISTERED &&
-           message->end - message->payload >= AV_UUID_LEN && av_uuid_equal(message->payload, mvd_uuid);
+           message->end - message->payload >= AV_UUID_LEN && av_uuid_equal(message->payload, ff_mvd_uuid);
 }
 
 static int scan_sei(MVDNALContext *s, const Unit *unit)
@@ -270,7 +270,7 @@ static int write_message(const MVDNALContext *s, const Unit *slice, int prefix_s
     for (left = AV_UUID_LEN + size; left >= 255; left -= 255)
         put_byte(&w, 255);
     put_byte(&w, left);
-    put_escaped(&w, mvd_uuid, AV_UUID_LEN);
+    put_escaped(&w, ff_mvd_uuid, AV_UUID_LEN);
     put_escaped(&w, payload, size);
     return end_unit(&w, prefix_size, out);
 }

@@ -18,8 +18,12 @@
 
 #include <stdint.h>
 
+#include "libavutil/uuid.h"
+
 #include "codec_id.h"
 #include "packet.h"
+
+extern const AVUUID ff_mvd_uuid;
 
 typedef struct MVDNALContext {
     int is_hevc;

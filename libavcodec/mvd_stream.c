@@ -100,7 +100,7 @@ int ff_mvd_stream_write(MVDStream *s, void *logctx, AVPacket *pkt, const AVMVDIn
     if (ret == AVERROR(ERANGE))
         av_log(logctx, AV_LOG_ERROR, "The MVD SEI does not fit in this packet or in its NAL unit "
                "lengths. Convert the stream to Annex B first.\n");
-    if (ret >= 0 && size && s->nal.is_keyframe)
+    if (ret >= 0 && size && s->nal.is_keyframe && !s->is_counted)
         ret = remember_keyframe(&s->written_key, info, payload, size);
     av_free(payload);
     return ret < 0 ? ret : size;
@@ -190,6 +190,21 @@ int ff_mvd_encode_frame(AVBufferRef **info, const AVFrame *frame)
     memset((*info)->data + offsetof(AVMVDInfo, weights), 0, sizeof(source->weights));
     memset((*info)->data + offsetof(AVMVDInfo, fusion),  0, sizeof(source->fusion));
     return 0;
+}
+
+int ff_mvd_encode_message(uint8_t **payload, const AVBufferRef *info)
+{
+    uint8_t *message;
+    const int size = ff_mvd_sei_write(&message, (const AVMVDInfo *)info->data, &(const MVDKeyframe){ 0 });
+
+    if (size < 0)
+        return size;
+    if ((*payload = av_malloc(AV_UUID_LEN + size))) {
+        av_uuid_copy(*payload, ff_mvd_uuid);
+        memcpy(*payload + AV_UUID_LEN, message, size);
+    }
+    av_free(message);
+    return *payload ? AV_UUID_LEN + size : AVERROR(ENOMEM);
 }
 
 int ff_mvd_encode_packet(MVDStream *s, AVCodecContext *avctx, AVPacket *pkt,

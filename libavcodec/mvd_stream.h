@@ -28,6 +28,7 @@ typedef struct MVDStream {
     MVDKeyframe read_key, written_key;
     int configured; ///< nal knows the form of the packets
     int reported;   ///< an unreadable message has been logged
+    int is_counted; ///< the encoder has counted the messages of ff_mvd_encode_message(), so no picture inherits
     struct MVDStream *layer1;
 } MVDStream;
 
@@ -78,6 +79,14 @@ int ff_mvd_decode_layer1_props(const AVCodecContext *avctx, AVFrame *frame);
  * @param info must be NULL; stays so if there is nothing to write
  */
 int ff_mvd_encode_frame(AVBufferRef **info, const AVFrame *frame);
+
+/**
+ * Make the SEI payload, UUID included, that holds all of info, for an encoder that must know its bytes beforehand.
+ *
+ * @param payload set to memory for av_free()
+ * @return its size, or a negative error code
+ */
+int ff_mvd_encode_message(uint8_t **payload, const AVBufferRef *info);
 
 /**
  * Finish any packet of an encoder's encode callback.
