@@ -106,6 +106,21 @@ static inline int ff_mvd_tag_eye(AVFrame *frame, int layer)
     return ret;
 }
 
+/** Take off a depth map what only a view can have: colour, HDR and captions. */
+static inline void ff_mvd_strip_view_properties(AVFrame *frame)
+{
+    static const enum AVFrameSideDataType types[] = {
+        AV_FRAME_DATA_MASTERING_DISPLAY_METADATA, AV_FRAME_DATA_CONTENT_LIGHT_LEVEL, AV_FRAME_DATA_ICC_PROFILE,
+        AV_FRAME_DATA_AMBIENT_VIEWING_ENVIRONMENT, AV_FRAME_DATA_DYNAMIC_HDR_PLUS, AV_FRAME_DATA_DYNAMIC_HDR_VIVID,
+        AV_FRAME_DATA_DOVI_METADATA, AV_FRAME_DATA_DOVI_RPU_BUFFER, AV_FRAME_DATA_A53_CC,
+    };
+
+    for (size_t i = 0; i < sizeof(types) / sizeof(*types); i++)
+        av_frame_remove_side_data(frame, types[i]);
+    frame->color_primaries = AVCOL_PRI_UNSPECIFIED;
+    frame->color_trc       = AVCOL_TRC_UNSPECIFIED;
+}
+
 /** @return how many bits the SEI spends on a signed number, in the Exp-Golomb code of an order */
 static inline int ff_mvd_signed_bits(int value, int order)
 {

@@ -128,7 +128,7 @@ static int read_file(MVDText *text, Matrix *matrices)
         int key = 0, ret;
 
         ff_mvd_text_next_word(text);
-        while (key < NB_KEYS && strcmp(text->word, keys[key].name) && !av_match_name(text->word, keys[key].aliases))
+        while (key < NB_KEYS && strcmp(text->word, keys[key].name) && !av_match_list(text->word, keys[key].aliases, ','))
             key++;
         if (key == NB_KEYS)
             continue;

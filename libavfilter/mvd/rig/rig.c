@@ -4,6 +4,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "libavutil/mvd_rules.h"
 #include <math.h>
 #include <string.h>
 
@@ -333,6 +334,18 @@ static int attach(const MVDRig *rig, AVFrame *frame, const AVMVDInfo *info)
     return 0;
 }
 
+/* A view may have been cut from a packed pair, and depth made from a view. */
+static void drop_untrue_properties(AVFrame *frame, enum AVMVDRole role)
+{
+    const AVFrameSideData *stereo = av_frame_get_side_data(frame, AV_FRAME_DATA_STEREO3D);
+    const enum AVStereo3DType packing = stereo ? ((const AVStereo3D *)stereo->data)->type : AV_STEREO3D_2D;
+
+    if (packing != AV_STEREO3D_2D && packing != AV_STEREO3D_UNSPEC)
+        av_frame_remove_side_data(frame, AV_FRAME_DATA_STEREO3D);
+    if (role == AV_MVD_ROLE_DEPTH)
+        ff_mvd_strip_view_properties(frame);
+}
+
 int ff_mvd_rig_send(AVFilterContext *ctx, int output, AVFrame *frame, const AVMVDInfo *info)
 {
     const MVDRig *rig = ctx->priv;
@@ -341,6 +354,8 @@ int ff_mvd_rig_send(AVFilterContext *ctx, int output, AVFrame *frame, const AVMV
         av_frame_free(&frame);
         return AVERROR(ENOMEM);
     }
+    if (info)
+        drop_untrue_properties(frame, info->role);
     return ff_mvd_sync_send(ctx, &rig->sync, output, frame);
 }
 
