@@ -43,7 +43,7 @@ typedef struct DepthConvContext {
 static const AVOption depthconv_options[] = {
     CHOICE("in",  "set the form of the input",  setup.type,    AUTO,              AUTO, MVD_DEPTH_NB - 1, "form"),
     CHOICE("out", "set the form of the output", conv.out.type, MVD_DEPTH_INVERSE, 0,    MVD_DEPTH_PX,     "form"),
-        MVD_CONST("auto",     "guess from the first frame",          AUTO,               "form"),
+        MVD_CONST("auto",     "guess from the first frames",         AUTO,               "form"),
         MVD_CONST("inverse",  "codes span 1/zfar to 1/znear",        MVD_DEPTH_INVERSE,  "form"),
         MVD_CONST("linear",   "codes span zfar to znear",            MVD_DEPTH_LINEAR,   "form"),
         MVD_CONST("log",      "codes span log(zfar) to log(znear)",  MVD_DEPTH_LOG,      "form"),
@@ -257,9 +257,15 @@ static int look_ahead(AVFilterContext *ctx)
 
     if (!count)
         return 0;
-    if (!s->identified && (ret = ff_mvd_depth_setup_identify(ctx, &s->setup, ff_inlink_peek_frame(inlink, 0))) < 0)
-        return ret;
-    s->identified = 1;
+    for (size_t i = 0; i < count && !s->identified; i++) {
+        const int is_last = i + 1 == count && (count == s->probe || ff_outlink_get_status(inlink));
+
+        if ((ret = ff_mvd_depth_setup_identify(ctx, &s->setup, ff_inlink_peek_frame(inlink, i), is_last)) < 0)
+            return ret;
+        s->identified = ret;
+    }
+    if (!s->identified)
+        return 0;
     if (!ff_mvd_depth_setup_must_measure(&s->setup, ff_inlink_peek_frame(inlink, 0)))
         return 1;
     if (count < s->probe && !ff_outlink_get_status(inlink))

@@ -16,6 +16,7 @@
 
 #define HUE_CIRCLE_METRES 3.0
 #define MIN_CHROMA        64   ///< of 255; a paler or darker colour has no hue to go by
+#define MIN_HUE           0.05 ///< of the circle; no sensor sees nearer, so it is the far end that has wrapped round
 #define CLIP_TOLERANCE    1e-3 ///< of the range
 
 static inline uint8_t *row_of(const AVFrame *frame, int plane, int y)
@@ -30,7 +31,7 @@ static inline float hue_at(const AVFrame *frame, int x, int y)
     const int sixths = max == r ? g - b + (g < b ? 6 * chroma : 0) :
                        max == g ? b - r + 2 * chroma : r - g + 4 * chroma;
 
-    return chroma < MIN_CHROMA ? NAN : sixths / (6.0f * chroma);
+    return chroma < MIN_CHROMA ? NAN : sixths < 6 * chroma * MIN_HUE ? 1 : sixths / (6.0f * chroma);
 }
 
 static void put_hue(AVFrame *frame, int x, int y, double hue)
@@ -92,8 +93,8 @@ static av_always_inline double nearness_of(const MVDDepthForm *form, const MVDDe
         return NAN;
     if (ff_mvd_depth_is_disparity(form->type))
         return isinf(stored) ? NAN : ((form->dark ? -stored : stored) * form->scale - r->dmin) / (r->dmax - r->dmin);
-    if (!ff_mvd_depth_spans_range(form->type))
-        return nearness_of_distance(r, stored * metres_per_unit(form));
+    if (!ff_mvd_depth_spans_range(form->type)) /* stereo sensors mark what is too close with minus infinity */
+        return stored == -INFINITY ? 1 : nearness_of_distance(r, stored * metres_per_unit(form));
 
     level = av_clipd((stored - black(form)) * form->scale / (white(form) - black(form)), 0, 1);
     if (form->dark)

@@ -16,6 +16,9 @@
 #define GRID  256  ///< the most samples along a side
 #define REACH 0.25 ///< of the span of the rest: an outlier that is no farther from them counts
 
+#define SLACK   0.25 ///< of an end of a given range: how far beyond it values may lie
+#define RINGING 200  ///< one in so many codes at either end may be overshoot of lossy coding
+
 /* What range sensors measure, in millimetres */
 #define MIN_SENSED 100
 #define MAX_SENSED 16000
@@ -45,8 +48,10 @@ static int gather(Samples *s, const MVDDepthForm *form, const AVFrame *frame)
         return AVERROR(ENOMEM);
     for (int y = 0; y < frame->height; y += step_of(frame->height)) {
         for (int x = 0; x < frame->width; x += step_of(frame->width)) {
-            s->value[s->count] = ff_mvd_depth_nearness(form, &unit, ff_mvd_depth_sample(form, frame, 0, x, y));
-            s->count += !!isfinite(s->value[s->count]);
+            const float stored = ff_mvd_depth_sample(form, frame, 0, x, y);
+
+            s->value[s->count] = ff_mvd_depth_nearness(form, &unit, stored);
+            s->count += isfinite(s->value[s->count]) && stored != -INFINITY;
         }
     }
     if (s->count)
@@ -76,29 +81,59 @@ static int widened_from_8_bits(const Samples *s)
     return 1;
 }
 
-int ff_mvd_depth_guess(const MVDDepthForm *form, const AVFrame *frame)
+static int lies_within(double low, double high, double min, double max)
+{
+    return low >= min - SLACK * fabs(min) && high <= max + SLACK * fabs(max);
+}
+
+/* A range that the user gives tells the unit. Without one, disparities are less than a third of the width. */
+static int guess_unit(double low, double high, const MVDDepthRange *given, int width)
+{
+    if (low >= 0 && high <= 1)
+        return MVD_DEPTH_INVERSE;
+    if (!lies_within(low, high, given->dmin, given->dmax)) {
+        if (lies_within(low, high, given->znear, given->zfar) && (isfinite(given->zfar) || low < 1000 * given->znear))
+            return MVD_DEPTH_M;
+        if (lies_within(low, high, 1000 * given->znear, 1000 * given->zfar))
+            return MVD_DEPTH_MM;
+    }
+    return FFMAX(-low, high) <= width / 3.0 ? MVD_DEPTH_PX : MVD_DEPTH_RELATIVE;
+}
+
+int ff_mvd_depth_guess(const MVDDepthForm *form, const MVDDepthRange *given, const AVFrame *frame)
 {
     const MVDDepthForm plain = {
         .type = MVD_DEPTH_PX, .scale = form->scale, .bits = form->bits,
         .markers = { 0, UINT16_MAX }, .nb_markers = 2,
     };
-    int type = MVD_DEPTH_INVERSE;
+    int type = MVD_DEPTH_NB;
     double low, high;
     Samples s;
 
     if (form->bits != 32 && frame->format != AV_PIX_FMT_GRAY16)
-        return type;
+        return MVD_DEPTH_INVERSE;
     if (gather(&s, &plain, frame) < 0)
         return AVERROR(ENOMEM);
     if (s.count) {
         find_ends(&s, 0.01, &low, &high);
-        if (form->bits == 32 && (low < 0 || high > 1))
-            type = FFMAX(-low, high) <= frame->width / 3.0 ? MVD_DEPTH_PX : MVD_DEPTH_RELATIVE;
-        else if (form->bits == 16 && low >= MIN_SENSED && high <= MAX_SENSED && !widened_from_8_bits(&s))
-            type = MVD_DEPTH_MM;
+        type = form->bits == 32 ? guess_unit(low, high, given, frame->width) :
+               low >= MIN_SENSED && high <= MAX_SENSED && !widened_from_8_bits(&s) ? MVD_DEPTH_MM : MVD_DEPTH_INVERSE;
     }
     av_free(s.value);
     return type;
+}
+
+int ff_mvd_depth_code_range(const MVDDepthForm *form, const AVFrame *frame, double *low, double *high)
+{
+    const MVDDepthForm plain = { .type = MVD_DEPTH_PX, .scale = 1.0 / (1 << (form->bits - 8)), .bits = form->bits };
+    Samples s;
+
+    if (gather(&s, &plain, frame) < 0)
+        return AVERROR(ENOMEM);
+    *low  = s.value[s.count / RINGING];
+    *high = s.value[s.count - 1 - s.count / RINGING];
+    av_free(s.value);
+    return 0;
 }
 
 int ff_mvd_depth_measure(const MVDDepthForm *form, MVDDepthRange *range, const AVFrame *frame, double outliers)

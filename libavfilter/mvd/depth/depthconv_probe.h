@@ -14,8 +14,11 @@
 
 #include "depthconv.h"
 
-/** @return the likeliest MVDDepthType of a frame, or a negative AVERROR code */
-int ff_mvd_depth_guess(const MVDDepthForm *form, const AVFrame *frame);
+/** @return the likeliest MVDDepthType of a frame, MVD_DEPTH_NB if it is blank, or a negative AVERROR code */
+int ff_mvd_depth_guess(const MVDDepthForm *form, const MVDDepthRange *given, const AVFrame *frame);
+
+/** Find the codes, on the scale of 8 bits, between which a frame of 8 to 16 lies. */
+int ff_mvd_depth_code_range(const MVDDepthForm *form, const AVFrame *frame, double *low, double *high);
 
 /**
  * Widen a range so that it holds a frame of distances or disparities.

@@ -74,21 +74,51 @@ static const AVMVDInfo *depth_tag(const AVFrame *frame)
     return info && info->role == AV_MVD_ROLE_DEPTH ? info : NULL;
 }
 
-int ff_mvd_depth_setup_identify(AVFilterContext *ctx, MVDDepthSetup *s, const AVFrame *frame)
+static int export_number(AVDictionary **metadata, const char *key, double value)
+{
+    char text[32];
+
+    snprintf(text, sizeof(text), "%.9g", value);
+    return av_dict_set(metadata, key, isnan(value) ? NULL : text, 0);
+}
+
+/* One frame cannot tell which levels untagged video has, but a program that sees the whole clip can. */
+static int export_code_range(MVDDepthSetup *s, const AVFrame *frame)
+{
+    double low, high;
+    int ret;
+
+    if ((ret = ff_mvd_depth_code_range(&s->conv->in, frame, &low, &high)) < 0 ||
+        (ret = export_number(&s->metadata, "lavfi.depthconv.low", low)) < 0)
+        return ret;
+    return export_number(&s->metadata, "lavfi.depthconv.high", high);
+}
+
+int ff_mvd_depth_setup_identify(AVFilterContext *ctx, MVDDepthSetup *s, const AVFrame *frame, int is_last)
 {
     const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(frame->format);
     const int yuv = desc->nb_components > 1 && !(desc->flags & AV_PIX_FMT_FLAG_RGB);
     const int limited = s->levels == MVD_DEPTH_AUTO ? yuv && frame->color_range == AVCOL_RANGE_MPEG : s->levels;
     MVDDepthForm *in = &s->conv->in, *out = &s->conv->out;
+    int ret = 0;
 
     out->bits   = av_pix_fmt_desc_get(ctx->outputs[0]->format)->comp[0].depth;
     in->bits    = desc->comp[0].depth;
     in->limited = in->bits <= 16 && limited;
     in->type    = s->type;
     if (in->type == MVD_DEPTH_AUTO)
-        in->type = depth_tag(frame) ? MVD_DEPTH_INVERSE : ff_mvd_depth_guess(in, frame);
-    if (in->type < 0)
-        return in->type;
+        in->type = depth_tag(frame) ? MVD_DEPTH_INVERSE : ff_mvd_depth_guess(in, &s->given, frame);
+    if (in->type < 0 || (in->type == MVD_DEPTH_NB && !is_last))
+        return FFMIN(in->type, 0);
+    if (in->type == MVD_DEPTH_NB) {
+        av_log(ctx, AV_LOG_WARNING, "The first maps are blank, so their form is not known. Set in, or raise probe.\n");
+        in->type = MVD_DEPTH_INVERSE;
+        ret      = av_dict_set(&s->metadata, "lavfi.depthconv.blank", "1", 0);
+    } else if (yuv && s->levels == MVD_DEPTH_AUTO && frame->color_range == AVCOL_RANGE_UNSPECIFIED) {
+        ret = export_code_range(s, frame);
+    }
+    if (ret < 0)
+        return ret;
 
     if ((!s->unknown || !strcmp(s->unknown, "auto")) && in->bits <= 16 && !ff_mvd_depth_spans_range(in->type) &&
         in->type != MVD_DEPTH_HUE && in->type != MVD_DEPTH_RELATIVE) {
@@ -102,7 +132,7 @@ int ff_mvd_depth_setup_identify(AVFilterContext *ctx, MVDDepthSetup *s, const AV
     if (out->bits < FFMIN(in->bits, 16) && out->type != MVD_DEPTH_HUE)
         av_log(ctx, AV_LOG_WARNING, "Precision is reduced from %d to %d bits; raise bits to keep it.\n",
                in->bits, out->bits);
-    return 0;
+    return 1;
 }
 
 /* Derive the ends in one unit from those in the other; distance times disparity is the product. */
@@ -173,14 +203,6 @@ static int check_range(AVFilterContext *ctx, int type, const MVDDepthRange *r)
     if ((type == MVD_DEPTH_LINEAR || type == MVD_DEPTH_LOG) && (isinf(r->zfar) || r->zfar < 0))
         return FAIL("The form %s cannot reach to infinity; give a finite zfar.\n", name);
     return 0;
-}
-
-static int export_number(AVDictionary **metadata, const char *key, double value)
-{
-    char text[32];
-
-    snprintf(text, sizeof(text), "%.9g", value);
-    return av_dict_set(metadata, key, isnan(value) ? NULL : text, 0);
 }
 
 static int describe(AVFilterContext *ctx, MVDDepthSetup *s)

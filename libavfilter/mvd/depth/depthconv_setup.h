@@ -42,8 +42,13 @@ int ff_mvd_depth_setup_check(AVFilterContext *ctx, const MVDDepthSetup *s);
 int ff_mvd_depth_setup_init(AVFilterContext *ctx, MVDDepthSetup *s, MVDDepthConv *conv);
 void ff_mvd_depth_setup_uninit(MVDDepthSetup *s);
 
-/** Settle both forms, from the first frame and the format of the filter's output. */
-int ff_mvd_depth_setup_identify(AVFilterContext *ctx, MVDDepthSetup *s, const AVFrame *frame);
+/**
+ * Settle both forms, from a frame and the format of the filter's output.
+ *
+ * @param is_last no other frame can be had in place of a blank one
+ * @return 1, 0 if the frame is blank and another is wanted, or a negative AVERROR code
+ */
+int ff_mvd_depth_setup_identify(AVFilterContext *ctx, MVDDepthSetup *s, const AVFrame *frame, int is_last);
 
 /** @return whether a frame needs a range that nothing has given so far */
 int ff_mvd_depth_setup_must_measure(const MVDDepthSetup *s, const AVFrame *frame);
