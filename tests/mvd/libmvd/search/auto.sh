@@ -61,9 +61,9 @@ test_shots() {
     # The maps that are written, and info, have one range for all shots.
     mvd decode -i shots.mkv -depth-out codes%d.mkv -f null -
     mvd decode -i shots.mkv -depth-opts out=px:bits=16:out_scale=1/16 -depth-out pixels%d.mkv -f null - 2>/dev/null
-    ffmvd info -i shots.mkv -json | tr -d ' ",' | tr : = >info
-    above "the range of all shots" "$(value dmax info)" 22
-    ff -i codes0.mkv -vf "depthconv=in=inverse:dmin=$(value dmin info):dmax=$(value dmax info):out=px:bits=16:out_scale=1/16" \
+    ffmvd info -i shots.mkv -json | tr -d ' ",' | tr : = >facts
+    above "the range of all shots" "$(value dmax facts)" 22
+    ff -i codes0.mkv -vf "depthconv=in=inverse:dmin=$(value dmin facts):dmax=$(value dmax facts):out=px:bits=16:out_scale=1/16" \
         -c:v ffv1 again.mkv
     same_pictures again.mkv pixels0.mkv
     ff -filter_complex "$pair:d=0.6:dmin=6:dmax=22:seed=3:depths=1:views=1[v][z];
