@@ -16,7 +16,7 @@
 #include "libavutil/pixfmt.h"
 #include "libavutil/rational.h"
 
-#include "stereo_camera.h"
+#include "stream_props.h"
 
 /** The pictures of a rig are indexed as the filters' pads: views, then depth maps. */
 #define MAX_RIG (2 * AV_MVD_MAX_VIEWS)
@@ -34,7 +34,7 @@ typedef struct Rig {
     AVRational frame_rate;
     const char *geometry; ///< options for a rig filter, each with a colon in front
     int estimated_depth;  ///< the depth comes from matching the views
-    StereoCamera camera;  ///< its baseline is between neighbouring views
+    StreamProps props;    ///< of the views; the baseline of its camera is between neighbours
 } Rig;
 
 int rig_base_view(const Rig *rig);

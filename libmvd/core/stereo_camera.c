@@ -4,6 +4,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <math.h>
+
 #include "libavutil/mem.h"
 #include "libavutil/spherical.h"
 
@@ -40,6 +42,12 @@ static int add_side_data(AVCodecContext *encoder, enum AVFrameSideDataType type,
         return 0;
     av_buffer_unref(&buffer);
     return AVERROR(ENOMEM);
+}
+
+void stereo_camera_spread(StereoCamera *camera, double factor)
+{
+    if (!isnan(factor))
+        camera->baseline = FFMIN(llrint(camera->baseline * factor), UINT_MAX);
 }
 
 int stereo_camera_write(const StereoCamera *c, AVCodecContext *encoder)

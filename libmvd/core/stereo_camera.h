@@ -29,6 +29,9 @@ typedef struct StereoCamera {
 /** Take over whatever some side data knows. */
 void stereo_camera_read(StereoCamera *camera, const AVStereo3D *stereo);
 
+/** Move the eyes to some times their distance; NaN leaves them. */
+void stereo_camera_spread(StereoCamera *camera, double factor);
+
 /**
  * Give the camera to an encoder that is not yet open, in place of any other stereo side data.
  * Players need all of its data or none, so if the lens is known, an unknown

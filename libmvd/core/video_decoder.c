@@ -4,6 +4,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <string.h>
+
 #include "libavutil/opt.h"
 
 #include "video_decoder.h"
@@ -14,7 +16,8 @@ int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, 
     const AVCodec *codec = avcodec_find_decoder(parameters->codec_id);
     int ret;
 
-    if (!codec)
+    /* FFmpeg's own decoder of AV1 only drives hardware. */
+    if (!codec || !strcmp(codec->name, "av1"))
         return AVERROR_DECODER_NOT_FOUND;
     if (!(*decoder = avcodec_alloc_context3(codec)))
         return AVERROR(ENOMEM);

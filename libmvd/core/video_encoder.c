@@ -7,7 +7,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "libavutil/avstring.h"
 #include "libavutil/intreadwrite.h"
+#include "libavutil/mvd_rules.h"
+#include "libavutil/opt.h"
 #include "libavutil/pixdesc.h"
 
 #include "video_encoder.h"
@@ -23,6 +26,12 @@ static int describe_pictures(AVCodecContext *c, const AVFrame *frame)
     c->color_trc              = frame->color_trc;
     c->colorspace             = frame->colorspace;
     c->chroma_sample_location = frame->chroma_location;
+    c->field_order            = !(frame->flags & AV_FRAME_FLAG_INTERLACED) ? AV_FIELD_PROGRESSIVE :
+                                frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST ? AV_FIELD_TT : AV_FIELD_BB;
+    /* Each field must have whole rows of chroma. With other encoders only the container tells of the fields. */
+    if (c->field_order != AV_FIELD_PROGRESSIVE && frame->height % 4 == 0 &&
+        av_match_name(c->codec->name, "libx264,mpeg2video,mpeg4,dnxhd,prores,prores_ks"))
+        c->flags |= AV_CODEC_FLAG_INTERLACED_DCT | AV_CODEC_FLAG_INTERLACED_ME;
 
     /* HDR metadata and the like, for the bitstream and the container */
     for (int i = 0; i < frame->nb_side_data; i++) {
@@ -43,16 +52,26 @@ static int set_options(Encoder *e)
     int ret;
 
     if (e->multiview && ((ret = av_dict_set(&e->options, "multiview", "1", 0)) < 0 ||
-                         (ret = stereo_camera_write(&e->camera, e->context)) < 0))
+                         (ret = stereo_camera_write(&e->props.camera, e->context)) < 0))
         return ret;
 
     /* x264 takes its stated rate from the time base unless told that it is
      * constant, and x265 writes to standard error by itself. */
     if (!strcmp(e->codec->name, "libx264"))
         return av_dict_set(&e->options, "x264-params", "force-cfr=1", AV_DICT_APPEND);
-    if (!strcmp(e->codec->name, "libx265"))
-        return av_dict_set(&e->options, "x265-params", "info=0:log-level=error", AV_DICT_APPEND);
-    return 0;
+    if (strcmp(e->codec->name, "libx265"))
+        return 0;
+    ret = av_dict_set(&e->options, "a53cc", "1", AV_DICT_DONT_OVERWRITE);
+    return ret < 0 ? ret : av_dict_set(&e->options, "x265-params", "info=0:log-level=error", AV_DICT_APPEND);
+}
+
+/* The older standards have no time but the count of frames, or only a coarse clock. */
+static AVRational choose_time_base(const Encoder *e, const AVFrame *frame)
+{
+    const int counts = av_match_name(avcodec_get_name(e->codec->id), "mpeg1video,mpeg2video,h261,h263,h263p,dvvideo") ||
+                       (e->codec->id == AV_CODEC_ID_MPEG4 && frame->time_base.den > UINT16_MAX);
+
+    return e->constant_rate || counts ? av_inv_q(e->frame_rate) : frame->time_base;
 }
 
 static int open_encoder(Encoder *e, const AVFrame *frame)
@@ -68,7 +87,7 @@ static int open_encoder(Encoder *e, const AVFrame *frame)
                          "16x16, and a track has %dx%d.", frame->width, frame->height);
     e->last_pts     = AV_NOPTS_VALUE;
     c->framerate    = e->frame_rate;
-    c->time_base    = e->constant_rate ? av_inv_q(e->frame_rate) : frame->time_base;
+    c->time_base    = choose_time_base(e, frame);
     c->thread_count = 0;
     c->flags       |= AV_CODEC_FLAG_FRAME_DURATION;
     if (e->global_header)
@@ -165,8 +184,6 @@ static int send_frame(Encoder *e, const AVFrame *frame, const AVBufferRef *info)
     copy->time_base = time_base;
     copy->quality   = e->context->global_quality;
     e->last_pts     = copy->pts;
-    if (e->multiview) /* the order tells the eyes apart */
-        av_frame_remove_side_data(copy, AV_FRAME_DATA_STEREO3D);
 
     if ((ret = av_buffer_replace(&copy->opaque_ref, info)) >= 0 &&
         (ret = set_regions(e, copy)) >= 0)
@@ -218,7 +235,7 @@ AVMVDInfo *encoder_next_info(uint8_t *data, size_t size, const AVMVDInfo *info)
 
 static int encode_pair(Encoder *e, const AVFrame *left, const AVFrame *right)
 {
-    const int right_is_base = e->camera.primary_eye == AV_PRIMARY_EYE_RIGHT;
+    const int right_is_base = e->props.camera.primary_eye == AV_PRIMARY_EYE_RIGHT;
     const AVMVDInfo *base   = av_mvd_info_get(right_is_base ? right : left);
     const AVMVDInfo *second = av_mvd_info_get(right_is_base ? left : right);
     AVBufferRef *both = NULL;
@@ -236,9 +253,8 @@ static int encode_pair(Encoder *e, const AVFrame *left, const AVFrame *right)
     return ret;
 }
 
-static int put(void *opaque, const AVFrame *frame)
+static int put_described(Encoder *e, const AVFrame *frame)
 {
-    Encoder *e = opaque;
     const AVFrameSideData *info = frame ? av_frame_get_side_data(frame, AV_FRAME_DATA_MVD_INFO) : NULL;
     int ret;
 
@@ -256,6 +272,53 @@ static int put(void *opaque, const AVFrame *frame)
     ret = encode_pair(e, e->left, frame);
     av_frame_free(&e->left);
     return ret;
+}
+
+/* Of the pictures of one time in a track, only the first has captions. */
+static int put(void *opaque, const AVFrame *frame)
+{
+    Encoder *e = opaque;
+    AVFrame *copy = frame ? av_frame_clone(frame) : NULL;
+    int ret = !frame ? 0 : copy ? stream_props_write(&e->props, copy) : AVERROR(ENOMEM);
+
+    if (copy && (e->left || ff_mvd_turn(av_mvd_info_get(copy))))
+        av_frame_remove_side_data(copy, AV_FRAME_DATA_A53_CC);
+    if (ret >= 0)
+        ret = put_described(e, copy);
+    av_frame_free(&copy);
+    return ret;
+}
+
+static int knows_name(const AVCodec *codec, const char *key, const char *name)
+{
+    AVCodecContext *c = avcodec_alloc_context3(codec);
+    int ret = c ? av_opt_set(c->priv_data, key, name, 0) : AVERROR(ENOMEM);
+
+    if (ret >= 0 && codec->id == AV_CODEC_ID_HEVC)
+        ret = av_opt_set(c->priv_data, "x265-params", "log-level=none", 0);
+    if (ret >= 0) {
+        c->width        = c->height = 64;
+        c->pix_fmt      = AV_PIX_FMT_YUV420P;
+        c->time_base    = av_make_q(1, 25);
+        c->thread_count = 1;
+        ret = avcodec_open2(c, codec, NULL);
+    }
+    avcodec_free_context(&c);
+    return ret == AVERROR(ENOMEM) ? ret : ret >= 0;
+}
+
+int encoder_check_names(const Host *host, const AVCodec *codec, const char *preset, const char *tune)
+{
+    const char *const settings[][2] = { { "preset", preset }, { "tune", tune } };
+
+    for (int i = 0; i < 2; i++) {
+        const int ret = settings[i][1] ? knows_name(codec, settings[i][0], settings[i][1]) : 1;
+
+        if (ret <= 0)
+            return ret < 0 ? ret : host_fail(host, AVERROR(EINVAL), REMEDY_ENCODER_SETTINGS, "%s has no %s '%s'.",
+                                             codec->name, settings[i][0], settings[i][1]);
+    }
+    return 0;
 }
 
 Pad encoder_pad(Encoder *e)

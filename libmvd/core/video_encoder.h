@@ -16,7 +16,7 @@
 
 #include "host.h"
 #include "pads.h"
-#include "stereo_camera.h"
+#include "stream_props.h"
 
 /** Set the fields of the first group and leave the rest zero. */
 typedef struct Encoder {
@@ -35,7 +35,8 @@ typedef struct Encoder {
     double view_offset[AV_MVD_MAX_VIEWS];
     /** If set, frames come in pairs, left first, and each pair becomes one packet of MV-HEVC. frame_rate counts both. */
     int multiview;
-    StereoCamera camera;   ///< for multiview
+    /** For its role; written on every picture. */
+    StreamProps props;
     /** A packet's opaque_ref holds the AVMVDInfo of its pictures, if they had any, as AV_PKT_DATA_MVD_INFO would. */
     PacketOutlet outlet;
 
@@ -47,6 +48,9 @@ typedef struct Encoder {
 
 /** @return the AVMVDInfo that follows another among the size bytes at data, or NULL */
 AVMVDInfo *encoder_next_info(uint8_t *data, size_t size, const AVMVDInfo *info);
+
+/** Refuse a preset or a tuning, either of which may be NULL, that an encoder does not know. */
+int encoder_check_names(const Host *host, const AVCodec *codec, const char *preset, const char *tune);
 
 /** Add to the quantiser of a frame. Any regions of interest that it has must cover it. */
 int encoder_add_offset(AVFrame *frame, double offset);

@@ -6,9 +6,11 @@
 
 #include <pthread.h>
 #include <stdint.h>
+
 #include "libavutil/avassert.h"
 #include "libavutil/error.h"
 #include "libavutil/mem.h"
+
 #include "worker.h"
 
 struct Worker {

@@ -20,6 +20,10 @@ int stream_decoder_open(StreamDecoder *d, int stream, unsigned flags)
     const int ret = decoder_open(&s->decoder, s->parameters, s->time_base, flags & STREAM_ALL_LAYERS, 0);
 
     s->last_pts = s->resume_pts = AV_NOPTS_VALUE;
+    if (ret == AVERROR_DECODER_NOT_FOUND)
+        return host_fail(d->host, ret, REMEDY_NONE, "This build cannot decode the %s video of '%s'. %s",
+                         avcodec_get_name(s->parameters->codec_id), d->name, s->parameters->codec_id == AV_CODEC_ID_AV1 ?
+                         "Configure it with --enable-libdav1d." : "Convert it with a program that can.");
     if (ret < 0)
         return host_fail(d->host, ret, REMEDY_NONE, "Cannot decode the %s video of '%s': %s.",
                          avcodec_get_name(s->parameters->codec_id), d->name, av_err2str(ret));
@@ -181,7 +185,8 @@ static void complete_frame(StreamDecoder *d, CodedStream *s, AVFrame *frame)
     if (frame->duration <= 0)
         frame->duration = FFMAX(av_rescale_q(1, av_inv_q(s->frame_rate), frame->time_base), 1);
     s->next_pts = av_sat_add64(frame->pts, frame->duration);
-    frame->sample_aspect_ratio = aspect.num ? aspect : clean_aspect(frame->sample_aspect_ratio);
+    s->coded_aspect            = clean_aspect(frame->sample_aspect_ratio);
+    frame->sample_aspect_ratio = aspect.num ? aspect : s->coded_aspect;
 }
 
 int stream_decoder_get(StreamDecoder *d, int stream, AVFrame *frame)

@@ -30,6 +30,7 @@ typedef struct CodedStream {
     int64_t last_queued; ///< StreamDecoder.nb_ever_queued at its latest packet
     int in_use;          ///< the decoder has had packets since it was last drained
     int64_t last_pts;    ///< of the latest picture
+    AVRational coded_aspect; ///< what the bitstream gave that picture
     int64_t next_pts;    ///< where that ends; for a picture without a timestamp
 
     /* A frame is a picture, or the pictures of all layers of MV-HEVC at one time. */

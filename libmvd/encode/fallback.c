@@ -5,7 +5,9 @@
  */
 
 #include <string.h>
+
 #include "libmvd/core/video_encoder.h"
+
 #include "fallback.h"
 
 /* Of the bits that viewpred estimates. The originals flatter prediction, and fusion gains part of the same. */

@@ -14,6 +14,7 @@
 
 #include "libmvd/core/filtergraph.h"
 #include "libmvd/plan/plan.h"
+
 #include "keyframe_sync.h"
 
 /** How many frames after a keyframe are seen before it is settled whether, and how, its GOP is predicted. */

@@ -464,11 +464,6 @@ int pipeline_measure(Pipeline *p, PSNRMeter *meter, Outlet *middle)
     return ret;
 }
 
-int pipeline_delay(const Pipeline *p)
-{
-    return p->plan.params.fusion ? FFMIN(p->plan.gop, FUSION_SPAN) + AV_MVD_FUSION_MAX_REACH : 0;
-}
-
 int pipeline_ended(const Pipeline *p)
 {
     for (int i = 0; i < p->plan.nb_tracks; i++)

@@ -59,9 +59,6 @@ Outlet *pipeline_restored(Pipeline *pipeline, int view);
  */
 int pipeline_measure(Pipeline *pipeline, PSNRMeter *meter, Outlet *middle);
 
-/** @return how many frames packets may wait for their weights, beyond the delay of the encoders */
-int pipeline_delay(const Pipeline *pipeline);
-
 /** @return whether all tracks are complete */
 int pipeline_ended(const Pipeline *pipeline);
 

@@ -143,7 +143,7 @@ int encoder_params_set(Encoder *e, const Plan *p, const Rig *rig, const PlanTrac
     e->codec      = p->codec;
     e->frame_rate = av_mul_q(rig->frame_rate, av_make_q(t->nb_pictures, 1));
     e->multiview  = t->multiview;
-    e->camera     = rig->camera;
+    e->props      = stream_props_for(rig->props, t->kind == TRACK_DEPTH ? ROLE_DEPTH : t->multiview ? ROLE_EYE : ROLE_VIEW);
     set_offsets(e, p, rig, t);
     return ret < 0 ? ret : set_options(e, p, t);
 }

@@ -549,6 +549,9 @@ int plan_search(Plan *plan, const Host *host, Lookahead *lookahead, const PlanPa
         ret = trial_ratio(&s.trials, plan, &s.given.ratio);
     if (auto_scheme)
         s.given.scheme = -1;
+    /* Any smaller size would mix the fields. */
+    if (auto_scheme && !s.given.ratio.num && stream_props_interlaced(&s.rig->props))
+        s.given.ratio = av_make_q(1, 1);
     if (ret >= 0 && unseen)
         choose_unseen(&s, plan);
     else if (ret >= 0 && auto_scheme)

@@ -47,7 +47,7 @@ static int count_packet(void *opaque, const AVPacket *packet)
     return 0;
 }
 
-static int add_track(Anchor *a, Track *t, const Plan *plan, int turns, int crf)
+static int add_track(Anchor *a, Track *t, const Plan *plan, int turns, int crf, enum StreamRole role)
 {
     Encoder *e = &t->encoder;
     int ret;
@@ -58,6 +58,7 @@ static int add_track(Anchor *a, Track *t, const Plan *plan, int turns, int crf)
     e->codec                  = plan->codec;
     e->frame_rate             = av_mul_q(a->rig.frame_rate, av_make_q(turns, 1));
     e->global_header          = 1;
+    e->props                  = stream_props_for(a->rig.props, role);
     outlet_connect(&t->interleaver.outlet, encoder_pad(e));
     packet_outlet_connect(&e->outlet, (PacketPad){ count_header, count_packet, &a->bytes });
     packet_outlet_connect(&e->outlet, loopback_pad(&t->loopback, &library_host));
@@ -124,7 +125,7 @@ int anchor_alloc(Anchor **anchor, const Rig *rig, const Plan *plan, Outlet *cons
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++) {
         const int is_depth = i >= rig->nb_views, together = interleaved && !is_depth, turn = together ? i : 0;
         const int ret = turn ? 0 : add_track(a, &a->tracks[i], plan, together ? rig->nb_views : 1,
-                                             lrint(plan->crf) + is_depth * DEPTH_OFFSET);
+                                             lrint(plan->crf) + is_depth * DEPTH_OFFSET, is_depth ? ROLE_DEPTH : ROLE_VIEW);
 
         if (ret < 0)
             return ret;

@@ -35,9 +35,10 @@ static const OptionSpec input_options[] = {
     { "i",            "FILE",                  IN,     AT(TEXT,    in.packed),        "packed stereo, MV-HEVC, or colour beside depth" },
     { "layout",       "sbs|tab|hsbs|htab",     IN,     AT(CHOICE,  in.layout),        "how -i is packed, if its tags do not say; h: half size" },
     { "swap",         NULL,                    IN,     AT(FLAG,    in.swap),          "exchange the eyes of -i" },
-    { "view",         "FILE",                  RIG,    AT(FILES,   in.views),         "a view; give one to three, left to right" },
+    { "view",         "FILE",                  RIG,    AT(FILES,   in.views),         "a view; give one to three, left to right. -view:v:1 names a track" },
     { "depth",        "FILE|none",             RIG,    AT(FILES,   in.depths),        "a depth map, left to right (estimated from the views)" },
     { "depth-side",   "left|right|top|bottom", RIG,    AT(CHOICE,  in.depth_side),    "each view has its depth in this half" },
+    { "bar",          "PIXELS",                RIG,    AT(INTEGER, in.bar),           "width of a bar between the halves (detected)", 0, AV_MVD_MAX_SIZE },
     { "depth-opts",   "KEY=VALUE:...",         RIG,    AT(TEXT,    in.depth_options), "what the depth maps hold, as for the depthconv filter" },
     { "depth-opts",   "KEY=VALUE:...",         D,      AT(TEXT,    in.depth_options), "the form of -depth-out, such as out=mm" },
     { "depth-bits",   "8|10",                  IN,     AT(CHOICE,  in.depth_bits),    "bits of the coded depth (8)" },
@@ -53,20 +54,28 @@ static const OptionSpec input_options[] = {
     { "disparity-adjustment", "N",             E|D|R,  AT(NUMBER,  in.disparity_adjustment), "for spatial video: how far players shift the eyes, of the width (0)", -1, 1 },
     { "strength",     "PERCENT",               RIG,    AT(NUMBER,  in.strength),      "for one view: the range of disparity, of the width (3)", 0, 12 },
     { "convergence",  "N",                     RIG,    AT(NUMBER,  in.convergence),   "for one view: the depth without disparity, 0 (far) to 1", 0, 1 },
-    { "r",            "RATE",                  RIG,    AT(TEXT,    in.rate),          "frames a second of picture sequences (25)" },
+    { "r",            "RATE",                  RIG,    AT(TEXT,    in.rate),          "frames a second of picture sequences and bare streams (25)" },
     { "start",        "N",                     RIG,    AT(INTEGER, in.start),         "begin with this frame, counted from 0", 0, INT_MAX },
     { "frames",       "N",                     IN|D|R, AT(INTEGER, in.frames),        "stop after this many frames", 1, INT_MAX },
+    { "ss",           "TIME",                  RIG,    AT(TIME,    in.seek),          "begin at this time, such as 90.5 or 1:30.5" },
+    { "t",            "TIME",                  RIG,    AT(TIME,    in.length),        "stop after this long" },
     { "an",           NULL,                    E|D|R|X,AT(FLAG,    in.no_sound),      "leave the sound out" },
     { "sn",           NULL,                    E|D|R|X,AT(FLAG,    in.no_subtitles),  "leave the subtitles out" },
     /* Only in a saved plan */
     { "map-min",      "N",                     0,      AT(NUMBER,  in.map_min),       NULL, -FLT_MAX, FLT_MAX },
     { "map-max",      "N",                     0,      AT(NUMBER,  in.map_max),       NULL, -FLT_MAX, FLT_MAX },
+    { "map-form",     MAP_FORMS,               0,      AT(CHOICE,  in.map_form),      NULL },
+    { "map-levels",   MAP_LEVELS,              0,      AT(CHOICE,  in.map_levels),    NULL },
 };
 
 static const OptionSpec other_options[] = {
     { "i",            "FILE",               D|R|I|X, AT(TEXT,    input),           "the coded file" },
     { "plan",         "FILE",               IN,      AT(TEXT,    plan),            "take the choices that are not given from a saved plan" },
     { "plan-out",     "FILE",               E,       AT(TEXT,    plan_out),        "save the choices" },
+    { "chunk-dir",    "DIRECTORY",          E,       AT(TEXT,    chunks.dir),      "encode in chunks, which are kept here; with one of:" },
+    { "split",        "FRAMES",             E,       AT(INTEGER, chunks.size),     "settle the plan, and list chunks of this length", 8, INT_MAX },
+    { "chunk",        "N",                  E,       AT(INTEGER, chunks.number),   "code this chunk, counted from 0", 0, INT_MAX },
+    { "join",         NULL,                 E,       AT(FLAG,    chunks.join),     "check all chunks, and make the output of them" },
     { "position",     "EXPR",               R,       AT(TEXT,    position),        "0 is the leftmost camera, 1 the next; may use t" },
     { "layout",       "sbs|tab|anaglyph|spatial", D|R,     AT(CHOICE,  layout),          "write a stereo pair as one picture, or as spatial video" },
     { "quilt",        "COLUMNSxROWS",       R,       AT(SIZE,    quilt),           "write a Looking Glass quilt" },
@@ -146,6 +155,16 @@ static int parse_number_of(const OptionSpec *o, const char *word, double *number
     return 0;
 }
 
+static int parse_time(const OptionSpec *o, const char *word, double *time)
+{
+    int64_t microseconds;
+
+    if (av_parse_time(&microseconds, word, 1) < 0 || microseconds < 0 || microseconds >> 52)
+        return invalid("-%s takes a time such as 90.5 or 1:30.5, not '%s'.", o->name, word);
+    *time = microseconds;
+    return 0;
+}
+
 static int parse_choice(const OptionSpec *o, const char *word, int *choice)
 {
     const char *p = o->value;
@@ -153,7 +172,7 @@ static int parse_choice(const OptionSpec *o, const char *word, int *choice)
     for (*choice = 0; *p; ++*choice) {
         const size_t length = strcspn(p, "|");
 
-        if (strlen(word) == length && !strncmp(p, word, length))
+        if (strlen(word) == length && !av_strncasecmp(p, word, length))
             return 0;
         p += length + !!p[length];
     }
@@ -162,7 +181,7 @@ static int parse_choice(const OptionSpec *o, const char *word, int *choice)
 
 static int parse_ratio(const OptionSpec *o, const char *word, AVRational *ratio)
 {
-    if (!strcmp(word, "auto") && strstr(o->value, word))
+    if (!av_strcasecmp(word, "auto") && strstr(o->value, "auto"))
         *ratio = av_make_q(RATIO_AUTO, 1);
     else if (av_parse_ratio_quiet(ratio, word, 1000) < 0 || ratio->num < 1 || ratio->num > ratio->den ||
              4 % ratio->den || (ratio->num == 3 && !strstr(o->value, "3/4")))
@@ -190,6 +209,8 @@ int option_set(Options *options, const OptionSpec *o, const char *word)
         return 0;
     case KIND_CHOICE:
         return parse_choice(o, word, field);
+    case KIND_TIME:
+        return parse_time(o, word, field);
     case KIND_RATIO:
         return parse_ratio(o, word, field);
     case KIND_SIZE:
@@ -203,6 +224,18 @@ int option_set(Options *options, const OptionSpec *o, const char *word)
     }
 }
 
+int option_takes_track(const OptionSpec *o)
+{
+    return o->kind == KIND_FILES || o->offset == offsetof(Options, in.packed);
+}
+
+void option_set_track(Options *options, const OptionSpec *o, const char *specifier)
+{
+    FileList *files = (FileList *)((char *)options + o->offset);
+
+    *(o->kind == KIND_FILES ? &files->track[files->count - 1] : &options->in.packed_track) = specifier;
+}
+
 void options_mark_unset(Options *options)
 {
     OptionSpec o;
@@ -211,7 +244,7 @@ void options_mark_unset(Options *options)
     for (size_t i = 0; option_get(&o, i); i++) {
         void *field = (char *)options + o.offset;
 
-        if (o.kind == KIND_NUMBER || o.kind == KIND_INTEGER)
+        if (o.kind == KIND_NUMBER || o.kind == KIND_INTEGER || o.kind == KIND_TIME)
             *(double *)field = NAN;
         else if (o.kind == KIND_CHOICE)
             *(int *)field = -1;

@@ -22,6 +22,7 @@ enum Kind {
     KIND_FILES,   ///< FileList; may be repeated
     KIND_NUMBER,  ///< double
     KIND_INTEGER, ///< double
+    KIND_TIME,    ///< double, in microseconds
     KIND_CHOICE,  ///< int: the index among the words of OptionSpec.value
     KIND_RATIO,   ///< AVRational
     KIND_SIZE,    ///< Size
@@ -50,6 +51,12 @@ int option_get(OptionSpec *option, size_t index);
 
 /** Set one option from its word. */
 int option_set(Options *options, const OptionSpec *option, const char *word);
+
+/** @return whether a stream specifier may follow the name of an option, after a colon */
+int option_takes_track(const OptionSpec *option);
+
+/** Give one to the file that has just been set. */
+void option_set_track(Options *options, const OptionSpec *option, const char *specifier);
 
 /** Make options in which nothing is given. */
 void options_mark_unset(Options *options);

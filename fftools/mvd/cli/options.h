@@ -15,7 +15,7 @@
 #include "libmvd/plan/plan.h"
 
 #include "fftools/mvd/input/input_params.h"
-#include "fftools/mvd/io/video_writer.h"
+#include "fftools/mvd/output/video_writer.h"
 
 enum CommandID {
     COMMAND_ENCODE  = 1 << 0,
@@ -29,6 +29,15 @@ enum CommandID {
 #define COMMANDS_THAT_CODE (COMMAND_ENCODE | COMMAND_COMPARE)
 
 enum Fill { FILL_RENDER, FILL_BLACK };
+
+/** The steps of an encode in chunks. */
+typedef struct ChunkOptions {
+    const char *dir;
+    double size;   ///< of -split
+    double number; ///< of -chunk
+    int join;
+    char plan[4096]; ///< the name of the plan in dir
+} ChunkOptions;
 
 /**
  * There are no defaults here. An option that was not given is NULL
@@ -45,6 +54,7 @@ typedef struct Options {
     PlanParams params;
     const char *plan, *plan_out, *recon;
     int psnr;
+    ChunkOptions chunks;
 
     int layout;    ///< enum StereoLayout
     const char *depth_out, *position;

@@ -4,8 +4,11 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
+
+#include "libavutil/avstring.h"
 
 #include "fftools/mvd/sys/log.h"
 
@@ -30,7 +33,9 @@ static int find_option(OptionSpec *o, const Command *command, const char *word)
     int known = 0;
 
     for (size_t i = 0; option_get(o, i); i++) {
-        if (strcmp(o->name, name))
+        const char *rest;
+
+        if (!av_strstart(name, o->name, &rest) || (*rest && (*rest != ':' || !option_takes_track(o))))
             continue;
         if (o->commands & command->id)
             return 1;
@@ -38,6 +43,18 @@ static int find_option(OptionSpec *o, const Command *command, const char *word)
     }
     report("%s '%s'. 'ffmvd %s -h' lists the options; put -- before an output whose name starts with a dash.",
            known ? "This command does not take" : "Unknown option", word, command->name);
+    return 0;
+}
+
+/* -split writes that plan, and the other steps read it. */
+static int name_plan_of_chunks(Options *o)
+{
+    ChunkOptions *c = &o->chunks;
+
+    if (snprintf(c->plan, sizeof(c->plan), "%s/plan", c->dir) >= (int)sizeof(c->plan))
+        return invalid("The name of -chunk-dir is too long.");
+    if (c->join || !isnan(c->number))
+        o->plan = c->plan;
     return 0;
 }
 
@@ -67,11 +84,16 @@ int options_parse(Options *options, const Command *command, int argc, char **arg
             return invalid("Two inputs: '%s' and '%s'. Give -i once.", input, argv[i]);
         } else if ((ret = option_set(options, &o, argv[i])) < 0) {
             return ret;
-        } else if (o.commands & OPTION_OF_RIG) {
-            options->rig_option = word;
+        } else {
+            if (o.commands & OPTION_OF_RIG)
+                options->rig_option = word;
+            if (strchr(word, ':'))
+                option_set_track(options, &o, strchr(word, ':') + 1);
         }
     }
     if (options->help)
         return 0;
+    if (options->chunks.dir && name_plan_of_chunks(options) < 0)
+        return AVERROR(EINVAL);
     return options->plan && plan_file_load(options) < 0 ? AVERROR(EINVAL) : options_validate(options, command);
 }

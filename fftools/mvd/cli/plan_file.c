@@ -12,15 +12,18 @@
 #include "libavutil/avassert.h"
 #include "libavutil/avstring.h"
 
+#include "fftools/mvd/input/depth_form.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "option_table.h"
 #include "plan_file.h"
 
-#define PLAN_HEADER   "ffmvd_plan=1"
+#define PLAN_KEY      "ffmvd_plan"
+#define PLAN_VERSION  "1"
+#define PLAN_HEADER   PLAN_KEY "=" PLAN_VERSION
 #define MAX_PLAN_SIZE 16384
 
-#define RANGE_KEYS "depth_range,dmin,dmax,znear,zfar,map_min,map_max"
+#define RANGE_KEYS "depth-range,dmin,dmax,znear,zfar,map-min,map-max,map-form,map-levels"
 
 void plan_file_print(AVBPrint *text, const PlanParams *params, const DepthGeometry *depth, const char *newline)
 {
@@ -34,6 +37,10 @@ void plan_file_print(AVBPrint *text, const PlanParams *params, const DepthGeomet
         av_bprintf(text, "znear=%.17g%szfar=%.17g%s", depth->znear, newline, depth->zfar, newline);
     if (depth && !isnan(depth->map_min + depth->map_max))
         av_bprintf(text, "map_min=%.17g%smap_max=%.17g%s", depth->map_min, newline, depth->map_max, newline);
+    if (depth && depth->map_form >= 0)
+        av_bprintf(text, "map_form=%s%s", depth_form_name(depth->map_form), newline);
+    if (depth && depth->map_levels >= 0)
+        av_bprintf(text, "map_levels=%s%s", depth->map_levels ? "limited" : "full", newline);
 }
 
 static char *trim(char *text)
@@ -45,6 +52,11 @@ static char *trim(char *text)
     return text;
 }
 
+static int fold(char c)
+{
+    return c == '_' ? '-' : av_tolower(c);
+}
+
 /* A plan holds its parameters, and the input options that fix the range of depth. Returns the index, or -1. */
 static int find_key(OptionSpec *o, const char *key)
 {
@@ -52,9 +64,9 @@ static int find_key(OptionSpec *o, const char *key)
         const int is_param = o->offset - offsetof(Options, params) < sizeof(PlanParams);
         size_t i = 0;
 
-        while (key[i] && key[i] == (o->name[i] == '-' ? '_' : o->name[i]))
+        while (key[i] && fold(key[i]) == fold(o->name[i]))
             i++;
-        if (!key[i] && !o->name[i] && (is_param || av_match_name(key, RANGE_KEYS)))
+        if (!key[i] && !o->name[i] && (is_param || av_match_name(o->name, RANGE_KEYS)))
             return index;
     }
     return -1;
@@ -83,6 +95,15 @@ static int parse_line(Options *saved, uint64_t *seen, char *line, const char *na
     return 0;
 }
 
+static int is_header(char *line)
+{
+    char *value = strchr(line, '=');
+
+    if (value)
+        *value++ = 0;
+    return value && !av_strcasecmp(trim(line), PLAN_KEY) && !strcmp(trim(value), PLAN_VERSION);
+}
+
 static int parse_plan(Options *saved, char *text, const char *name)
 {
     uint64_t seen = 0;
@@ -91,11 +112,12 @@ static int parse_plan(Options *saved, char *text, const char *name)
     options_mark_unset(saved);
     text += 3 * av_strstart(text, "\xEF\xBB\xBF", NULL);
     for (char *line; ret >= 0 && (line = av_strtok(text, "\r\n", &text));) {
-        if (!*(line = trim(line)) || *line == '#')
+        line[strcspn(line, "#")] = 0;
+        if (!*(line = trim(line)))
             continue;
         if (started)
             ret = parse_line(saved, &seen, line, name);
-        else if (!(started = !strcmp(line, PLAN_HEADER)))
+        else if (!(started = is_header(line)))
             break;
     }
     if (!started)
@@ -145,7 +167,9 @@ int plan_file_load(Options *o)
         o->in.znear = saved.in.znear;
         o->in.zfar  = saved.in.zfar;
     }
-    o->in.map_min = saved.in.map_min;
-    o->in.map_max = saved.in.map_max;
+    o->in.map_min    = saved.in.map_min;
+    o->in.map_max    = saved.in.map_max;
+    o->in.map_form   = saved.in.map_form;
+    o->in.map_levels = saved.in.map_levels;
     return 0;
 }

@@ -51,6 +51,8 @@ static int check_files(const InputParams *o, int nb_views)
         return invalid("There are more depth maps than views. Give at most one -depth for each view.");
     if (o->depth_options && !has_maps)
         return invalid("-depth-opts describes depth maps, and there are none. Give -depth or -depth-side.");
+    if (!isnan(o->bar) && !o->packed && o->depth_side == REGION_WHOLE)
+        return invalid("-bar is for pictures of two halves, given with -i or -depth-side.");
     if (piped > 1)
         return invalid("Only one input can be standard input. Use named pipes for the others.");
     return 0;
@@ -97,15 +99,34 @@ static int is_pipe(const char *name)
     return name && (!strcmp(name, "-") || (!stat(name, &file) && S_ISFIFO(file.st_mode)));
 }
 
-static int check_compare(const Options *o)
+static int has_pipe(const InputParams *o)
 {
-    int piped = is_pipe(o->in.packed);
+    int piped = is_pipe(o->packed) || is_pipe(o->cameras);
 
     for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
-        piped |= is_pipe(o->in.views.name[i]) || is_pipe(o->in.depths.name[i]);
-    if (piped)
+        piped |= is_pipe(o->views.name[i]) || is_pipe(o->depths.name[i]);
+    return piped;
+}
+
+static int check_compare(const Options *o)
+{
+    if (has_pipe(&o->in))
         return invalid("compare reads its inputs four times, so none can be a pipe. Save them as files.");
     return check_encode(o);
+}
+
+static int check_chunks(const Options *o)
+{
+    const ChunkOptions *c = &o->chunks;
+    const int nb_steps = !isnan(c->size) + !isnan(c->number) + c->join;
+
+    if (nb_steps != !!c->dir || (c->dir && !o->output))
+        return invalid("Give -chunk-dir with one of -split, -chunk and -join, and the output.");
+    if (c->dir && (o->recon || o->progress))
+        return invalid("%s does not go with chunks. Leave it out.", o->recon ? "-recon" : "-progress");
+    if (c->dir && has_pipe(&o->in))
+        return invalid("Every chunk reads the inputs, so none can be a pipe. Save them as files.");
+    return 0;
 }
 
 static int check_extract(const Options *o)
@@ -179,7 +200,9 @@ int options_validate(const Options *o, const Command *command)
         return invalid("No output. Usage: ffmvd %s %s", command->name, command->usage);
     if (!isnan(o->coding.crf) && !isnan(o->coding.bit_rate))
         return invalid("Give either -crf or -b, not both.");
-    if (check_names(o) < 0 || check_spatial(o, command) < 0)
+    if (!isnan(o->in.start) && !isnan(o->in.seek))
+        return invalid("Give either -start or -ss, not both.");
+    if (check_names(o) < 0 || check_chunks(o) < 0 || check_spatial(o, command) < 0)
         return AVERROR(EINVAL);
 
     switch (command->id) {

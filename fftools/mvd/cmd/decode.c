@@ -18,7 +18,7 @@
 
 static int open_depth_writers(RestoreJob *d)
 {
-    const WriterParams lossless = { .frame_rate = d->file.reader.frame_rate, .layout = STEREO_NONE };
+    const WriterParams lossless = { d->file.reader.frame_rate, STEREO_NONE, .props = d->props, .role = ROLE_DEPTH };
     const TrackMap *l = &d->file.reader.map;
     int ret = 0;
 
@@ -33,17 +33,12 @@ static int open_writers(RestoreJob *d)
 {
     const Options *o = d->options;
     const int packed = o->layout != STEREO_NONE;
-    StereoCamera camera = restore_job_camera(d);
     int ret = 0;
 
-    camera.baseline *= d->nb_views - 1;
     if (packed && d->nb_views < 2)
         return fail(AVERROR(EINVAL), "'%s' has one view. Make a pair of it with 'ffmvd render -layout'.", o->input);
-    if (packed && o->layout != STEREO_SPATIAL && av_frame_get_side_data(d->file.reader.lead, AV_FRAME_DATA_DISPLAYMATRIX))
-        warn("'%s' is tagged as rotated, and the views are packed as they are stored. "
-             "'ffmvd encode' turns them upright.", o->input);
     for (int i = 0; i < (packed ? 1 : d->nb_views) && ret >= 0; i++)
-        ret = restore_job_open_view(d, i, packed ? &camera : NULL);
+        ret = restore_job_open_view(d, packed ? -1 : i, d->nb_views - 1);
     return ret >= 0 && o->depth_out ? open_depth_writers(d) : ret;
 }
 

@@ -14,16 +14,17 @@
 
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
-#include "libavutil/spherical.h"
 
 #include "libmvd/encode/pipeline.h"
 
 #include "fftools/mvd/cli/plan_file.h"
-#include "fftools/mvd/io/spatial.h"
-#include "fftools/mvd/io/video_writer.h"
+#include "fftools/mvd/output/spatial.h"
+#include "fftools/mvd/output/video_writer.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
+#include "chunk_join.h"
+#include "chunk_list.h"
 #include "command_outputs.h"
 #include "commands.h"
 #include "planning.h"
@@ -41,8 +42,7 @@ typedef struct Encode {
 static int connect_all(Encode *e, const Options *o)
 {
     const Rig *rig = &e->job.input.rig;
-    const WriterParams lossless = { .frame_rate = rig->frame_rate, .layout = STEREO_NONE };
-    Demuxer *sound = e->job.input.sound;
+    const WriterParams lossless = { rig->frame_rate, STEREO_NONE, .props = rig->props };
     PipelineSink sink = { .global_header = !!(output_format(e->file)->flags & AVFMT_GLOBALHEADER) };
     int ret;
 
@@ -53,15 +53,15 @@ static int connect_all(Encode *e, const Options *o)
                               o->recon || o->psnr ? PIPELINE_RESTORE : 0)) < 0 ||
         (o->psnr && (ret = pipeline_measure(e->pipeline, &e->meter, NULL)) < 0))
         return ret;
-    output_expect_delay(e->file, av_rescale_q(pipeline_delay(e->pipeline), av_inv_q(rig->frame_rate), AV_TIME_BASE_Q));
     for (int i = 0; o->recon && i < rig->nb_views; i++) {
         if ((ret = writer_open_numbered(&e->recon[i], &e->outputs, o->recon, i, &lossless)) < 0)
             return ret;
         outlet_connect(pipeline_restored(e->pipeline, i), writer_pad(&e->recon[i], 0));
     }
-    if (sound && (ret = output_add_sound(e->file, sound)) >= 0)
-        ret = demux_start_sound(sound);
-    return ret;
+    if (!o->chunks.dir)
+        return command_copy_rest(&e->outputs, e->file, &e->job.input);
+    ret = chunk_mark(e->file, o->chunks.number);
+    return ret < 0 || !e->job.input.sound ? ret : demux_start_sound(e->job.input.sound); /* it goes nowhere */
 }
 
 static int code_all(Encode *e)
@@ -107,28 +107,52 @@ static void print_summary(const Encode *e, const Options *o)
            total, total * to_kbps, stats.nb_frames, stats.nb_frames == 1 ? "" : "s");
 }
 
-static int save_plan(Encode *e)
+static int save_plan(const Encode *e, AtomicFile *file)
 {
     AVBPrint text;
 
     av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
     plan_file_print(&text, &e->job.plan.params, &e->job.input.depth, "\n");
-    return atomic_file_write(&e->saved_plan, &text);
+    return atomic_file_write(file, &text);
 }
 
-/* The tracks of the other schemes have no place for how a pair is to be shown. */
-static void tell_of_lost_camera(const Encode *e)
+/* MPEG-TS has no mark for the default track, and players take the one with the most pictures. */
+static int outnumbers_base(const Plan *plan)
 {
-    const StereoCamera *camera = &e->job.input.rig.camera;
-    const AVFrameSideData *sd = av_frame_get_side_data(e->job.input.layout.file[0].picture[0], AV_FRAME_DATA_SPHERICAL);
-    const enum AVSphericalProjection projection = sd ? ((const AVSphericalMapping *)sd->data)->projection
-                                                     : AV_SPHERICAL_RECTILINEAR;
+    for (int i = 1; i < plan->nb_tracks; i++)
+        if (plan->tracks[i].nb_pictures > plan->tracks[0].nb_pictures)
+            return 1;
+    return 0;
+}
 
-    if (camera->primary_eye || camera->adjustment)
+static void tell_of_drawbacks(const Encode *e)
+{
+    const StreamProps *props = &e->job.input.rig.props;
+    const Plan *plan = &e->job.plan;
+
+    if (plan->params.scheme != SCHEME_SPATIAL && (props->camera.primary_eye || props->camera.adjustment))
         av_log(NULL, AV_LOG_INFO, "Only -scheme spatial keeps the primary eye and the disparity adjustment.\n");
-    if (projection != AV_SPHERICAL_RECTILINEAR)
-        warn("Not every container keeps the input's %s projection, and without it the views pass for flat. "
-             "-scheme spatial keeps it.", av_spherical_projection_name(projection));
+    if (stream_props_interlaced(props) && (plan->params.scheme == AV_MVD_SCHEME_ROWS || plan->params.ratio.den > 1))
+        warn("The views are interlaced, and a reduced view mixes the fields. Give -ratio 1, or deinterlace first.");
+    if (e->file && !strcmp(output_format(e->file)->name, "mpegts") && outnumbers_base(plan))
+        warn("In MPEG-TS, players may show an interleaved track in place of the base view. Write .mkv or .mp4, or "
+             "leave the interleaving out.");
+}
+
+/* The list is written last, so where there is one there is a plan. */
+static int split(Encode *e, const Options *o)
+{
+    FileSet files = { .overwrite = 1 };
+    AtomicFile plan = { 0 };
+    PacketPad unused;
+    int ret = output_add_video(e->file, &unused);
+
+    /* This refuses now what the join would. */
+    if (ret >= 0 && (ret = command_copy_rest(&e->outputs, e->file, &e->job.input)) >= 0 &&
+        (ret = atomic_file_open(&plan, o->chunks.plan, &files)) >= 0 && (ret = save_plan(e, &plan)) >= 0)
+        ret = atomic_file_commit(&plan);
+    atomic_file_close(&plan);
+    return ret < 0 ? ret : chunk_list_write(o);
 }
 
 static int encode(Encode *e, const Options *o)
@@ -145,12 +169,13 @@ static int encode(Encode *e, const Options *o)
     e->job.plan.holds_spatial = spatial_fits(e->file ? output_format(e->file)->name : o->format);
 
     if ((ret = planning_search(&e->job, &o->params)) < 0 ||
-        (o->plan_out && (ret = save_plan(e)) < 0))
+        (o->plan_out && (ret = save_plan(e, &e->saved_plan)) < 0))
         return ret;
-    if (!(spatial = e->job.plan.params.scheme == SCHEME_SPATIAL))
-        tell_of_lost_camera(e);
-    if (!o->output)
-        return atomic_file_commit(&e->saved_plan);
+    if ((spatial = e->job.plan.params.scheme == SCHEME_SPATIAL) && e->file)
+        output_set_spatial(e->file);
+    tell_of_drawbacks(e);
+    if (!o->output || !isnan(o->chunks.size))
+        return o->output && (ret = split(e, o)) < 0 ? ret : atomic_file_commit(&e->saved_plan);
     if ((ret = connect_all(e, o)) < 0 ||
         (ret = code_all(e)) < 0 ||
         (ret = outputs_commit(&e->outputs)) < 0 ||
@@ -162,7 +187,7 @@ static int encode(Encode *e, const Options *o)
     return 0;
 }
 
-int run_encode(const Options *o, FileSet *files)
+static int run_whole(const Options *o, FileSet *files)
 {
     Encode *e = av_mallocz(sizeof(*e));
     int ret;
@@ -181,4 +206,22 @@ int run_encode(const Options *o, FileSet *files)
     planning_close(&e->job);
     av_free(e);
     return ret;
+}
+
+static int run_chunk(const Options *given, FileSet *files)
+{
+    Options o = *given;
+    char *name = NULL;
+    int ret = chunk_options(&o, &name);
+
+    files->overwrite = 1;
+    if (ret >= 0)
+        ret = run_whole(&o, files);
+    av_free(name);
+    return ret;
+}
+
+int run_encode(const Options *o, FileSet *files)
+{
+    return o->chunks.join ? chunk_join(o, files) : !isnan(o->chunks.number) ? run_chunk(o, files) : run_whole(o, files);
 }

@@ -18,7 +18,9 @@
 #include "libmvd/decode/layer_rates.h"
 
 #include "fftools/mvd/io/coded_file.h"
-#include "fftools/mvd/io/mux.h"
+#include "fftools/mvd/output/copied_streams.h"
+#include "fftools/mvd/output/mux.h"
+#include "fftools/mvd/output/tags.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "command_outputs.h"
@@ -119,8 +121,8 @@ static int extract(Extract *e, const Options *o)
             ret = output_copy_video(file, r->format->streams[i], &e->copies[i].pad);
     }
     packet_outlet_connect(&r->undecoded, (PacketPad){ NULL, put_packet, e });
-    if (ret < 0 || (ret = output_add_sound(file, r)) < 0 || (ret = output_start(file)) < 0 ||
-        (ret = demux_finish(r)) < 0)
+    if (ret < 0 || (ret = tags_copy(file, &(StreamProps){ .file_tags = r->format->metadata }, 0, av_make_q(0, 1))) < 0 ||
+        (ret = copied_streams_add(&e->outputs, file, r)) < 0 || (ret = output_start(file)) < 0 || (ret = demux_finish(r)) < 0)
         return ret;
     return outputs_commit(&e->outputs);
 }

@@ -23,7 +23,7 @@
 
 #include "fftools/mvd/cli/json.h"
 #include "fftools/mvd/io/range_scan.h"
-#include "fftools/mvd/io/spatial.h"
+#include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "commands.h"

@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#include "libmvd/core/video_encoder.h"
 #include "libmvd/search/plan_search.h"
 
 #include "fftools/mvd/sys/library_host.h"
@@ -58,13 +59,14 @@ int planning_open(Planning *p, const Options *o)
     RigSource source;
     int ret;
 
-    in.spatial = spatial;
-    if ((ret = rig_reader_open(&p->input, &in)) < 0)
-        return ret;
     if (strcmp(name, "libx264") && strcmp(name, "libx265"))
         return invalid("This command takes -c libx264 or -c libx265, not '%s'.", name);
     if (!codec)
         return fail(AVERROR_ENCODER_NOT_FOUND, "This build lacks %s. Configure it with --enable-%s.", name, name);
+    in.spatial = spatial;
+    if ((ret = encoder_check_names(&library_host, codec, o->coding.preset, o->coding.tune)) < 0 ||
+        (ret = rig_reader_open(&p->input, &in)) < 0)
+        return ret;
     plan_init(&p->plan, &p->input.rig, codec, &o->coding);
     source = rig_reader_source(&p->input);
     lookahead_init(&p->lookahead, &p->input.rig, &source);

@@ -22,14 +22,6 @@
 #include "restore_job.h"
 #include "stereo_output.h"
 
-/* The camera of the rendered pair, from that of the rig. */
-static StereoCamera rendered_camera(StereoCamera camera, const Options *o)
-{
-    if (!isnan(o->spread))
-        camera.baseline = FFMIN(llrint(camera.baseline * o->spread), UINT_MAX);
-    return camera;
-}
-
 /* The text ends in a viewsynth filter that has its inputs and their options. */
 static void connect_viewpoint(Graph *graph, Writer *w, const Options *o, int nb_views, Shape shape)
 {
@@ -56,10 +48,8 @@ static void connect_viewpoint(Graph *graph, Writer *w, const Options *o, int nb_
 
 static int open_for_coded(RestoreJob *d)
 {
-    const StereoCamera camera = rendered_camera(restore_job_camera(d), d->options);
-
     d->file.reader.concealment.always_hold_depth = 1;
-    return restore_job_open_view(d, 0, &camera);
+    return restore_job_open_view(d, -1, d->options->spread);
 }
 
 static int connect_coded(RestoreJob *d, Graph *graph)
@@ -91,12 +81,12 @@ static int connect_direct(DirectRender *r, const Options *o)
 {
     const Rig *rig = &r->input.rig;
     const RigSource source = rig_reader_source(&r->input);
-    const StereoCamera camera = rendered_camera(rig->camera, o);
-    const WriterParams params = command_writer_params(o, rig->frame_rate, &camera);
+    WriterParams params = command_writer_params(o, rig->frame_rate, &rig->props);
     int ret;
 
     if (!rig->nb_depths)
         return invalid("Without depth nothing can be rendered. Give -depth, or two views to estimate it from.");
+    stereo_camera_spread(&params.props.camera, o->spread);
     if ((ret = writer_open(&r->writer, &r->outputs, o->output, &params)) < 0)
         return ret;
     if (!(r->graph = graph_alloc(&library_host, rig->frame_rate)))
@@ -106,9 +96,7 @@ static int connect_direct(DirectRender *r, const Options *o)
     av_bprintf(graph_text(r->graph), "viewsynth=views=%d:depths=%d%s", rig->nb_views, rig->nb_depths, rig->geometry);
     connect_viewpoint(r->graph, &r->writer, o, rig->nb_views, (Shape){ rig->width, rig->height, rig->format });
 
-    if (r->input.sound && (ret = output_add_sound(r->writer.output, r->input.sound)) >= 0)
-        ret = demux_start_sound(r->input.sound);
-    return ret;
+    return command_copy_rest(&r->outputs, r->writer.output, &r->input);
 }
 
 static int render_direct(DirectRender *r, const Options *o)

@@ -9,36 +9,46 @@
 
 #include "libavutil/mem.h"
 
-#include "fftools/mvd/io/spatial.h"
+#include "fftools/mvd/output/copied_streams.h"
+#include "fftools/mvd/output/spatial.h"
+#include "fftools/mvd/output/tags.h"
 #include "fftools/mvd/sys/log.h"
 #include "fftools/mvd/sys/progress.h"
 
 #include "command_outputs.h"
 #include "restore_job.h"
 
-StereoCamera restore_job_camera(const RestoreJob *d)
+/* The baseline is that between neighbouring views. */
+static StreamProps describe_views(const RestoreJob *d)
 {
-    const TrackReader *c = &d->file.reader;
-    const AVMVDInfo *rig = av_mvd_info_get(c->lead);
-    StereoCamera camera = spatial_camera_of(c->tracks[0].stream->parameters);
+    const AVMVDInfo *rig = av_mvd_info_get(d->file.reader.lead);
+    StreamProps props = coded_file_props(&d->file);
 
+    props.camera = spatial_camera_of(d->file.reader.tracks[0].stream->parameters);
     if (rig->baseline)
-        camera.baseline = rig->baseline;
+        props.camera.baseline = rig->baseline;
     if (rig->field_of_view)
-        camera.field_of_view = rig->field_of_view;
-    input_params_set_camera(&d->options->in, &camera);
-    return camera;
+        props.camera.field_of_view = rig->field_of_view;
+    input_params_set_camera(&d->options->in, &props.camera);
+    return props;
 }
 
-int restore_job_open_view(RestoreJob *d, int view, const StereoCamera *camera)
+int restore_job_open_view(RestoreJob *d, int view, double spread)
 {
     const Options *o = d->options;
-    const WriterParams params = command_writer_params(o, d->file.reader.frame_rate, camera);
-    Writer *w = &d->views[view];
-    int ret = camera ? writer_open(w, &d->outputs, o->output, &params)
-                     : writer_open_numbered(w, &d->outputs, o->output, view, &params);
+    WriterParams params = command_writer_params(o, d->file.reader.frame_rate, &d->props);
+    Writer *w = &d->views[FFMAX(view, 0)];
+    int ret;
 
-    return ret < 0 ? ret : output_add_sound(w->output, &d->file.demuxer);
+    stereo_camera_spread(&params.props.camera, spread);
+    if (d->props.is_turned && !stream_props_for(d->props, writer_role(&params)).is_turned)
+        warn("'%s' is tagged as rotated, and the views are packed as they are stored. "
+             "'ffmvd encode' turns them upright.", o->input);
+    ret = view < 0 ? writer_open(w, &d->outputs, o->output, &params)
+                   : writer_open_numbered(w, &d->outputs, o->output, view, &params);
+    if (ret < 0 || (ret = tags_copy(w->output, &d->props, 0, params.frame_rate)) < 0)
+        return ret;
+    return copied_streams_add(&d->outputs, w->output, &d->file.demuxer);
 }
 
 static int connect_graph(void *opaque, Graph *graph)
@@ -117,6 +127,7 @@ static int restore_all(RestoreJob *d)
     if ((ret = coded_file_open(&d->file, d->options->input)) < 0)
         return ret;
     d->nb_views = c->map.nb_views;
+    d->props    = describe_views(d);
     limit_sound(&d->file, d->options->in.frames);
     if ((ret = d->command->open_writers(d)) < 0 || (ret = demux_start_sound(&d->file.demuxer)) < 0)
         return ret;

@@ -16,7 +16,7 @@
 
 #include "fftools/mvd/cli/options.h"
 #include "fftools/mvd/io/range_scan.h"
-#include "fftools/mvd/io/video_writer.h"
+#include "fftools/mvd/output/video_writer.h"
 
 typedef struct RestoreJob RestoreJob;
 
@@ -37,6 +37,7 @@ struct RestoreJob {
     /** By view; a single output is views[0]. Those not in use have no output. */
     Writer views[AV_MVD_MAX_VIEWS], depths[AV_MVD_MAX_VIEWS];
     int nb_views;
+    StreamProps props;    ///< of the views, with the camera as the options correct it
     DisparityRange range; ///< of the depth maps that are written
 
     ViewRestorer restorer;
@@ -45,14 +46,12 @@ struct RestoreJob {
 
 int restore_job_run(const Options *options, FileSet *files, const RestoreCommand *command);
 
-/** @return the camera of the file, with the baseline between neighbouring views, as the options correct it */
-StereoCamera restore_job_camera(const RestoreJob *job);
-
 /**
- * Open the writer of a view, with the sound of the file.
+ * Open the writer of a view, with the tags and the sound of the file.
  *
- * @param camera of a single output; NULL for a file of each view, with its number in its name
+ * @param view   the number for its name; -1 for a single output
+ * @param spread how many views apart the eyes of a pair are; NaN for one
  */
-int restore_job_open_view(RestoreJob *job, int view, const StereoCamera *camera);
+int restore_job_open_view(RestoreJob *job, int view, double spread);
 
 #endif /* FFTOOLS_MVD_CMD_RESTORE_JOB_H */

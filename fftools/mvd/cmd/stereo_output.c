@@ -31,7 +31,7 @@ static void finish(Graph *graph, Writer *w, int eye)
 void stereo_output_views(Graph *graph, Writer *w, Shape eye, int left, int right)
 {
     static const char *const packers[] = {
-        [STEREO_SBS] = "hstack", [STEREO_TAB] = "vstack", [STEREO_ANAGLYPH] = "hstack," ANAGLYPH,
+        [STEREO_SBS] = "framepack=sbs", [STEREO_TAB] = "framepack=tab", [STEREO_ANAGLYPH] = "framepack=sbs," ANAGLYPH,
     };
     const char *format = packing_format(eye, w->layout);
 

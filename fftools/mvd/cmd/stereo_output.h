@@ -14,7 +14,7 @@
 
 #include "libmvd/core/filtergraph.h"
 
-#include "fftools/mvd/io/video_writer.h"
+#include "fftools/mvd/output/video_writer.h"
 
 /*
  * The text of the graph must end in a semicolon, and does so afterwards. eye is the shape of one eye.

@@ -20,11 +20,15 @@
 
 #define FAR_BETTER 2.0 ///< in dB
 
+/* The least difference of depth between the top and the bottom of a scene that tells anything */
+#define MIN_TILT        0.04 ///< of the range
+#define MIN_TILT_PIXELS 0.5
+
 enum Variant { AS_GIVEN, INVERTED, SWAPPED, NB_VARIANTS };
 
-static int note_psnr(void *opaque, const AVDictionary *metadata)
+static int note_psnr(void *opaque, const AVFrame *frame)
 {
-    *(double *)opaque = probe_number(metadata, "lavfi.psnr.psnr.y");
+    *(double *)opaque = probe_number(frame, "lavfi.psnr.psnr.y");
     return 0;
 }
 
@@ -91,4 +95,32 @@ int depth_check(const InputLayout *f, const DepthGeometry *d)
         warn("The depth fits far better inverted (%.1f dB against %.1f dB). "
              "Check -depth-opts near=dark and the order of the views.", psnr[INVERTED], psnr[AS_GIVEN]);
     return 0;
+}
+
+/* The mean code of a third of the rows. The margins, which only one eye sees, are left out. */
+static double mean_of_third(const AVFrame *map, int top)
+{
+    const int margin = map->width / 8;
+    int64_t sum = 0, count = 0;
+
+    for (int y = top; y < top + map->height / 3; y++)
+        for (int x = margin; x < map->width - margin; x++, count++)
+            sum += map->data[0][y * (ptrdiff_t)map->linesize[0] + x];
+    return sum / (double)FFMAX(count, 1);
+}
+
+/* Estimated depth fits either order. But the ground is nearer than what stands on it, in nearly every scene. */
+void eye_order_add(EyeOrder *order, const AVFrame *map, double dmin, double dmax)
+{
+    const double tilt = (mean_of_third(map, map->height - map->height / 3) - mean_of_third(map, 0)) / UINT8_MAX;
+
+    if (fabs(tilt) > MIN_TILT && fabs(tilt) * (dmax - dmin) > MIN_TILT_PIXELS)
+        ++*(tilt > 0 ? &order->nb_usual : &order->nb_inverted);
+}
+
+void eye_order_warn(const EyeOrder *order)
+{
+    if (order->nb_inverted > 3 * order->nb_usual)
+        warn("The eyes may be swapped: the top of the picture comes out nearer than its bottom. "
+             "Give the views from left to right; with -i, -swap exchanges them.");
 }

@@ -37,6 +37,32 @@ void depth_converter_put(AVBPrint *text, const AVDictionary *options)
         graph_append_option(text, e->key, e->value);
 }
 
+int depth_converter_probe(char **filters, const AVDictionary *options, int view)
+{
+    AVBPrint text;
+
+    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    av_bprintf(&text, "[depth%d]", view);
+    depth_converter_put(&text, options);
+    av_bprintf(&text, "[found0]");
+    return graph_finish_text(&text, filters);
+}
+
+int depth_converter_set(AVDictionary **options, const char *key, double value)
+{
+    char text[32];
+
+    snprintf(text, sizeof(text), "%.17g", value);
+    return av_dict_set(options, key, text, 0);
+}
+
+int depth_converter_set_pair(AVDictionary **options, const char *low_key, double low, const char *high_key, double high)
+{
+    const int ret = depth_converter_set(options, low_key, low);
+
+    return ret < 0 ? ret : depth_converter_set(options, high_key, high);
+}
+
 int depth_converter_append(AVBPrint *text, const char *options)
 {
     AVDictionary *dict = NULL;

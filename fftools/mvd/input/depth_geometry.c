@@ -4,10 +4,10 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include "libavutil/mvd_rules.h"
 #include <math.h>
 
 #include "libavutil/mem.h"
+#include "libavutil/mvd_rules.h"
 
 #include "libmvd/core/filtergraph.h"
 
@@ -33,6 +33,8 @@ void depth_geometry_init(DepthGeometry *d, const InputParams *o, const StereoCam
         .zfar          = o->zfar,
         .map_min       = o->map_min,
         .map_max       = o->map_max,
+        .map_form      = o->map_form,
+        .map_levels    = o->map_levels,
         .baseline      = camera->baseline,
         .field_of_view = camera->field_of_view,
     };
@@ -91,7 +93,7 @@ void depth_geometry_estimator(AVBPrint *text, const DepthGeometry *d, const Rig 
                1 << FFMAX(d->min_level, ff_mvd_matching_level(rig->width, rig->height)), last, last);
 }
 
-static int describe_geometry(DepthGeometry *d, const InputParams *o)
+static int describe_geometry(DepthGeometry *d, const InputParams *o, int64_t first_frame)
 {
     AVBPrint text;
 
@@ -105,8 +107,8 @@ static int describe_geometry(DepthGeometry *d, const InputParams *o)
     graph_append_option(&text, "cameras", d->cameras);
     if (o->camera_names)
         graph_append_option(&text, "camera_names", o->camera_names);
-    if (!isnan(o->start))
-        av_bprintf(&text, ":camera_start=%.0f", o->start);
+    if (first_frame)
+        av_bprintf(&text, ":camera_start=%"PRId64, first_frame);
     if (!isnan(d->znear))
         av_bprintf(&text, ":znear=%.17g", d->znear);
     if (!isnan(d->zfar))
@@ -114,7 +116,7 @@ static int describe_geometry(DepthGeometry *d, const InputParams *o)
     return graph_finish_text(&text, &d->geometry);
 }
 
-int depth_geometry_finish(DepthGeometry *d, const InputParams *o)
+int depth_geometry_finish(DepthGeometry *d, const InputParams *o, int64_t first_frame)
 {
     if (FFMAX(-d->dmin, d->dmax) > AV_MVD_MAX_DISPARITY)
         return fail(AVERROR(ERANGE), "Disparities from %g to %g pixels are beyond the limit of %d. Check in= and "
@@ -122,7 +124,7 @@ int depth_geometry_finish(DepthGeometry *d, const InputParams *o)
     if (d->estimated || (isnan(o->dmin) && !isnan(d->dmin)))
         av_log(NULL, AV_LOG_INFO, "%s disparities from %g to %g pixels.\n",
                d->estimated ? "Estimating depth, with" : "The depth stands for", d->dmin, d->dmax);
-    return describe_geometry(d, o);
+    return describe_geometry(d, o, first_frame);
 }
 
 void depth_geometry_uninit(DepthGeometry *d)

@@ -30,6 +30,7 @@ typedef struct DepthGeometry {
     /* NaN where they do not apply. The distances are in the unit of -znear. */
     double dmin, dmax, znear, zfar;
     double map_min, map_max;          ///< the stored values that the codes span, for relative depth
+    int map_form, map_levels;         ///< as in MAP_FORMS and MAP_LEVELS, if they were guessed; else -1
     unsigned baseline, field_of_view; ///< as in AVMVDInfo
 } DepthGeometry;
 
@@ -52,8 +53,12 @@ void depth_geometry_from_lens(DepthGeometry *depth, int nb_views);
 /** Make up disparities for one view. */
 void depth_geometry_from_strength(DepthGeometry *depth, const InputParams *params);
 
-/** Check and print the range, and set DepthGeometry.geometry. */
-int depth_geometry_finish(DepthGeometry *depth, const InputParams *params);
+/**
+ * Check and print the range, and set DepthGeometry.geometry.
+ *
+ * @param first_frame the index in the files of the first frame that is coded
+ */
+int depth_geometry_finish(DepthGeometry *depth, const InputParams *params, int64_t first_frame);
 
 /** Append the filters that estimate [mapN] for the outer views from [viewN], and pass those on as [outerN]. */
 void depth_geometry_estimator(AVBPrint *text, const DepthGeometry *depth, const Rig *rig);

@@ -8,14 +8,15 @@
 #include <stdio.h>
 
 #include "libavfilter/avfilter.h"
-#include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
 #include "libmvd/core/filtergraph.h"
 
 #include "fftools/mvd/sys/log.h"
 
+#include "depth_check.h"
 #include "depth_converter.h"
+#include "depth_form.h"
 #include "depth_range.h"
 #include "probe.h"
 
@@ -37,7 +38,7 @@ typedef struct Maps {
     const InputLayout *layout;
     const Part *first;
     AVDictionary *options; ///< of depthconv
-    char form[16], assumed[256];
+    int form;              ///< enum MapForm
     Range range;           ///< in pixels of the maps, and in metres
 } Maps;
 
@@ -46,40 +47,14 @@ static int has_option(const Maps *m, const char *key)
     return !!av_dict_get(m->options, key, NULL, 0);
 }
 
-static int set_number(Maps *m, const char *key, double value)
-{
-    char text[32];
-
-    snprintf(text, sizeof(text), "%.17g", value);
-    return av_dict_set(&m->options, key, text, 0);
-}
-
-static int set_pair(Maps *m, const char *low_key, double low, const char *high_key, double high)
-{
-    const int ret = set_number(m, low_key, low);
-
-    return ret < 0 ? ret : set_number(m, high_key, high);
-}
-
-static int is_form(const Maps *m, const char *forms)
-{
-    return av_match_name(m->form, forms);
-}
-
-static int note_maps(void *opaque, const AVDictionary *metadata)
+static int note_maps(void *opaque, const AVFrame *frame)
 {
     Maps *m = opaque;
-    const AVDictionaryEntry *form    = av_dict_get(metadata, "lavfi.depthconv.in", NULL, 0);
-    const AVDictionaryEntry *assumed = av_dict_get(metadata, "lavfi.depthconv.assumed", NULL, 0);
 
-    if (form && assumed && !*m->assumed) {
-        av_strlcpy(m->form,    form->value,    sizeof(m->form));
-        av_strlcpy(m->assumed, assumed->value, sizeof(m->assumed));
-    }
-    m->range.dmin  = fmin(m->range.dmin,  probe_number(metadata, "lavfi.depthconv.dmin"));
-    m->range.dmax  = fmax(m->range.dmax,  probe_number(metadata, "lavfi.depthconv.dmax"));
-    m->range.znear = fmin(m->range.znear, probe_number(metadata, "lavfi.depthconv.znear"));
-    m->range.zfar  = fmax(m->range.zfar,  probe_number(metadata, "lavfi.depthconv.zfar"));
+    m->range.dmin  = fmin(m->range.dmin,  probe_number(frame, "lavfi.depthconv.dmin"));
+    m->range.dmax  = fmax(m->range.dmax,  probe_number(frame, "lavfi.depthconv.dmax"));
+    m->range.znear = fmin(m->range.znear, probe_number(frame, "lavfi.depthconv.znear"));
+    m->range.zfar  = fmax(m->range.zfar,  probe_number(frame, "lavfi.depthconv.zfar"));
     return 0;
 }
 
@@ -91,15 +66,10 @@ static int probe_maps(Maps *m, int whole)
     for (int v = m->first - m->layout->depth; v < m->layout->nb_views && ret >= 0; v++) {
         Probe probe = { PART_DEPTH(v), NULL, note_maps, m };
         char *filters;
-        AVBPrint text;
 
         if (!m->layout->depth[v].file)
             continue;
-        av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
-        av_bprintf(&text, "[depth%d]", v);
-        depth_converter_put(&text, m->options);
-        av_bprintf(&text, "[found0]");
-        if ((ret = graph_finish_text(&text, &filters)) < 0)
+        if ((ret = depth_converter_probe(&filters, m->options, v)) < 0)
             return ret;
         probe.filters = filters;
         ret = whole ? probe_whole(&probe, m->layout, MAP_SAMPLES, 0) : probe_instant(&probe, m->layout);
@@ -110,34 +80,13 @@ static int probe_maps(Maps *m, int whole)
     return ret;
 }
 
-/* Distances in a map are in the camera file's unit, which to depthconv may be the millimetre. */
-static double metres_per_unit(const Maps *m, const DepthGeometry *d)
+static int identify_maps(Maps *m, DepthGeometry *d)
 {
-    return d->cameras && is_form(m, "mm") ? 0.001 : 1;
-}
-
-static int identify_maps(Maps *m, const DepthGeometry *d)
-{
-    const InputFile *s = m->first->file;
-    const AVDictionaryEntry *given = av_dict_get(m->options, "in", NULL, 0);
-    const int is_float = av_pix_fmt_desc_get(s->picture[0]->format)->flags & AV_PIX_FMT_FLAG_FLOAT;
-    const double divisor = s->demuxer.divisor;
-    int ret;
-
     if (has_option(m, "out") || has_option(m, "out_near") || has_option(m, "out_scale"))
         return fail(AVERROR(EINVAL), "Here -depth-opts describes the input. The keys that start with 'out' "
                     "are for 'ffmvd decode -depth-out'.");
-    av_strlcpy(m->form, given ? given->value :
-                        s->demuxer.format->streams[s->stream]->codecpar->codec_id == AV_CODEC_ID_EXR ? "m" :
-                        d->cameras && !is_float ? "inverse" : "auto", sizeof(m->form));
-    if ((!given && (ret = av_dict_set(&m->options, "in", m->form, 0)) < 0) ||
-        (divisor && !has_option(m, "scale") && (ret = set_number(m, "scale", divisor)) < 0) ||
-        (!has_option(m, "znear") && !isnan(d->znear + d->zfar) && !(d->cameras && is_form(m, "inverse")) &&
-         (ret = set_pair(m, "znear", fabs(d->znear) * metres_per_unit(m, d),
-                            "zfar",  fabs(d->zfar)  * metres_per_unit(m, d))) < 0) ||
-        (ret = probe_maps(m, 0)) < 0)
-        return ret;
-    return av_dict_set(&m->options, "in", m->form, 0);
+    m->form = depth_form_settle(&m->options, d, m->layout, m->first - m->layout->depth);
+    return m->form < 0 ? m->form : probe_maps(m, 0);
 }
 
 static int measure_range(Maps *m, const double *end)
@@ -166,7 +115,7 @@ static int settle_disparities(Maps *m, DepthGeometry *d)
         d->dmin = round_disparity(m->range.dmin * ratio);
         d->dmax = FFMAX(round_disparity(m->range.dmax * ratio), d->dmin + 1.0 / AV_MVD_DISPARITY_ONE);
     }
-    return fixed ? 0 : set_pair(m, "dmin", d->dmin / ratio, "dmax", d->dmax / ratio);
+    return fixed ? 0 : depth_converter_set_pair(&m->options, "dmin", d->dmin / ratio, "dmax", d->dmax / ratio);
 }
 
 static int settle_relative(Maps *m, DepthGeometry *d)
@@ -181,7 +130,7 @@ static int settle_relative(Maps *m, DepthGeometry *d)
         d->map_min = m->range.dmin;
         d->map_max = m->range.dmax;
     }
-    return set_pair(m, "dmin", d->map_min, "dmax", d->map_max);
+    return depth_converter_set_pair(&m->options, "dmin", d->map_min, "dmax", d->map_max);
 }
 
 static int settle_distances(Maps *m, DepthGeometry *d)
@@ -197,7 +146,7 @@ static int settle_distances(Maps *m, DepthGeometry *d)
     } else if ((ret = measure_range(m, &m->range.znear)) < 0) {
         return ret;
     }
-    return set_pair(m, "znear", m->range.znear, "zfar", m->range.zfar);
+    return depth_converter_set_pair(&m->options, "znear", m->range.znear, "zfar", m->range.zfar);
 }
 
 static int settle_maps(Maps *m, DepthGeometry *d, const InputParams *o)
@@ -209,16 +158,15 @@ static int settle_maps(Maps *m, DepthGeometry *d, const InputParams *o)
         d->dmin = d->dmax = NAN;
     if ((ret = depth_converter_parse(&m->options, o->depth_options)) < 0 || (ret = identify_maps(m, d)) < 0)
         return ret;
-    if (*m->assumed)
-        av_log(NULL, AV_LOG_INFO, "Reading '%s' as %s.\n", m->first->file->demuxer.name, m->assumed);
-    if ((is_form(m, "px")       && (ret = settle_disparities(m, d)) < 0) ||
-        (is_form(m, "relative") && (ret = settle_relative(m, d))    < 0) ||
-        (is_form(m, "mm,m,hue") && (ret = settle_distances(m, d))   < 0))
+    ret = m->form == MAP_PX       ? settle_disparities(m, d) :
+          m->form == MAP_RELATIVE ? settle_relative(m, d) :
+          m->form >  MAP_LOG      ? settle_distances(m, d) : 0;
+    if (ret < 0)
         return ret;
 
     if (!isnan(m->range.znear) && isnan(d->znear + d->zfar)) {
-        d->znear = m->range.znear / metres_per_unit(m, d);
-        d->zfar  = m->range.zfar  / metres_per_unit(m, d);
+        d->znear = m->range.znear / depth_form_unit(d, m->form);
+        d->zfar  = m->range.zfar  / depth_form_unit(d, m->form);
     }
     if (!isnan(m->range.znear))
         av_log(NULL, AV_LOG_INFO, "The depth stands for distances from %g to %g%s.\n",
@@ -253,20 +201,29 @@ int depth_range_of_maps(DepthGeometry *d, const InputLayout *f, const InputParam
     return ret;
 }
 
-/* opaque has two ranges: that of frames which show enough, and the guess for black and flat ones. */
-static int note_disparities(void *opaque, const AVDictionary *metadata)
-{
-    Range *r = (Range *)opaque + !!av_dict_get(metadata, "lavfi.stereodepth.guessed", NULL, 0);
+typedef struct Matches {
+    Range range[2]; ///< of frames that show enough, and the guess for black and flat ones
+    EyeOrder order;
+} Matches;
 
-    r->dmin = fmin(r->dmin, probe_number(metadata, "lavfi.stereodepth.dmin"));
-    r->dmax = fmax(r->dmax, probe_number(metadata, "lavfi.stereodepth.dmax"));
+static int note_disparities(void *opaque, const AVFrame *frame)
+{
+    const int guessed = !!av_dict_get(frame->metadata, "lavfi.stereodepth.guessed", NULL, 0);
+    const double dmin = probe_number(frame, "lavfi.stereodepth.dmin"), dmax = probe_number(frame, "lavfi.stereodepth.dmax");
+    Matches *m = opaque;
+
+    m->range[guessed].dmin = fmin(m->range[guessed].dmin, dmin);
+    m->range[guessed].dmax = fmax(m->range[guessed].dmax, dmax);
+    if (!guessed)
+        eye_order_add(&m->order, frame, dmin, dmax);
     return 0;
 }
 
 int depth_range_of_views(DepthGeometry *d, const InputLayout *f)
 {
     const int last = f->nb_views - 1;
-    Range found[2] = { { NAN, NAN }, { NAN, NAN } }, range;
+    Matches found = { { { NAN, NAN }, { NAN, NAN } } };
+    Range range;
     char filters[96];
     int ret;
 
@@ -281,11 +238,12 @@ int depth_range_of_views(DepthGeometry *d, const InputLayout *f)
     if (!isnan(d->dmin))
         return 0;
     snprintf(filters, sizeof(filters), "[view0][view%d]stereodepth=depth_ratio=1/4[left0][right0][found0][rest0]", last);
-    ret = probe_whole(&(Probe){ PART_VIEW(0) | PART_VIEW(last), filters, note_disparities, found,
+    ret = probe_whole(&(Probe){ PART_VIEW(0) | PART_VIEW(last), filters, note_disparities, &found, d->adapts,
                                 d->adapts ? STEREO_REACH : 0 }, f, d->adapts ? FEW_SAMPLES : STEREO_SAMPLES, STEREO_SPACING);
-    range = found[!!isnan(found[0].dmin)];
+    range = found.range[!!isnan(found.range[0].dmin)];
     if (ret < 0 || isnan(range.dmin))
         return ret < 0 ? ret : AVERROR_BUG;
+    eye_order_warn(&found.order);
     d->dmin = round_disparity(range.dmin / last);
     d->dmax = round_disparity(range.dmax / last);
     return 0;

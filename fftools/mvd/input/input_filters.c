@@ -8,54 +8,31 @@
 
 #include "input_filters.h"
 
-static void put_turn(AVBPrint *text, const InputFile *s)
+static void put_turn(AVBPrint *text, const StreamProps *p)
 {
-    const int side = input_file_is_sideways(s);
+    const int side = stream_props_sideways(p);
 
-    av_bprintf(text, "%s%s%s", side ? ",transpose=cclock_flip" : "",
-               s->matrix[side ? 2 : 0] < 0 ? ",hflip" : "", s->matrix[side ? 1 : 3] < 0 ? ",vflip" : "");
+    if (p->is_turned)
+        av_bprintf(text, "%s%s%s", side ? ",transpose=cclock_flip" : "",
+                   p->turn[side ? 3 : 0] < 0 ? ",hflip" : "", p->turn[side ? 1 : 4] < 0 ? ",vflip" : "");
 }
 
 static void put_cut(AVBPrint *text, const Part *p)
 {
-    static const char *const crops[] = {
-        [REGION_LEFT] = "floor(iw/2):ih:0:0", [REGION_RIGHT]  = "floor(iw/2):ih:iw-ow:0",
-        [REGION_TOP]  = "iw:floor(ih/2):0:0", [REGION_BOTTOM] = "iw:floor(ih/2):0:ih-oh",
-    };
-
     if (p->turn_first)
-        put_turn(text, p->file);
+        put_turn(text, part_turn(p));
     if (p->region != REGION_WHOLE)
-        av_bprintf(text, ",crop=%s:exact=1", crops[p->region]);
+        av_bprintf(text, p->region <= REGION_RIGHT ? ",crop=floor((iw-%d)/2):ih:%d*(iw-ow):0:exact=1"
+                                                   : ",crop=iw:floor((ih-%d)/2):0:%d*(ih-oh):exact=1", p->bar, p->region & 1);
     if (!p->turn_first)
-        put_turn(text, p->file);
-    if (p->squeezed)
-        av_bprintf(text, ",setsar=sar*%s:max=65535", part_is_column(p) ? "2" : "0.5");
-}
-
-/* Give a view a format, and the range and matrix that are chosen for the first. */
-static void put_conversion(AVBPrint *text, const AVFrame *frame, const AVFrame *first, enum AVPixelFormat format)
-{
-    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(first->format);
-    const int rgb = !!(desc->flags & (AV_PIX_FMT_FLAG_RGB | AV_PIX_FMT_FLAG_PAL | AV_PIX_FMT_FLAG_XYZ));
-    const int full = is_yuv(desc) ? first->color_range == AVCOL_RANGE_JPEG : !rgb;
-    const enum AVColorSpace matrix  = rgb ? AVCOL_SPC_BT709 : first->colorspace;
-    const enum AVColorRange range   = full ? AVCOL_RANGE_JPEG : rgb ? AVCOL_RANGE_MPEG : first->color_range;
-    const int both_known = matrix != AVCOL_SPC_UNSPECIFIED && frame->colorspace != AVCOL_SPC_UNSPECIFIED;
-
-    if (frame->format != format || (frame->color_range == AVCOL_RANGE_JPEG) != full ||
-        (both_known && frame->colorspace != matrix)) {
-        av_bprintf(text, ",scale=out_range=%s", full ? "pc" : "tv");
-        if (rgb || both_known)
-            av_bprintf(text, ":out_color_matrix=%d", matrix);
-    }
-    av_bprintf(text, ",format=%s,setparams=range=%d:colorspace=%d", av_get_pix_fmt_name(format), range, matrix);
+        put_turn(text, part_turn(p));
+    if (p->stretch)
+        av_bprintf(text, ",setsar=sar*%s:max=65535", part_is_column(p) == (p->stretch > 0) ? "2" : "0.5");
 }
 
 void input_filters_describe(const InputLayout *f, Graph *graph, unsigned parts)
 {
     AVBPrint *text = graph_text(graph);
-    const AVFrame *first = NULL;
 
     for (int n = 0; n < NB_PARTS; n++) {
         const Part *p = input_layout_part(f, n);
@@ -65,10 +42,8 @@ void input_filters_describe(const InputLayout *f, Graph *graph, unsigned parts)
         graph_input(graph, "part", n);
         av_bprintf(text, "[part%d]null", n);
         put_cut(text, p);
-        if (!first)
-            first = p->file->picture[p->layer];
         if (n < AV_MVD_MAX_VIEWS)
-            put_conversion(text, p->file->picture[p->layer], first, f->format);
+            conformer_put_conversion(text, p->file->picture[p->layer], f->format, &f->props);
         av_bprintf(text, "[%s%d];", n < AV_MVD_MAX_VIEWS ? "view" : "depth", n % AV_MVD_MAX_VIEWS);
     }
 }

@@ -6,8 +6,9 @@
 
 #include <string.h>
 
-#include "libavutil/parseutils.h"
+#include "libavutil/avstring.h"
 
+#include "fftools/mvd/io/picture_clocks.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "input_layout.h"
@@ -26,96 +27,99 @@ unsigned input_layout_parts_of(const InputLayout *f, const InputFile *s)
     return parts;
 }
 
-int part_is_column(const Part *p)
+/* A file that is named again gives another track, if it has one. */
+static int add_file(InputLayout *f, InputFile **file, InputRequest request)
 {
-    return (p->region <= REGION_RIGHT) != (input_file_is_sideways(p->file) && !p->turn_first);
+    InputFile *s = *file = &f->file[f->count++];
+    int ret;
+
+    for (const InputFile *other = f->file; other < s; other++)
+        if (!strcmp(other->request.name, request.name) && other->stream < 64)
+            request.track.taken |= UINT64_C(1) << other->stream;
+    if ((ret = input_file_open(s, &request)) >= 0 && !request.track.specifier && track_count(&s->demuxer) > 1)
+        av_log(NULL, AV_LOG_INFO, "'%s' has %d video tracks; reading stream %d as %s.\n", request.name,
+               track_count(&s->demuxer), s->stream, request.track.is_depth ? "depth" : "pictures");
+    return ret;
 }
 
-Size part_size(const Part *p)
+/* Whether the only track of the same size as a file's present one, if there is just one, is the other eye. */
+static int has_twin(const InputFile *s)
 {
-    const AVFrame *frame = p->file->picture[p->layer];
-    Size size = { frame->width, frame->height };
+    const Demuxer *r = &s->demuxer;
+    const AVCodecParameters *own = r->video.streams[s->stream].parameters;
+    int count = 0;
 
-    if (input_file_is_sideways(p->file))
-        FFSWAP(int, size.width, size.height);
-    if (p->region != REGION_WHOLE)
-        *(part_is_column(p) ? &size.width : &size.height) /= 2;
-    return size;
+    for (int i = 0; i < r->video.nb_streams; i++) {
+        const AVCodecParameters *par = r->video.streams[i].parameters;
+
+        count += par && par->width == own->width && par->height == own->height && par->format == own->format;
+    }
+    return count == 2 && track_count(r) == 2 && !av_match_name(r->format->iformat->name, "hls,dash");
 }
 
-/* Half-size stereo exists to fit the rasters of ordinary video, and its tags do not tell it from full size. */
-static int looks_squeezed(const AVFrame *frame, int side_by_side)
+static int add_second_track(InputLayout *f, InputFile *s)
 {
-    const double aspect = frame->width / (double)frame->height;
-    const int w = frame->width;
+    InputFile *other;
+    int ret;
 
-    if ((frame->sample_aspect_ratio.num && frame->sample_aspect_ratio.num != frame->sample_aspect_ratio.den) ||
-        (w != 1280 && w != 1920 && w != 2048 && w != 3840 && w != 4096 && w != 7680))
-        return 0;
-    return aspect > 1.3 && (!side_by_side || aspect < 1.95 || (aspect > 2.3 && aspect < 2.45));
-}
-
-static int place_packed(InputLayout *f, InputFile *s, enum Packing layout)
-{
-    const enum AVStereo3DType type = s->packing;
-    const int tagged = layout == INPUT_TAGGED;
-    const int sbs = tagged ? type == AV_STEREO3D_SIDEBYSIDE : layout == INPUT_SBS || layout == INPUT_HALF_SBS;
-    const int inverted = tagged && s->inverted;
-    const int squeezed = tagged ? looks_squeezed(s->picture[0], sbs) : layout >= INPUT_HALF_SBS;
-
-    if (tagged && type == AV_STEREO3D_2D)
-        return fail(AVERROR(EINVAL), "'%s' is not tagged as stereo. Give -layout if it holds two views, "
-                    "-depth-side if it holds colour and depth, or -view in place of -i.", s->demuxer.name);
-    if (tagged && !sbs && type != AV_STEREO3D_TOPBOTTOM)
-        return fail(AVERROR_PATCHWELCOME, "'%s' is tagged as '%s' stereo. Make it side by side with "
-                    "ffmpeg's stereo3d filter.", s->demuxer.name, av_stereo3d_type_name(type));
-
-    for (int i = 0; i < 2; i++)
-        f->view[i] = (Part){ s, 0, (sbs ? REGION_LEFT : REGION_TOP) + (i ^ inverted), !tagged, squeezed };
-    if (tagged)
-        av_log(NULL, AV_LOG_INFO, "'%s' is %s, %s eye first; assuming %s size.\n", s->demuxer.name,
-               av_stereo3d_type_name(type), inverted ? "right" : "left", squeezed ? "half" : "full");
-    else if (!squeezed && !input_file_is_sideways(s) && looks_squeezed(s->picture[0], sbs))
-        warn("'%s' has the shape of half-size stereo. If the views look squeezed, give -layout %s.",
-             s->demuxer.name, sbs ? "hsbs" : "htab");
+    if (!demux_can_reopen(&s->demuxer))
+        return invalid("'%s' has an eye in each of two tracks, which cannot be read from a pipe. Save it as a file.",
+                       s->demuxer.name);
+    if ((ret = add_file(f, &other, (InputRequest){ s->request.name })) < 0)
+        return ret;
+    f->view[s->stream > other->stream] = (Part){ s, 0, REGION_WHOLE };
+    f->view[s->stream < other->stream] = (Part){ other, 0, REGION_WHOLE };
+    av_log(NULL, AV_LOG_INFO, "Taking the first track for the left eye; -swap takes the other.\n");
     return 0;
 }
 
-static int add_source(InputLayout *f, InputFile **s, const char *name, int packed, int all_layers)
+static int place_eyes(InputLayout *f, InputFile *s, const InputParams *o)
 {
-    *s = &f->file[f->count++];
-    (*s)->demuxer.packed = packed;
-    return input_file_open(*s, name, all_layers);
+    const int is_plain = o->layout == INPUT_TAGGED && s->props.packing == AV_STEREO3D_2D && !s->demuxer.has_mvc;
+
+    if (s->nb_pictures == 2) {
+        if (s->has_depth_tracks && !o->depths.count)
+            warn("'%s' has depth tracks, which are not read. 'ffmvd decode -depth-out' writes them as files for -depth.",
+                 s->demuxer.name);
+        for (int i = 0; i < 2; i++)
+            f->view[i] = (Part){ s, i, REGION_WHOLE };
+        return 0;
+    }
+    if (is_plain && s->is_coded_rig)
+        return invalid("'%s' has been coded by ffmvd, and its tracks are not whole views. Restore them with "
+                       "'ffmvd decode' first.", s->demuxer.name);
+    if (is_plain && !o->packed_track && has_twin(s))
+        return add_second_track(f, s);
+    if (is_plain && !o->packed_track && track_count(&s->demuxer) > 1)
+        return invalid("'%s' has %d video tracks, and is not tagged as stereo. Name those of the eyes, as in "
+                       "-view:v:0 FILE -view:v:1 FILE, or give -layout if one holds both.", s->demuxer.name,
+                       track_count(&s->demuxer));
+    return part_place_pair(f->view, s, o);
 }
 
 static int add_stereo(InputLayout *f, const InputParams *o)
 {
     InputFile *s;
-    int ret = add_source(f, &s, o->packed, 1, o->layout == INPUT_TAGGED);
+    int ret = add_file(f, &s, (InputRequest){ o->packed, { o->packed_track }, 1, 0, o->layout == INPUT_TAGGED });
 
-    if (ret < 0)
+    if (ret < 0 || (ret = place_eyes(f, s, o)) < 0)
         return ret;
     f->nb_views = 2;
-    if (s->nb_pictures == 1)
-        ret = place_packed(f, s, o->layout);
-    for (int i = 0; i < 2 && s->nb_pictures == 2; i++)
-        f->view[i] = (Part){ s, i, REGION_WHOLE };
-    if (s->nb_pictures == 2 && s->has_depth_tracks && !o->depths.count)
-        warn("'%s' has depth tracks, which are not read. 'ffmvd decode -depth-out' writes them as files for -depth.",
-             s->demuxer.name);
     if (o->swap)
         FFSWAP(Part, f->view[0], f->view[1]);
-    return ret;
+    return 0;
 }
 
-static int add_view(InputLayout *f, const char *name, enum Region depth_side)
+static int add_view(InputLayout *f, const char *name, const char *track, const InputParams *o)
 {
+    const int has_depth = o->depth_side != REGION_WHOLE, n = f->nb_views++;
     InputFile *s;
-    int ret = add_source(f, &s, name, depth_side != REGION_WHOLE, 0);
+    const int ret = add_file(f, &s, (InputRequest){ name, { track }, has_depth, has_depth });
 
-    if (depth_side != REGION_WHOLE)
-        f->depth[f->nb_views] = (Part){ s, 0, depth_side, 1 };
-    f->view[f->nb_views++] = (Part){ s, 0, depth_side == REGION_WHOLE ? REGION_WHOLE : depth_side ^ 1, 1 };
+    if (ret >= 0 && has_depth)
+        part_place_halves(&f->view[n], &f->depth[n], s, o);
+    else
+        f->view[n] = (Part){ s, 0, REGION_WHOLE };
     return ret;
 }
 
@@ -125,60 +129,47 @@ static int add_depths(InputLayout *f, const FileList *names)
     int ret = 0;
 
     for (int i = 0; i < names->count && ret >= 0; i++) {
-        Part *p = &f->depth[rig_view_of(&rig, f->nb_views + i)];
+        const int view = rig_view_of(&rig, f->nb_views + i);
+        Part *p = &f->depth[view];
 
         p->region = REGION_WHOLE;
-        if (strcmp(names->name[i], NO_DEPTH))
-            ret = add_source(f, &p->file, names->name[i], 0, 0);
+        if (strcmp(names->name[i], NO_DEPTH) &&
+            (ret = add_file(f, &p->file, (InputRequest){ names->name[i], { names->track[i], 0, 1 }, 0, 1 })) >= 0)
+            part_orient_depth(p, &f->view[view]);
     }
     return ret;
 }
 
-/* Pictures keep step with the first input that has times of its own. */
-static int set_clocks(InputLayout *f, const char *given_rate)
-{
-    AVRational rate = { 25, 1 };
-    int64_t start = 0;
-    int any_untimed = 0;
-
-    for (int i = f->count - 1; i >= 0; i--) {
-        any_untimed |= f->file[i].untimed;
-        if (!f->file[i].untimed) {
-            rate  = f->file[i].rate;
-            start = input_file_time(&f->file[i]);
-        }
-    }
-    if (given_rate && !any_untimed)
-        return fail(AVERROR(EINVAL), "-r is the rate of picture sequences, and there is none. Leave it out.");
-    if (given_rate && (av_parse_video_rate(&rate, given_rate) < 0 || av_q2d(rate) > 1000))
-        return fail(AVERROR(EINVAL), "-r takes a rate up to 1000, such as 30 or 30000/1001, not '%s'.", given_rate);
-    for (int i = 0; i < f->count; i++)
-        input_file_set_clock(&f->file[i], rate, start);
-    return 0;
-}
-
-int is_yuv(const AVPixFmtDescriptor *desc)
-{
-    return desc->nb_components >= 3 && !(desc->flags & (AV_PIX_FMT_FLAG_RGB | AV_PIX_FMT_FLAG_XYZ));
-}
-
 /* RGB and grey become 4:2:0, which every player takes. */
-static enum AVPixelFormat coded_format(const AVPixFmtDescriptor *desc, int only_420)
+static enum AVPixelFormat coded_format(enum AVPixelFormat stored, int only_420)
 {
+    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(stored);
     static const enum AVPixelFormat formats[][2] = {
         { AV_PIX_FMT_YUV420P, AV_PIX_FMT_YUV420P10 },
         { AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUV422P10 },
         { AV_PIX_FMT_YUV444P, AV_PIX_FMT_YUV444P10 },
     };
-    const int chroma = only_420 || !is_yuv(desc) || (desc->log2_chroma_w && desc->log2_chroma_h) ? 0 :
+    const int chroma = only_420 || !is_yuv(stored) || (desc->log2_chroma_w && desc->log2_chroma_h) ? 0 :
                        desc->log2_chroma_w ? 1 : 2;
 
     return formats[chroma][desc->comp[0].depth > 8];
 }
 
-static const AVPixFmtDescriptor *format_of(const Part *p)
+/* RGB becomes BT.709. */
+static StreamProps props_of_views(const Part *first)
 {
-    return av_pix_fmt_desc_get(p->file->picture[p->layer]->format);
+    StreamProps p = first->file->props;
+
+    if (!is_yuv(first->file->stored_format) && !is_grey(first->file->stored_format)) {
+        p.range  = AVCOL_RANGE_MPEG;
+        p.matrix = AVCOL_SPC_BT709;
+    }
+    if (stream_props_sideways(&p))
+        p.field_order = AV_FIELD_PROGRESSIVE;
+    else if (p.is_turned && p.turn[4] < 0 && stream_props_interlaced(&p))
+        p.field_order = p.field_order == AV_FIELD_TT ? AV_FIELD_BB : AV_FIELD_TT;
+    p.is_turned = p.crop_top = p.crop_bottom = p.crop_left = p.crop_right = 0;
+    return p;
 }
 
 static int check_views(const InputLayout *f)
@@ -199,7 +190,7 @@ static int check_views(const InputLayout *f)
             return fail(AVERROR(EINVAL), "The views differ in size: '%s' is %dx%d and '%s' is %dx%d. "
                         "Scale or crop them to one size.", f->file[0].demuxer.name, size.width, size.height,
                         name, other.width, other.height);
-        if (format_of(&f->view[i])->comp[0].depth > bits)
+        if (av_pix_fmt_desc_get(f->view[i].file->stored_format)->comp[0].depth > bits)
             warn("'%s' is coded with fewer bits per sample than it has.", name);
     }
     return 0;
@@ -210,15 +201,16 @@ int input_layout_open(InputLayout *f, const InputParams *o)
     int ret = 0;
 
     if (o->packed)
-        ret = o->depth_side == REGION_WHOLE ? add_stereo(f, o) : add_view(f, o->packed, o->depth_side);
+        ret = o->depth_side == REGION_WHOLE ? add_stereo(f, o) : add_view(f, o->packed, o->packed_track, o);
     for (int i = 0; i < o->views.count && ret >= 0; i++)
-        ret = add_view(f, o->views.name[i], o->depth_side);
-    if (ret < 0 || (ret = add_depths(f, &o->depths)) < 0 || (ret = set_clocks(f, o->rate)) < 0)
+        ret = add_view(f, o->views.name[i], o->views.track[i], o);
+    if (ret < 0 || (ret = add_depths(f, &o->depths)) < 0 || (ret = picture_clocks_set(f->file, f->count, o->rate)) < 0)
         return ret;
     for (int i = 0; i < f->count; i++)
         f->parts |= input_layout_parts_of(f, &f->file[i]);
-    f->format = coded_format(format_of(&f->view[0]), o->spatial);
-    if (f->format != coded_format(format_of(&f->view[0]), 0))
+    f->props  = props_of_views(&f->view[0]);
+    f->format = coded_format(f->file[0].stored_format, o->spatial);
+    if (f->format != coded_format(f->file[0].stored_format, 0))
         warn("Spatial video is 4:2:0, so the chroma of '%s' is reduced.", f->file[0].demuxer.name);
     return check_views(f);
 }
@@ -242,6 +234,7 @@ int input_layout_reopen(InputLayout *copy, const InputLayout *f, unsigned parts)
 {
     copy->nb_views = f->nb_views;
     copy->format   = f->format;
+    copy->props    = f->props;
     copy->parts    = f->parts & parts;
     for (const InputFile *old = f->file; old < f->file + f->count; old++) {
         InputFile *s;
@@ -249,10 +242,12 @@ int input_layout_reopen(InputLayout *copy, const InputLayout *f, unsigned parts)
 
         if (!(input_layout_parts_of(f, old) & parts))
             continue;
-        if ((ret = add_source(copy, &s, old->demuxer.name, old->demuxer.packed, old->nb_pictures > 1)) < 0 ||
+        s = &copy->file[copy->count++];
+        if ((ret = input_file_open(s, &old->request)) < 0 ||
             (ret = demux_start_sound(&s->demuxer)) < 0) /* it goes nowhere */
             return ret;
-        input_file_set_clock(s, old->rate, av_rescale_q(old->first_pts, av_inv_q(old->rate), AV_TIME_BASE_Q));
+        s->leader = old->leader && input_layout_parts_of(f, old->leader) & parts ? copy->file : NULL;
+        input_file_set_clock(s, old->clock);
         for (int n = 0; n < NB_PARTS; n++) {
             Part *p = n < AV_MVD_MAX_VIEWS ? &copy->view[n] : &copy->depth[n - AV_MVD_MAX_VIEWS];
 

@@ -16,8 +16,10 @@
 
 #include "libmvd/core/rig_desc.h"
 
-#include "input_file.h"
+#include "fftools/mvd/io/input_file.h"
+
 #include "input_params.h"
+#include "input_part.h"
 
 /** Sets of the pictures of a rig */
 #define PART_VIEW(view)  (1u << (view))
@@ -27,21 +29,13 @@
 
 #define NB_PARTS (2 * AV_MVD_MAX_VIEWS)
 
-/** Where one picture of the rig is found. */
-typedef struct Part {
-    InputFile *file;   ///< NULL if the rig lacks it
-    int layer;         ///< index in InputFile.picture
-    enum Region region;
-    int turn_first;    ///< the region is one of the upright picture, not of the stored one
-    int squeezed;      ///< it is to be shown twice as wide, or as high, as its region
-} Part;
-
 typedef struct InputLayout {
     InputFile file[MAX_RIG]; ///< the first holds a view, and sets the times
     int count;
     Part view[AV_MVD_MAX_VIEWS], depth[AV_MVD_MAX_VIEWS];
     int nb_views;
     enum AVPixelFormat format; ///< that the views are given
+    StreamProps props;         ///< that they have once they are upright and in that format
     unsigned parts;         ///< the set of those that are present
 } InputLayout;
 
@@ -60,13 +54,5 @@ unsigned input_layout_parts_of(const InputLayout *layout, const InputFile *file)
 
 /** @return a part by the number of its bit in a set */
 const Part *input_layout_part(const InputLayout *layout, int n);
-
-/** @return the size of the upright picture */
-Size part_size(const Part *part);
-
-/** @return whether a part is half as wide as the upright picture, rather than half as high */
-int part_is_column(const Part *part);
-
-int is_yuv(const AVPixFmtDescriptor *desc);
 
 #endif /* FFTOOLS_MVD_INPUT_INPUT_LAYOUT_H */

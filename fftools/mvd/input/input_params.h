@@ -18,6 +18,7 @@
 
 typedef struct FileList {
     const char *name[AV_MVD_MAX_VIEWS];
+    const char *track[AV_MVD_MAX_VIEWS]; ///< a stream specifier, or NULL
     int count;
 } FileList;
 
@@ -25,6 +26,12 @@ typedef struct FileList {
 #define NO_DEPTH "none"
 
 enum Packing { INPUT_TAGGED = -1, INPUT_SBS, INPUT_TAB, INPUT_HALF_SBS, INPUT_HALF_TAB };
+
+/** What stored maps hold, and their levels, as the depthconv filter names them */
+#define MAP_FORMS  "inverse|linear|log|mm|m|hue|px|relative"
+#define MAP_LEVELS "full|limited"
+
+enum MapForm { MAP_INVERSE, MAP_LINEAR, MAP_LOG, MAP_MM, MAP_M, MAP_HUE, MAP_PX, MAP_RELATIVE, NB_MAP_FORMS };
 
 enum DepthRange { DEPTH_RANGE_SHOTS, DEPTH_RANGE_CLIP };
 enum DepthBits { DEPTH_BITS_8, DEPTH_BITS_10 };
@@ -39,22 +46,26 @@ typedef struct Size {
 /** What was not given is NULL if text, NaN if a number, -1 if a choice, else zero. */
 typedef struct InputParams {
     const char *packed; ///< a file that holds two pictures
+    const char *packed_track;
     FileList views, depths;
     int layout;     ///< enum Packing
     int swap;
     int depth_side; ///< enum Region
+    double bar;     ///< pixels between the halves
     const char *depth_options;
     int depth_bits; ///< enum DepthBits
 
     int depth_range; ///< enum DepthRange
     double dmin, dmax, znear, zfar;
     double map_min, map_max; ///< only from a plan; see DepthGeometry
+    int map_form, map_levels; ///< likewise
     const char *cameras, *camera_names;
     double baseline, fov, disparity_adjustment, strength, convergence;
     int spatial; ///< the views are for spatial video: they become 4:2:0, and depth is estimated only with a depth_range
 
     const char *rate;
     double start, frames;
+    double seek, length; ///< in microseconds
     int no_sound, no_subtitles;
 } InputParams;
 

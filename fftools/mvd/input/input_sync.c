@@ -105,3 +105,47 @@ int input_sync_advance(InputSync *p)
     }
     return 0;
 }
+
+int input_sync_is_before(const InputSync *p, int64_t time)
+{
+    return p->clock && av_sat_sub64(time, input_file_time(p->clock)) > FFMIN(MVD_SAME_TIME, input_file_period(p->clock) / 4);
+}
+
+/* Bring the files after the first to a time. */
+static int bring_others(const InputSync *p, int64_t time, int is_far)
+{
+    InputLayout *f = p->layout;
+    int ret = 0;
+
+    for (int i = 1; i < f->count && ret >= 0; i++)
+        ret = (is_far ? input_file_seek_time : input_file_follow)(&f->file[i], time);
+    return ret;
+}
+
+int input_sync_seek_index(InputSync *p, int64_t index)
+{
+    InputFile *first = p->layout->file;
+    const int ret = input_file_seek_index(first, index);
+
+    if (ret < 0)
+        return ret;
+    if (first->ended)
+        return invalid("-start %"PRId64" is past the end: the frames of '%s' run from 0 to %"PRId64".",
+                       index, first->demuxer.name, first->index);
+    return bring_others(p, input_file_time(first), index > 0);
+}
+
+int input_sync_seek_time(InputSync *p, int64_t time)
+{
+    const InputFile *first = p->layout->file;
+    int ret = input_file_seek_time(p->clock, time);
+
+    if (ret >= 0)
+        ret = bring_others(p, time, 1);
+    while (ret >= 0 && input_sync_is_before(p, time))
+        ret = input_sync_advance(p);
+    if (ret >= 0 && !p->clock)
+        return invalid("-ss is past the end: the last frame of '%s' is at %.3f s.", first->demuxer.name,
+                       input_file_time(first) / 1e6);
+    return ret < 0 ? ret : bring_others(p, input_file_time(p->clock), 0);
+}

@@ -30,6 +30,15 @@ typedef struct InputSync {
 /** Warn of what can be seen at the start of the footage. */
 void input_sync_init(InputSync *sync, InputLayout *layout);
 
+/** Begin at a frame of the first view. It is an error if there is none. */
+int input_sync_seek_index(InputSync *sync, int64_t index);
+
+/** Begin at the first frame that is not before a time in microseconds; likewise. */
+int input_sync_seek_time(InputSync *sync, int64_t time);
+
+/** @return whether there is a frame, and it begins before a time by more than rounding explains */
+int input_sync_is_before(const InputSync *sync, int64_t time);
+
 /** Bring each source to its instant that is nearest to the clock's. */
 int input_sync_gather(InputSync *sync);
 

@@ -16,9 +16,9 @@
 #include "input_filters.h"
 #include "probe.h"
 
-double probe_number(const AVDictionary *metadata, const char *key)
+double probe_number(const AVFrame *frame, const char *key)
 {
-    const AVDictionaryEntry *entry = av_dict_get(metadata, key, NULL, 0);
+    const AVDictionaryEntry *entry = av_dict_get(frame->metadata, key, NULL, 0);
 
     return entry ? strtod(entry->value, NULL) : NAN;
 }
@@ -27,7 +27,7 @@ static int put(void *opaque, const AVFrame *frame)
 {
     const Probe *s = opaque;
 
-    return frame ? s->found(s->opaque, frame->metadata) : 0;
+    return frame ? s->found(s->opaque, frame) : 0;
 }
 
 int probe_instant(const Probe *probe, const InputLayout *f)
@@ -83,7 +83,7 @@ int probe_whole(const Probe *s, const InputLayout *f, int count, int64_t spacing
     input_layout_close(copy);
     av_free(copy);
     av_log_set_level(level);
-    if (!reopens && !s->reach)
+    if (!reopens && !s->is_sample)
         warn("A pipe cannot be read twice, so the range of depth is that of its first frame. "
              "If the scene changes, give -dmin and -dmax, or -znear and -zfar.");
     return ret;

@@ -18,10 +18,12 @@ typedef struct Probe {
     unsigned parts;
     /** Filters that read the parts' labels and end in [found0]. Other outputs are discarded. */
     const char *filters;
-    /** Called for each instant with the metadata of [found0]. */
-    int (*found)(void *opaque, const AVDictionary *metadata);
+    /** Called for each instant with the picture of [found0]. */
+    int (*found)(void *opaque, const AVFrame *frame);
     void *opaque;
-    int reach; ///< for probe_whole(), as in input_file_seek_roughly(); not 0 if a sample of the footage will do
+    /* For probe_whole() */
+    int is_sample; ///< it need not find the extremes
+    int reach;     ///< as in input_file_seek_roughly()
 } Probe;
 
 /** Measure the present instant. Warnings are left to the real run. */
@@ -36,7 +38,7 @@ int probe_instant(const Probe *probe, const InputLayout *layout);
  */
 int probe_whole(const Probe *probe, const InputLayout *layout, int count, int64_t spacing);
 
-/** @return the value of a key, or NaN */
-double probe_number(const AVDictionary *metadata, const char *key);
+/** @return the value of a key in the metadata, or NaN */
+double probe_number(const AVFrame *frame, const char *key);
 
 #endif /* FFTOOLS_MVD_INPUT_PROBE_H */

@@ -23,7 +23,7 @@ static void check_precision(const RigReader *set, const InputParams *o)
 {
     for (int v = 0; v < set->rig.nb_views && o->depth_bits < 0; v++) {
         const InputFile *s = set->layout.depth[v].file;
-        const int bits = s ? av_pix_fmt_desc_get(s->picture[0]->format)->comp[0].depth : 0;
+        const int bits = s ? av_pix_fmt_desc_get(s->stored_format)->comp[0].depth : 0;
 
         if (bits > 8) {
             warn("The precision of '%s' is reduced from %d bits to 8. -depth-bits 10 keeps more.",
@@ -38,6 +38,16 @@ static int has_text(const Demuxer *r)
     return demux_has(r, AVMEDIA_TYPE_SUBTITLE) || r->format->nb_chapters;
 }
 
+/* Sound that FFmpeg does not know counts, so that it is warned of. */
+static int has_cover_or_sound(const Demuxer *r)
+{
+    for (int i = 0; i < r->video.nb_streams; i++)
+        if (r->format->streams[i]->disposition & AV_DISPOSITION_ATTACHED_PIC ||
+            r->format->streams[i]->codecpar->codec_type == AVMEDIA_TYPE_AUDIO)
+            return 1;
+    return 0;
+}
+
 static int choose_sound(RigReader *set, const InputParams *o)
 {
     InputLayout *f = &set->layout;
@@ -46,11 +56,13 @@ static int choose_sound(RigReader *set, const InputParams *o)
     for (int i = 0; i < f->count && !set->sound && !o->no_sound; i++)
         if (demux_has(&f->file[i].demuxer, AVMEDIA_TYPE_AUDIO))
             set->sound = &f->file[i].demuxer;
+    for (int pass = 0; pass < 2; pass++)
+        for (int i = 0; i < f->count && !set->sound; i++)
+            if ((pass ? has_cover_or_sound : has_text)(&f->file[i].demuxer))
+                set->sound = &f->file[i].demuxer;
     for (int i = 0; i < f->count && ret >= 0; i++) {
         Demuxer *r = &f->file[i].demuxer;
 
-        if (!set->sound && has_text(r))
-            set->sound = r;
         if (has_text(r) && !has_text(set->sound))
             warn("The subtitles and chapters of '%s' are left out. Put them into '%s', with the sound.",
                  r->name, set->sound->name);
@@ -60,40 +72,51 @@ static int choose_sound(RigReader *set, const InputParams *o)
     return ret;
 }
 
-/* How long -frames lasts at the nominal rate; 0 if there is no limit. */
+/* How long -frames, at the nominal rate, or -t lasts; 0 if there is no limit. */
 static int64_t longest(const RigReader *set)
 {
-    return set->max_frames == INT64_MAX ? 0 : av_rescale_q(set->max_frames, av_inv_q(set->rig.frame_rate), AV_TIME_BASE_Q);
+    const int64_t by_frames = set->max_frames == INT64_MAX ? INT64_MAX :
+                              av_rescale_q(set->max_frames, av_inv_q(set->layout.file[0].rate), AV_TIME_BASE_Q);
+    const int64_t most = FFMIN(by_frames, set->end == INT64_MAX ? INT64_MAX : FFMAX(set->end - set->start, 1));
+
+    return most == INT64_MAX ? 0 : most;
+}
+
+static void limit_sound(const RigReader *set, int is_cut, StreamCopy *sound)
+{
+    sound->from   = is_cut ? set->origin : INT64_MIN;
+    sound->origin = set->origin;
+    sound->to     = set->end;
+    if (longest(set))
+        sound->chapters_to = av_sat_add64(set->start, longest(set));
+    if (set->max_frames != INT64_MAX)
+        sound->settled = set->start;
 }
 
 static int go_to_start(RigReader *set, const InputParams *o)
 {
-    InputLayout *f = &set->layout;
-    InputFile *first = &f->file[0];
-    const int64_t index = isnan(o->start) ? 0 : o->start;
-    int ret = input_file_seek_index(first, index);
+    const InputFile *first = &set->layout.file[0];
+    const int64_t file_start = first->untimed ? AV_NOPTS_VALUE : demux_start(&first->demuxer);
+    const int is_cut = o->start > 0 || o->seek > 0;
+    int64_t from;
+    int ret;
 
+    set->zero = file_start == AV_NOPTS_VALUE ? input_file_time(first) : FFMIN(file_start, input_file_time(first));
+    from      = av_sat_add64(set->zero, isnan(o->seek) ? 0 : o->seek);
+    ret       = isnan(o->seek) ? input_sync_seek_index(&set->sync, isnan(o->start) ? 0 : o->start)
+                               : input_sync_seek_time(&set->sync, from);
     if (ret < 0)
         return ret;
-    if (first->ended)
-        return fail(AVERROR(EINVAL), "-start %"PRId64" is past the end: the frames of '%s' run from 0 to %"PRId64".",
-                    index, first->demuxer.name, first->index);
-    set->start      = set->last = input_file_time(first);
-    set->origin     = isnan(o->start) ? 0 : set->start;
-    set->max_frames = isnan(o->frames) ? INT64_MAX : o->frames;
-    if (set->sound) {
-        StreamCopy *sound = &set->sound->sound;
-
-        sound->from   = index ? set->start : INT64_MIN;
-        sound->origin = set->origin;
-        if (!isnan(o->frames)) {
-            sound->settled     = set->start;
-            sound->chapters_to = av_sat_add64(set->start, longest(set));
-        }
-    }
-    for (int i = 1; i < f->count && ret >= 0; i++)
-        ret = index ? input_file_seek_time(&f->file[i], set->start) : input_file_follow(&f->file[i], set->start);
-    return ret;
+    set->start       = set->last = input_file_time(set->sync.clock);
+    set->first_frame = set->sync.clock->index;
+    set->origin      = !isnan(o->seek) ? from : !isnan(o->start) ? set->start : 0;
+    set->max_frames  = isnan(o->frames) ? INT64_MAX : o->frames;
+    set->end         = isnan(o->length) ? INT64_MAX : av_sat_add64(isnan(o->start) ? from : set->start, o->length);
+    if (!input_sync_is_before(&set->sync, set->end))
+        return invalid("No frame of '%s' begins in the time that -t leaves. Raise it.", first->demuxer.name);
+    if (set->sound)
+        limit_sound(set, is_cut, &set->sound->sound);
+    return 0;
 }
 
 /* The geometry is left to Rig.geometry, which overrides it. That of estimated depth comes with the first view. */
@@ -139,7 +162,7 @@ static int make_tags(RigReader *set)
 /* How the eyes are to be shown is known only to a file that holds both. */
 static StereoCamera camera_of(const InputLayout *f, const InputParams *o)
 {
-    StereoCamera camera = f->file[0].camera;
+    StereoCamera camera = f->props.camera;
 
     if (f->nb_views != 2 || f->view[0].file != f->view[1].file)
         camera = (StereoCamera){ camera.baseline, camera.field_of_view };
@@ -166,13 +189,14 @@ static void describe_rig(RigReader *set, const InputParams *o)
         .format      = f->format,
         .frame_rate  = f->file[0].rate,
         .geometry    = d->geometry,
-        .camera      = camera_of(f, o),
+        .props       = f->props,
     };
     set->rig.estimated_depth = d->estimated;
+    set->rig.props.camera    = camera_of(f, o);
     /* For one view with distances, these may have been assumed. */
     if (d->baseline && d->field_of_view) {
-        set->rig.camera.baseline      = d->baseline;
-        set->rig.camera.field_of_view = d->field_of_view;
+        set->rig.props.camera.baseline      = d->baseline;
+        set->rig.props.camera.field_of_view = d->field_of_view;
     }
 }
 
@@ -186,23 +210,50 @@ static int settle_depth(DepthGeometry *d, const InputLayout *f, const InputParam
         ret = depth_range_of_maps(d, f, o);
     else if (f->nb_views > 1 && !o->depths.count && (!o->spatial || o->depth_range >= 0))
         ret = depth_range_of_views(d, f);
-    return ret < 0 ? ret : depth_geometry_finish(d, o);
+    return ret;
+}
+
+static void tell_of_props(const InputFile *s)
+{
+    if (s->props.dynamic_hdr)
+        warn("The %s metadata of '%s' cannot be kept. Its colour tags and static HDR metadata are.",
+             s->props.dynamic_hdr, s->demuxer.name);
+    if (stream_props_interlaced(&s->props))
+        av_log(NULL, AV_LOG_INFO, "'%s' is interlaced, and stays so. Deinterlace it first for better depth and a "
+               "smaller file.\n", s->demuxer.name);
+}
+
+static int open_reader(RigReader *set, const InputParams *o, int with_depth)
+{
+    int ret;
+
+    if ((ret = input_layout_open(&set->layout, o)) < 0 || (ret = choose_sound(set, o)) < 0 ||
+        (with_depth && (ret = settle_depth(&set->depth, &set->layout, o)) < 0))
+        return ret;
+    input_sync_init(&set->sync, &set->layout);
+    if ((ret = go_to_start(set, o)) < 0 || (with_depth && (ret = depth_geometry_finish(&set->depth, o, set->first_frame)) < 0))
+        return ret;
+    describe_rig(set, o);
+    return 0;
 }
 
 int rig_reader_open(RigReader *set, const InputParams *o)
 {
-    int ret;
+    int ret = open_reader(set, o, 1);
 
-    if ((ret = input_layout_open(&set->layout, o)) < 0 ||
-        (ret = choose_sound(set, o)) < 0 ||
-        (ret = settle_depth(&set->depth, &set->layout, o)) < 0)
+    if (ret < 0 || (ret = make_tags(set)) < 0)
         return ret;
-    describe_rig(set, o);
-    input_sync_init(&set->sync, &set->layout);
+    tell_of_props(&set->layout.file[0]);
     check_precision(set, o);
-    if ((ret = go_to_start(set, o)) < 0 || (ret = make_tags(set)) < 0)
-        return ret;
     return depth_check(&set->layout, &set->depth);
+}
+
+int rig_reader_open_times(RigReader *set, const InputParams *o)
+{
+    const int level = log_quieten(), ret = open_reader(set, o, 0);
+
+    av_log_set_level(level);
+    return ret;
 }
 
 void rig_reader_close(RigReader *set)
@@ -213,6 +264,11 @@ void rig_reader_close(RigReader *set)
         av_freep(&set->taggers[i].tag);
     depth_geometry_uninit(&set->depth);
     input_layout_close(&set->layout);
+}
+
+static int is_exhausted(const RigReader *set)
+{
+    return set->nb_frames == set->max_frames || !input_sync_is_before(&set->sync, set->end);
 }
 
 /* With -frames, sound is passed on only as far as it is known to be wanted. */
@@ -226,8 +282,8 @@ static int settle_sound(RigReader *set)
         return 0;
     sound = &set->sound->sound;
     if (complete && clock)
-        sound->to = input_file_time(clock);
-    sound->settled = complete || !clock ? INT64_MAX : input_file_time(clock);
+        sound->to = FFMIN(input_file_time(clock), sound->to);
+    sound->settled = is_exhausted(set) ? INT64_MAX : input_file_time(clock);
     return stream_copy_flush(sound);
 }
 
@@ -254,7 +310,7 @@ int rig_reader_step(RigReader *set)
         return ret;
     if (set->threaded)
         graph_use_thread(set->graph);
-    if (!set->sync.clock || set->nb_frames == set->max_frames) {
+    if (is_exhausted(set)) {
         set->ended = 1;
         ret = input_filters_feed_end(&set->layout, set->graph);
     } else if ((ret = input_sync_gather(&set->sync)) >= 0 && (ret = feed_instant(set)) >= 0 &&
@@ -262,6 +318,18 @@ int rig_reader_step(RigReader *set)
         ret = settle_sound(set);
     }
     return ret < 0 ? ret : 1;
+}
+
+int rig_reader_skip(RigReader *set, int64_t *time)
+{
+    int ret;
+
+    *time = set->sync.clock ? input_file_time(set->sync.clock) : INT64_MAX;
+    if (is_exhausted(set))
+        return 0;
+    set->last = *time;
+    set->nb_frames++;
+    return (ret = input_sync_advance(&set->sync)) < 0 ? ret : 1;
 }
 
 /* How long the chosen frames last, in microseconds; 0 if that is unknown. */

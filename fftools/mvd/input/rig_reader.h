@@ -33,9 +33,12 @@ typedef struct RigReader {
     InfoTagger taggers[MAX_RIG];
 
     /* Times are in microseconds, as they are in the files. */
+    int64_t zero;        ///< what -ss counts from
+    int64_t end;         ///< of -t, or INT64_MAX
     int64_t start;       ///< of the first frame
     int64_t origin;      ///< becomes zero
     int64_t last;        ///< of the latest frame
+    int64_t first_frame; ///< its index in the files
     int64_t nb_frames, max_frames;
     int ended;
 } RigReader;
@@ -43,6 +46,17 @@ typedef struct RigReader {
 /** The reader must be all zero before, and be closed on failure too. */
 int  rig_reader_open(RigReader *reader, const InputParams *params);
 void rig_reader_close(RigReader *reader);
+
+/** The same for a reader that gives times, sound and properties, but no pictures. It prints only errors. */
+int rig_reader_open_times(RigReader *reader, const InputParams *params);
+
+/**
+ * Pass over one instant.
+ *
+ * @param time set to when it begins; at the end, when the first frame that is not wanted does, or to INT64_MAX
+ * @return as rig_reader_step()
+ */
+int rig_reader_skip(RigReader *reader, int64_t *time);
 
 /** @return the source of pictures in a form that the filters take; all views have one format */
 RigSource rig_reader_source(RigReader *reader);

@@ -104,7 +104,15 @@ static int resolve(AtomicFile *t, int existing)
     return t->path ? 0 : AVERROR(ENOMEM);
 }
 
-/* A file that is replaced keeps its permissions. */
+/* A file that is replaced keeps its group, and its owner if we may give it away. Another group gets no rights. */
+static void inherit_permissions(const AtomicFile *t, int fd, const struct stat *old)
+{
+    const int has_group = !fchown(fd, old->st_uid, old->st_gid) || !fchown(fd, -1, old->st_gid);
+
+    if (fchmod(fd, old->st_mode & (has_group ? 0777 : 0707)) || !has_group)
+        warn("'%s' will not keep its group or its permissions.", t->name);
+}
+
 static int create_temporary(AtomicFile *t, const struct stat *old)
 {
     char *name = av_asprintf("%.*s.ffmvd-%08"PRIx32".part", (int)(av_basename(t->path) - t->path),
@@ -118,8 +126,8 @@ static int create_temporary(AtomicFile *t, const struct stat *old)
         av_free(name);
         return cannot_write(t, err);
     }
-    if (old && fchmod(fd, old->st_mode & 0777))
-        warn("'%s' will not keep its permissions.", t->name);
+    if (old)
+        inherit_permissions(t, fd, old);
     close(fd);
     t->temporary = name;
     t->url       = av_asprintf("file:%s", name);
@@ -178,17 +186,31 @@ int atomic_file_open(AtomicFile *t, const char *name, FileSet *set)
     return 0;
 }
 
-int atomic_file_write(AtomicFile *t, AVBPrint *text)
+int atomic_file_open_another(AtomicFile *t, const char *name, const AtomicFile *first)
+{
+    t->set = first->set;
+    return prepare(t, name);
+}
+
+int atomic_file_write_data(AtomicFile *t, const uint8_t *data, int size)
 {
     AVIOContext *io = NULL;
-    int ret = av_bprint_is_complete(text) ? avio_open(&io, t->url, AVIO_FLAG_WRITE) : AVERROR(ENOMEM);
+    int ret = avio_open(&io, t->url, AVIO_FLAG_WRITE);
 
     if (ret >= 0) {
-        avio_write(io, (const uint8_t *)text->str, text->len);
+        avio_write(io, data, size);
         ret = avio_closep(&io);
     }
-    av_bprint_finalize(text, NULL);
     return ret < 0 ? cannot_write(t, ret) : 0;
+}
+
+int atomic_file_write(AtomicFile *t, AVBPrint *text)
+{
+    const int ret = av_bprint_is_complete(text) ? atomic_file_write_data(t, (const uint8_t *)text->str, text->len)
+                                                : cannot_write(t, AVERROR(ENOMEM));
+
+    av_bprint_finalize(text, NULL);
+    return ret;
 }
 
 int atomic_file_commit(AtomicFile *t)

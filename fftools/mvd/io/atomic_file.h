@@ -45,10 +45,14 @@ typedef struct AtomicFile {
  * move, and must be closed on failure too.
  */
 int atomic_file_open(AtomicFile *file, const char *name, FileSet *set);
+/** The same for a later file of a numbered series, which need not be checked against the other outputs again. */
+int atomic_file_open_another(AtomicFile *file, const char *name, const AtomicFile *first);
+
 int atomic_file_commit(AtomicFile *file);
 
 /** Write the whole content of an open file. The text is finalised, on failure too. */
 int atomic_file_write(AtomicFile *file, AVBPrint *text);
+int atomic_file_write_data(AtomicFile *file, const uint8_t *data, int size);
 
 /** Free the structure, and remove the temporary file unless that has been committed. */
 void atomic_file_close(AtomicFile *file);

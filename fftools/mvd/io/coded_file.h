@@ -12,6 +12,7 @@
 #ifndef FFTOOLS_MVD_IO_CODED_FILE_H
 #define FFTOOLS_MVD_IO_CODED_FILE_H
 
+#include "libmvd/core/stream_props.h"
 #include "libmvd/decode/track_reader.h"
 
 #include "demux.h"
@@ -27,5 +28,8 @@ typedef struct CodedFile {
  */
 int  coded_file_open(CodedFile *file, const char *name);
 void coded_file_close(CodedFile *file);
+
+/** @return the properties of the views, at the present instant */
+StreamProps coded_file_props(const CodedFile *file);
 
 #endif /* FFTOOLS_MVD_IO_CODED_FILE_H */

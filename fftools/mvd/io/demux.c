@@ -18,7 +18,8 @@
 #include "fftools/mvd/sys/signals.h"
 
 #include "demux.h"
-#include "image_sequence.h"
+#include "nal_units.h"
+#include "pnm_header.h"
 
 /* How far, in microseconds, the sound of a file may lag behind its other streams. */
 #define MAX_INTERLEAVE (10 * AV_TIME_BASE)
@@ -26,19 +27,14 @@
 /* More bytes than Matroska puts between the data of two blocks */
 #define MAX_BLOCK_OVERHEAD 128
 
-static int open_format(Demuxer *r, int first_number)
+static int open_format(Demuxer *r, const char *name)
 {
-    /* With the protocol spelt out, a name is never taken for a URL. */
-    char *url = strcmp(r->name, "-") ? av_asprintf("file:%s", r->name) : av_strdup("pipe:0");
+    /* With the protocol spelt out, a name is never taken for a URL, and a playlist can name only files. */
+    char *url = strcmp(name, "-") ? av_asprintf("file:%s", name) : av_strdup("pipe:0");
     AVDictionary *options = NULL;
-    int ret = 0;
+    int ret = url && (r->format = avformat_alloc_context()) ? av_dict_set(&options, "pattern_type", "none", 0)
+                                                            : AVERROR(ENOMEM);
 
-    if (!url || !(r->format = avformat_alloc_context()))
-        ret = AVERROR(ENOMEM);
-    else if (!access(r->name, F_OK))
-        ret = av_dict_set(&options, "pattern_type", "none", 0);
-    else
-        ret = av_dict_set_int(&options, "start_number", first_number, 0);
     if (ret >= 0) {
         r->format->interrupt_callback.callback = interrupted;
         ret = avformat_open_input(&r->format, url, NULL, &options);
@@ -83,7 +79,7 @@ int demux_is_video(const Demuxer *r, int stream)
 int demux_has(const Demuxer *r, enum AVMediaType type)
 {
     for (int i = 0; i < r->video.nb_streams; i++)
-        if (r->format->streams[i]->codecpar->codec_type == type)
+        if (r->format->streams[i]->codecpar->codec_type == type && r->format->streams[i]->codecpar->codec_id)
             return 1;
     return 0;
 }
@@ -96,18 +92,20 @@ int demux_can_reopen(const Demuxer *r)
     return strcmp(r->name, "-") && (stat(r->name, &file) || S_ISREG(file.st_mode));
 }
 
-int64_t demux_duration(const Demuxer *r)
+int64_t demux_start(const Demuxer *r)
 {
-    return FFMAX(r->format->duration, 0);
+    return r->format->start_time == AV_NOPTS_VALUE ? AV_NOPTS_VALUE : av_sat_sub64(r->format->start_time, r->origin);
 }
 
-static double pfm_divisor(const AVPacket *packet)
+int64_t demux_duration(const Demuxer *r)
 {
-    char header[64] = "";
-    double scale;
+    return r->sequence.count ? av_rescale_q(r->sequence.count, r->format->streams[0]->time_base, AV_TIME_BASE_Q)
+                             : FFMAX(r->format->duration, 0);
+}
 
-    memcpy(header, packet->data, FFMIN(packet->size, (int)sizeof(header) - 1));
-    return av_sscanf(header, "%*s %*d %*d %lf", &scale) == 1 && isfinite(scale) ? fabs(scale) : 0;
+int demux_is_pictures(const Demuxer *r)
+{
+    return av_strstart(r->format->iformat->name, "image2", NULL) || strstr(r->format->iformat->name, "_pipe");
 }
 
 /* Matroska's demuxer goes on at the next cluster after damage, and tells of that only in its log. */
@@ -121,6 +119,28 @@ static void notice_skipped_data(Demuxer *r, const AVPacket *packet)
         r->end_of_packet += packet->side_data[i].size;
 }
 
+static void bridge_jump(Demuxer *r, AVPacket *packet, enum AVMediaType type)
+{
+    if (clock_bridge_jump(&r->clock, &r->clocks[packet->stream_index], packet,
+                          type != AVMEDIA_TYPE_VIDEO && type != AVMEDIA_TYPE_AUDIO, type == AVMEDIA_TYPE_VIDEO) &&
+        !r->warned_of_jump++)
+        warn("The clock of '%s' jumps at %.3f s; what follows is joined on there.", r->name,
+             av_sat_sub64(r->clocks[packet->stream_index].last, r->origin) / 1e6);
+}
+
+static int put_video(Demuxer *r, AVPacket *packet, const CodedStream *s)
+{
+    double white = 0;
+    int ret;
+
+    if (s->parameters && s->parameters->codec_id == AV_CODEC_ID_H264 && s->nb_packets <= 2)
+        r->has_mvc |= nal_units_have_mvc(s->parameters, packet);
+    if (s->parameters && r->wants_numbers && (ret = pnm_header_neutralise(packet, s->parameters->codec_id, &white)) < 0)
+        return ret;
+    r->white = r->white ? r->white : white;
+    return stream_decoder_put(&r->video, packet);
+}
+
 static int route_packet(Demuxer *r, AVPacket *packet, int decoding)
 {
     const AVStream *st = r->format->streams[packet->stream_index];
@@ -131,6 +151,8 @@ static int route_packet(Demuxer *r, AVPacket *packet, int decoding)
     s->nb_packets++;
     s->bytes += packet->size;
     packet->time_base = st->time_base;
+    if (r->clocks)
+        bridge_jump(r, packet, type);
     if (packet->pts != AV_NOPTS_VALUE)
         packet->pts -= origin;
     if (packet->dts != AV_NOPTS_VALUE) {
@@ -145,14 +167,12 @@ static int route_packet(Demuxer *r, AVPacket *packet, int decoding)
         return stream_copy_put(&r->sound, packet, type == AVMEDIA_TYPE_SUBTITLE);
     if (!decoding)
         return packet_outlet_put(&r->undecoded, packet);
-    if (st->codecpar->codec_id == AV_CODEC_ID_PFM && packet->size && !r->divisor)
-        r->divisor = pfm_divisor(packet);
-    return stream_decoder_put(&r->video, packet);
+    return put_video(r, packet, s);
 }
 
 static int read_packet(Demuxer *r, int decoding)
 {
-    int ret = av_read_frame(r->format, r->packet);
+    int ret = r->sequence.count ? image_sequence_read(&r->sequence, r->packet) : av_read_frame(r->format, r->packet);
 
     if (interrupted(NULL))
         return AVERROR_EXIT;
@@ -165,7 +185,7 @@ static int read_packet(Demuxer *r, int decoding)
     if (ret == AVERROR(EAGAIN))
         return 0;
     if (ret < 0)
-        return fail(ret, "Cannot read '%s': %s.", r->name, av_err2str(ret));
+        return r->sequence.count ? ret : fail(ret, "Cannot read '%s': %s.", r->name, av_err2str(ret));
     if (r->packet->stream_index < r->video.nb_streams)
         ret = route_packet(r, r->packet, decoding);
     av_packet_unref(r->packet);
@@ -205,19 +225,25 @@ static int describe_streams(Demuxer *r)
 
 int demux_open(Demuxer *r, const char *name)
 {
-    int first_number = 0, ret;
+    int ret;
 
     r->name   = name;
     r->latest = INT64_MIN;
     stream_copy_init(&r->sound);
-    if (access(name, F_OK) && av_filename_number_test(name) &&
-        (ret = image_sequence_find_start(name, &first_number)) < 0)
-        return ret;
-    if ((ret = open_format(r, first_number)) >= 0 && (ret = check_size(r)) < 0)
+    if (access(name, F_OK) && image_sequence_is_pattern(name)) {
+        if ((ret = image_sequence_open(&r->sequence, name)) < 0)
+            return ret;
+        name = r->sequence.pictures[0].name;
+    }
+    if ((ret = open_format(r, name)) >= 0 && (ret = check_size(r)) < 0)
         return ret;
     if (ret < 0 || (ret = avformat_find_stream_info(r->format, NULL)) < 0)
         return fail(ret, "Cannot read '%s': %s.", name, av_err2str(ret));
-    if (!(r->packet = av_packet_alloc()) || describe_streams(r) < 0)
+    if (r->sequence.count && (!demux_is_pictures(r) || r->format->nb_streams != 1))
+        return invalid("'%s' names a sequence of pictures, but '%s' is none. Join videos with ffmpeg's concat "
+                       "demuxer first.", r->name, name);
+    if (!(r->packet = av_packet_alloc()) || describe_streams(r) < 0 ||
+        (r->format->iformat->flags & AVFMT_TS_DISCONT && !(r->clocks = av_calloc(r->video.nb_streams, sizeof(*r->clocks)))))
         return AVERROR(ENOMEM);
     r->origin = find_origin(r);
     return 0;
@@ -227,6 +253,8 @@ void demux_close(Demuxer *r)
 {
     stream_decoder_uninit(&r->video);
     stream_copy_uninit(&r->sound);
+    image_sequence_close(&r->sequence);
+    av_freep(&r->clocks);
     av_packet_free(&r->packet);
     avformat_close_input(&r->format);
 }
@@ -237,11 +265,18 @@ int demux_start_sound(Demuxer *r)
     return stream_copy_flush(&r->sound);
 }
 
-int demux_finish(Demuxer *r)
+int demux_skim(Demuxer *r, int64_t time)
 {
-    int ret = demux_start_sound(r);
+    int ret = 0;
 
-    while (ret >= 0 && !r->video.ended && av_sat_sub64(r->latest, MAX_INTERLEAVE) < r->sound.to)
+    while (ret >= 0 && !r->video.ended && r->latest < time)
         ret = read_packet(r, 0);
     return ret;
+}
+
+int demux_finish(Demuxer *r)
+{
+    const int ret = demux_start_sound(r);
+
+    return ret < 0 ? ret : demux_skim(r, av_sat_add64(r->sound.to, MAX_INTERLEAVE));
 }

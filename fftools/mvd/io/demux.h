@@ -16,6 +16,8 @@
 
 #include "libmvd/decode/stream_decoder.h"
 
+#include "clock.h"
+#include "image_sequence.h"
 #include "stream_copy.h"
 
 typedef struct Demuxer {
@@ -24,21 +26,26 @@ typedef struct Demuxer {
     StreamDecoder video;    ///< it has the streams that were known when the file was opened
     StreamCopy sound;
     PacketOutlet undecoded; ///< the packets that demux_finish() passes over
+    ImageSequence sequence; ///< empty unless the name is a pattern
     int packed;             ///< set it before demux_open() if a picture may hold two
+    int wants_numbers;      ///< and this, if the samples of PGM and PFM pictures are not to be scaled by their headers
+    double white;           ///< then the share of the full scale that a PGM header calls white; else 0
+    int has_mvc;            ///< its H.264 has a second eye
 
-    /** What the PFM decoder has divided the samples by: the number in the first header, else 0. */
-    double divisor;
     int skipped_data;       ///< FFmpeg's demuxer has passed over damage
 
     AVPacket *packet;
     int64_t origin;         ///< in microseconds; taken off all timestamps
     int64_t latest;         ///< the greatest decoding time so far, in microseconds
+    FileClock clock;
+    StreamClock *clocks;    ///< by stream, if the format lets its clock jump
+    int warned_of_jump;
     int64_t end_of_packet;  ///< the place in the file after the latest packet; 0 before the first
 } Demuxer;
 
 /**
  * Open a file, an image sequence or, for "-", standard input. The demuxer must
- * be zero before, apart from packed, must not move, and must be closed on failure too.
+ * be zero before, apart from its settings, must not move, and must be closed on failure too.
  */
 int  demux_open(Demuxer *demuxer, const char *name);
 void demux_close(Demuxer *demuxer);
@@ -50,11 +57,20 @@ int demux_has(const Demuxer *demuxer, enum AVMediaType type);
 /** @return whether the input can be read more than once */
 int demux_can_reopen(const Demuxer *demuxer);
 
+/** @return whether the input is made of pictures, each in a file of its own or not */
+int demux_is_pictures(const Demuxer *demuxer);
+
+/** @return when the first of its streams begins, in microseconds; AV_NOPTS_VALUE if that is unknown */
+int64_t demux_start(const Demuxer *demuxer);
+
 /** @return the duration in microseconds, or 0 if it is unknown */
 int64_t demux_duration(const Demuxer *demuxer);
 
 /** Pass on the sound that has been read so far, and from now on all as it is read. */
 int demux_start_sound(Demuxer *demuxer);
+
+/** Read on without decoding until a time, in microseconds, is passed. */
+int demux_skim(Demuxer *demuxer, int64_t time);
 
 /** Read on to the end of the file, or of the span of its sound, without decoding. */
 int demux_finish(Demuxer *demuxer);

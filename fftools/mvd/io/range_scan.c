@@ -5,7 +5,9 @@
  */
 
 #include "libavutil/common.h"
+
 #include "libmvd/core/video_decoder.h"
+
 #include "range_scan.h"
 
 typedef struct Scan {

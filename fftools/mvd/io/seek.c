@@ -66,7 +66,7 @@ int seek_forward(Demuxer *r, int stream, int64_t index, int64_t time)
     Keyframe key;
     int skipped = 0, ret;
 
-    if (!can_skip(r->video.streams[stream].parameters))
+    if (!r->sequence.count && !can_skip(r->video.streams[stream].parameters))
         return 0;
     while ((ret = find_keyframe(&r->video, stream, index, time, &key)) > 0) {
         r->sound.from = FFMAX(r->sound.from, packet_time(key.packet));

@@ -9,3 +9,4 @@ ff -i left.mkv frame-%06d.color.png
 ff -i left_depth.mkv -vf depthconv=out=mm:znear=1:zfar=4 frame-%06d.depth.png
 ff -i left.mkv -i left_depth.mkv -pix_fmt yuv420p \
     -lavfi "[1]depthconv=out=hue:znear=0.5:zfar=2.5[z];[0]format=gbrp[v];[z][v]hstack" rgbd.mp4
+ff -i left.mkv -i right.mkv -map 0:v -map 1:v -c copy tracks.mkv

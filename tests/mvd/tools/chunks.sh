@@ -15,23 +15,16 @@ times_of() { probe "$1" "$2" frame=pts_time; }
 sound_of() { ff -i "file:$1" -map 0:a -f md5 -; }
 ranges() { ffprobe -v error -show_frames "$1" | grep -e dmin= -e dmax= | sort -u | xargs; }
 
-# The ffmvd of the workers is killed in the middle of the second chunk, once.
+# The ffmvd of the workers is killed at the second chunk, once.
 test_resume() {
     scene 4 views=2:d=0.9:r=30000/1001
     ff -i in1.mkv -f lavfi -i sine=d=1 -c:v copy -c:a aac sound.mkv
     mv sound.mkv in1.mkv
     mkdir bin
-    mkfifo stuck0.y4m stuck1.y4m
     cat >bin/ffmvd <<EOF
 #!/bin/sh
 echo "\$*" >>calls
-case "\$*" in *"-start 8 "*) if mkdir killed 2>/dev/null; then
-    "$(command -v ffmvd)" "\$@" -recon stuck%d.y4m &
-    exec 3<stuck0.y4m
-    kill -9 \$!
-    wait \$!
-    exit
-fi ;; esac
+case "\$*" in *"-chunk 1 "*) if mkdir killed 2>/dev/null; then kill -9 \$\$; fi ;; esac
 exec "$(command -v ffmvd)" "\$@"
 EOF
     chmod +x bin/ffmvd
@@ -45,7 +38,7 @@ EOF
     says "another command"
     rm calls
     chunks coded.mkv "$@"
-    same "the work that was left" "$(sed 's/.*-start //' calls)" "8 -frames 8 ./coded.mkv.chunks/8.mkv"
+    same "the work that was left" "$(sed 's/.*\.chunks //' calls | xargs)" "-chunk 1 ./coded.mkv -join ./coded.mkv"
     same "left behind" "$(find . -name '*.chunks' -o -name '*.part')" ""
 
     same "times" "$(times_of coded.mkv v:1)" "$(times_of in0.mkv v:0)"
@@ -106,11 +99,72 @@ test_plan() {
 
     ! chunks in0.mkv 2>log || fail "overwrote an input"
     says "is an input too"
-    ! chunks out.mkv -frames 3 2>log || fail "took -frames"
+    ! chunks out.mkv -recon %d.y4m 2>log || fail "took -recon"
     says "does not go with chunks"
     ! chunks out.mkv -crff 3 2>log || fail "took -crff"
     says "Unknown option"
     same "left behind" "$(find . -name 'out*')" ""
+}
+
+# A chunk that is missing, cut short or another's stops the join, and only it is coded again.
+test_lost() {
+    scene 2 views=2:depths=0:d=1.28
+    step() { mvd encode -view in0.mkv -view in1.mkv -scheme mixed -preset ultrafast -chunk-dir work "$@" coded.mkv; }
+    mkdir work
+    step -split 8
+    for n in 0 1 2; do step -chunk $n; done
+    cp work/0.mp4 work/1.mp4
+    truncate -s -200 work/2.mp4
+    ! step -join 2>log || fail "joined bad chunks"
+    says "3 of 4 chunks must be coded again"
+    same "files" "$(echo coded* work/*.mp4*)" "coded* work/0.mp4 work/1.mp4.bad work/2.mp4.bad"
+    for n in 1 2 3; do step -chunk $n; done
+    step -join
+    same "frames" "$(shape coded.mkv)" "160 96 32"
+    ! step -chunk 4 2>log || fail "coded a fifth chunk"
+    says "run from 0 to 3"
+    echo "8 0 1e9" >work/list
+    ! step -join 2>log || fail "took a broken list"
+    says "Cannot read the list"
+}
+
+# All that does not depend on how the pictures were coded.
+facts() {
+    ffprobe -v error -of compact -show_entries "stream=codec_name,width,height,sample_aspect_ratio,color_range:\
+stream_disposition=default:stream_tags=language,filename:format_tags=title:chapter=start_time,end_time" "$1"
+    ffprobe -v error -of csv=p=0 -show_entries packet=stream_index,pts_time "$1" |
+        awk -F , 'NF { printf "%d %.3f\n", $1, $2 }' | sort -k 1,1n -k 2,2g
+    ff -i "$1" -map '0:a?' -map '0:s?' -map 0:v:0 -c copy -c:v rawvideo -fps_mode passthrough -f streamhash -
+}
+
+# ENDING OPTIONS...: without loss, chunks and one encode give the same file.
+agree() {
+    ending=$1
+    shift
+    set -- "$@" -scheme uniform -ratio 1 -crf 0 -preset ultrafast -v error
+    ffmvd encode -y "$@" "whole.$ending"
+    sh "$script" -y -n 8 "joined.$ending" "$@"
+    facts "whole.$ending" >whole
+    facts "joined.$ending" >joined
+    diff whole joined >&2 || fail "chunks differ for $*"
+}
+
+test_same() {
+    scene 2 views=2:depths=0:d=1.1:r=24000/1001:s=64x32
+    printf '1\n00:00:00,200 --> 00:00:00,900\nText\n' >text.srt
+    printf ';FFMETADATA1\ntitle=Film\n[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=7\n' >tags
+    ff -i in0.mkv -f lavfi -i sine=d=1.1 -i text.srt -i tags -map 0 -map 1 -map 2 -map_metadata 3 -map_chapters 3 \
+        -c:v copy -c:a flac -attach tags -metadata:s:t mimetype=font/otf -metadata:s:v language=fin film.mkv
+    ff -i in0.mkv -f lavfi -i sine=d=1.1 -vf "select='mod(n,5)',setsar=2" -fps_mode vfr -c:v libx264 -c:a aac uneven.mp4
+    ff -i in0.mkv -f lavfi -i sine=d=1.1 -c:v libx264 -g 6 -c:a mp2 -f mpegts - | tail -c +$((188 * 12 + 1)) >recording.ts
+    ff -i in0.mkv -frames 10 -c copy short.mkv
+    ff -i in1.mkv %02d.png
+    agree mkv -view film.mkv -view in1.mkv
+    agree mkv -view film.mkv -depth none -start 3 -frames 17
+    agree mp4 -view uneven.mp4 -depth none -ss 0.1
+    agree mkv -view recording.ts -depth none
+    agree mov -view %02d.png -r 7 -depth none
+    agree mkv -view short.mkv -view in1.mkv -depth none
 }
 
 "test_$3"

@@ -2,38 +2,8 @@
 # Usage: inputs.sh PROGRAM_DIRECTORY WORK_DIRECTORY TEST
 # Prints nothing if the test passes.
 here=$(cd "$(dirname "$0")" && pwd)
-# shellcheck source=tests/mvd/common.sh
-. "$here/../../common.sh"
-
-rig() { scene 4 views=2:d="${1:-0.16}"; }
-silent() { same "messages" "$(cat log)" ""; }
-warns_of() { same "warnings" "$(grep -c . log)" 1; says "$1"; }
-
-# Encode without loss and at full size, so that the pictures that were read come out again.
-keep() {
-    mvd encode -scheme uniform -ratio 1 -depth-ratio 1 -interview none -vuo 0 -fit 0 -depth-maps all \
-        -crf 0 -depth-offset 0 -preset ultrafast "$@" coded.mkv 2>log || fail "$(cat log)"
-}
-views() { keep "$@"; mvd decode -i coded.mkv -c ffv1 view%d.mkv; }
-maps()  { keep "$@"; mvd decode -i coded.mkv -depth-out map%d.mkv view%d.y4m; }
-gives_eyes() {
-    same_pictures view0.mkv "${1:-in0.mkv}" null "${3:-null}"
-    same_pictures view1.mkv "${2:-in1.mkv}" null "${3:-null}"
-}
-# TEXT ARGUMENTS...
-refuses() {
-    text=$1
-    shift
-    ! mvd encode "$@" refused.mkv 2>log || fail "took $*"
-    says "$text"
-}
-# The value of an entry of the coded file's side data
-fact() { probe coded.mkv v:0 "frame_side_data=$1" | cut -d ' ' -f 1; }
-map_psnr() {
-    ff -i "$1" -vf depthconv=in=inverse:bits=8 -c:v ffv1 grey.mkv
-    psnr grey.mkv "$2" | sed 's/^$/99/'
-}
-pack() { graph=$1; shift; ff -i in0.mkv -i in1.mkv -lavfi "$graph" -c:v ffv1 "$@"; }
+# shellcheck source=tests/mvd/ffmvd/input/common.sh
+. "$here/common.sh"
 
 test_packed() {
     rig
@@ -111,7 +81,8 @@ test_pictures() {
     same "with a video" "$(probe coded.mkv v:0 stream=avg_frame_rate,nb_read_frames)" "10/1 3"
 
     rm left0152.png
-    refuses "lacks 'left0152.png'" -view left%04d.png
+    keep -view left%04d.png -depth none
+    warns_of "lacks number 152"
 }
 
 # FILE FILTERS CODEC ARGUMENTS...: the depth, converted so, is read as it was.

@@ -9,25 +9,25 @@
  * Output files
  */
 
-#ifndef FFTOOLS_MVD_IO_MUX_H
-#define FFTOOLS_MVD_IO_MUX_H
+#ifndef FFTOOLS_MVD_OUTPUT_MUX_H
+#define FFTOOLS_MVD_OUTPUT_MUX_H
 
 #include "libavformat/avformat.h"
 
 #include "libmvd/core/pads.h"
 
-#include "atomic_file.h"
-#include "demux.h"
+#include "fftools/mvd/io/atomic_file.h"
 
 typedef struct Output Output;
 
 /** The outputs of one command. None appears before all are complete. Set the first group and leave the rest zero. */
 typedef struct Outputs {
     FileSet *files;
-    int no_sound, no_subtitles; ///< for output_add_sound()
+    int no_sound, no_subtitles; ///< for copied_streams_add()
 
     Output **list;
     int count;
+    int told_of_projection;
 } Outputs;
 
 /** @param format the name of a muxer, or NULL to go by the file's name */
@@ -36,22 +36,30 @@ int outputs_add(Outputs *outputs, Output **output, const char *name, const char 
 /** As outputs_add(), for a file that must hold the tracks of a rig. */
 int outputs_add_rig(Outputs *outputs, Output **output, const char *name, const char *format);
 
-/** Finish all files and give them their names. */
+/** Complete all files, under the names that output_draft() tells. */
+int outputs_finish(Outputs *outputs);
+
+/** Complete all files, if that has not been done, and give them their names. */
 int outputs_commit(Outputs *outputs);
 
 /** Free the outputs, and remove the files that have not been committed. */
 void outputs_free(Outputs *outputs);
 
 const AVOutputFormat *output_format(const Output *output);
+AVFormatContext *output_context(const Output *output);
+const char *output_name(const Output *output);
+
+/** @return the name of the file until it is committed; NULL if it is written directly */
+const char *output_draft(const Output *output);
 
 /** @return the parameters of the first video track, once its encoder has started */
 const AVCodecParameters *output_first_track(const Output *output);
 
-/** Let the other streams wait for video whose packets come this many microseconds later. */
-void output_expect_delay(Output *output, int64_t delay);
+/** The first track will be MV-HEVC, so the file must be MOV or MP4. */
+void output_set_spatial(Output *output);
 
-/** The file must be MOV or MP4, so messages must not advise another container. */
-void output_forbid_matroska(Output *output);
+/** @return whether messages may advise Matroska in its place */
+int output_allows_matroska(const Output *output);
 
 /** @return the codec that the container, or for a picture the file's name, suggests */
 enum AVCodecID output_default_codec(const Output *output);
@@ -65,7 +73,10 @@ int output_copy_video(Output *output, const AVStream *from, PacketPad *pad);
 /** Write the header. Only a file without encoders needs this, once its tracks have been added. */
 int output_start(Output *output);
 
-/** Add copies of a file's sound, subtitles and chapters, unless the format is one without sound. */
-int output_add_sound(Output *output, Demuxer *demuxer);
+/** Add a stream for the sound or other packets of a file. */
+int output_add_copy(Output *output, const AVStream *from, AVStream **copy);
 
-#endif /* FFTOOLS_MVD_IO_MUX_H */
+/** Write a packet of that file, if its stream has been added. */
+int output_put_copy(Output *output, const AVPacket *packet);
+
+#endif /* FFTOOLS_MVD_OUTPUT_MUX_H */

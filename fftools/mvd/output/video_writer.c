@@ -12,13 +12,13 @@
 #include "libavutil/mem.h"
 #include "libavutil/opt.h"
 #include "libavutil/pixdesc.h"
-#include "libavutil/spherical.h"
-#include "libavutil/stereo3d.h"
 
+#include "fftools/mvd/io/atomic_file.h"
+#include "fftools/mvd/io/conformer.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
-#include "atomic_file.h"
+#include "container.h"
 #include "spatial.h"
 #include "video_writer.h"
 
@@ -42,6 +42,9 @@ static int choose_codec(Writer *w, const char *name, const WriterParams *o)
         if (!codec)
             return fail(AVERROR_ENCODER_NOT_FOUND, "No video encoder goes with '%s'. Write .mkv or .y4m.", name);
     }
+    if (!strcmp(format->name, "mpegts") &&
+        !container_holds(format, &(AVCodecParameters){ .codec_type = AVMEDIA_TYPE_VIDEO, .codec_id = codec->id }))
+        return invalid("'%s' cannot hold %s video. Write .mkv.", name, codec->name);
     w->encoder.codec = codec;
     return 0;
 }
@@ -108,6 +111,34 @@ static void fit_spatial(Writer *w, const AVFrame *frame)
              av_get_pix_fmt_name(frame->format), w->coded.width, w->coded.height, av_get_pix_fmt_name(w->coded.format));
 }
 
+/* Few players take the usual codecs in more than 4:2:0, so RGB, which has no subsampling of its own, gets that. */
+static enum AVPixelFormat playable_format(const Writer *w, enum AVPixelFormat format)
+{
+    const AVCodec *codec = w->encoder.codec;
+
+    if (!is_rgb(format) || strstr(codec->name, "rgb") || w->encoder.props.is_depth ||
+        !av_match_name(avcodec_get_name(codec->id), "h264,hevc,av1,vp9,mpeg2video"))
+        return format;
+    return av_pix_fmt_desc_get(format)->comp[0].depth > 8 ? AV_PIX_FMT_YUV420P10 : AV_PIX_FMT_YUV420P;
+}
+
+/* An anaglyph is mixed in RGB, and goes back to the range and the matrix of the views. */
+static int is_mixed_view(const Writer *w, const AVFrame *frame)
+{
+    return is_rgb(frame->format) && !w->encoder.props.is_depth;
+}
+
+/* JPEG has no tag for its matrix, and is always read as BT.601. */
+static enum AVColorSpace choose_matrix(const Writer *w, const AVFrame *frame)
+{
+    if (!is_yuv(w->coded.format))
+        return frame->colorspace;
+    if (w->encoder.codec->id == AV_CODEC_ID_MJPEG)
+        return frame->colorspace == AVCOL_SPC_UNSPECIFIED || frame->colorspace == AVCOL_SPC_SMPTE170M ? frame->colorspace
+                                                                                                      : AVCOL_SPC_BT470BG;
+    return is_mixed_view(w, frame) ? w->encoder.props.matrix : is_rgb(frame->format) ? AVCOL_SPC_BT709 : frame->colorspace;
+}
+
 static int choose_format(Writer *w, const AVFrame *frame)
 {
     const AVCodec *codec = w->encoder.codec;
@@ -125,7 +156,7 @@ static int choose_format(Writer *w, const AVFrame *frame)
     if (w->layout == STEREO_SPATIAL)
         fit_spatial(w, frame);
     else if (formats)
-        w->coded.format = avcodec_find_best_pix_fmt_of_list(formats, frame->format, 0, NULL);
+        w->coded.format = avcodec_find_best_pix_fmt_of_list(formats, playable_format(w, frame->format), 0, NULL);
     else if (is_rgb(frame->format) && !strcmp(output_format(w->output)->name, "yuv4mpegpipe"))
         w->coded.format = AV_PIX_FMT_YUV444P;
     if (w->layout != STEREO_SPATIAL)
@@ -136,6 +167,8 @@ static int choose_format(Writer *w, const AVFrame *frame)
 
     if (ranges && ranges[1] == AVCOL_RANGE_UNSPECIFIED)
         w->range = ranges[0];
+    else if (is_mixed_view(w, frame) && !is_rgb(w->coded.format))
+        w->range = w->encoder.props.range;
     else if (is_rgb(w->coded.format) != is_rgb(frame->format))
         w->range = is_rgb(frame->format) ? AVCOL_RANGE_MPEG : AVCOL_RANGE_JPEG;
     else
@@ -162,35 +195,17 @@ static int keep_time(Writer *w, const AVFrame *next)
     return ret < 0 ? ret : 1;
 }
 
-/* Only spatial video says so; ordinary video is flat without a mark. */
-static int is_marked_flat(const AVFrame *frame)
-{
-    const AVFrameSideData *sd = av_frame_get_side_data(frame, AV_FRAME_DATA_SPHERICAL);
-
-    return sd && ((const AVSphericalMapping *)sd->data)->projection == AV_SPHERICAL_RECTILINEAR;
-}
-
 static int put_converted(void *opaque, const AVFrame *frame)
 {
     Writer *w = opaque;
     const Pad encoder = encoder_pad(&w->encoder);
     AVFrame *copy = av_frame_clone(frame);
-    AVStereo3D *stereo;
-    int ret = 0;
+    int ret;
 
     if (!copy)
         return AVERROR(ENOMEM);
     av_frame_remove_side_data(copy, AV_FRAME_DATA_MVD_INFO);
-    av_frame_remove_side_data(copy, AV_FRAME_DATA_STEREO3D);
-    if (w->layout != STEREO_SPATIAL && is_marked_flat(copy))
-        av_frame_remove_side_data(copy, AV_FRAME_DATA_SPHERICAL);
-    if (w->layout == STEREO_SBS || w->layout == STEREO_TAB) {
-        if ((stereo = av_stereo3d_create_side_data(copy)))
-            stereo->type = w->layout == STEREO_SBS ? AV_STEREO3D_SIDEBYSIDE : AV_STEREO3D_TOPBOTTOM;
-        else
-            ret = AVERROR(ENOMEM);
-    }
-    if (ret >= 0 && (ret = keep_time(w, copy)) > 0)
+    if ((ret = keep_time(w, copy)) > 0)
         ret = pad_put(encoder, copy);
     if (w->encoder.constant_rate)
         FFSWAP(AVFrame *, w->last, copy);
@@ -209,6 +224,7 @@ static int drop_converter(Writer *w)
 static int make_converter(Writer *w, const AVFrame *frame)
 {
     int ret = w->coded.width ? drop_converter(w) : choose_format(w, frame);
+    enum AVColorSpace matrix;
     AVBPrint *text;
 
     if (ret < 0)
@@ -217,12 +233,13 @@ static int make_converter(Writer *w, const AVFrame *frame)
         return AVERROR(ENOMEM);
     w->input = shape_of(frame);
     text = graph_text(w->converter);
-    if (has_shape(frame, w->coded) && (w->range == AVCOL_RANGE_JPEG) == (frame->color_range == AVCOL_RANGE_JPEG)) {
+    matrix = choose_matrix(w, frame);
+    if (has_shape(frame, w->coded) && matrix == frame->colorspace && (w->range == AVCOL_RANGE_JPEG) == (frame->color_range == AVCOL_RANGE_JPEG)) {
         av_bprintf(text, "[in0]null[out0]");
     } else {
         av_bprintf(text, "[in0]scale=%d:%d:out_range=%d", w->scaled.width, w->scaled.height, w->range);
-        if (is_rgb(frame->format) && !is_rgb(w->coded.format))
-            av_bprintf(text, ":out_color_matrix=%s", w->range == AVCOL_RANGE_JPEG ? "bt601" : "bt709");
+        if (matrix != frame->colorspace)
+            av_bprintf(text, ":out_color_matrix=%d", matrix);
         av_bprintf(text, ",format=%s,crop=%d:%d:0:0:exact=1[out0]", av_get_pix_fmt_name(w->coded.format),
                    w->coded.width, w->coded.height);
     }
@@ -242,6 +259,12 @@ static int put(void *opaque, const AVFrame *frame)
     return pad_put(next, frame);
 }
 
+enum StreamRole writer_role(const WriterParams *params)
+{
+    return params->layout == STEREO_SBS ? ROLE_SBS : params->layout == STEREO_TAB ? ROLE_TAB :
+           params->layout == STEREO_SPATIAL ? ROLE_EYE : params->role;
+}
+
 int writer_open(Writer *w, Outputs *outputs, const char *name, const WriterParams *params)
 {
     const int spatial = params->layout == STEREO_SPATIAL;
@@ -259,7 +282,8 @@ int writer_open(Writer *w, Outputs *outputs, const char *name, const WriterParam
     w->eyes.frame_rate       = params->frame_rate;
     w->encoder.host          = &library_host;
     w->encoder.multiview     = spatial;
-    w->encoder.camera        = params->camera;
+    w->encoder.props         = stream_props_for(params->props, writer_role(params));
+    w->grids[0].rate         = w->grids[1].rate = params->frame_rate;
     w->encoder.frame_rate    = av_mul_q(params->frame_rate, av_make_q(w->eyes.turns, 1));
     w->encoder.global_header = !!(format->flags & AVFMT_GLOBALHEADER);
     w->encoder.constant_rate = !(format->flags & AVFMT_VARIABLE_FPS) && !av_match_name(format->name, "mp4,mov") && !spatial;
@@ -282,7 +306,18 @@ int writer_open_numbered(Writer *w, Outputs *outputs, const char *pattern, int n
 
 static int put_eye(Writer *w, int eye, const AVFrame *frame)
 {
-    return frame && w->has_end && frame_time(frame) > w->last_time ? 0 : pad_put(interleaver_pad(&w->eyes, eye), frame);
+    AVFrame *copy = NULL;
+    int ret;
+
+    if (frame && w->has_end && frame_time(frame) > w->last_time)
+        return 0;
+    if (frame && !(copy = av_frame_clone(frame)))
+        return AVERROR(ENOMEM);
+    if (copy)
+        frame_grid_snap(&w->grids[eye], copy);
+    ret = pad_put(interleaver_pad(&w->eyes, eye), copy);
+    av_frame_free(&copy);
+    return ret;
 }
 
 static int put_left(void *opaque, const AVFrame *frame)

@@ -24,7 +24,7 @@ int spatial_add_output(Outputs *outputs, Output **output, const char *name, cons
         return ret;
     if (!spatial_fits(output_format(*output)->name))
         return invalid("'%s' cannot hold spatial video. Write .mov or .mp4.", name);
-    output_forbid_matroska(*output);
+    output_set_spatial(*output);
     return 0;
 }
 

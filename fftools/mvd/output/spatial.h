@@ -9,8 +9,8 @@
  * What ffmvd checks and says of spatial video
  */
 
-#ifndef FFTOOLS_MVD_IO_SPATIAL_H
-#define FFTOOLS_MVD_IO_SPATIAL_H
+#ifndef FFTOOLS_MVD_OUTPUT_SPATIAL_H
+#define FFTOOLS_MVD_OUTPUT_SPATIAL_H
 
 #include "libavutil/bprint.h"
 
@@ -33,4 +33,4 @@ void spatial_describe(AVBPrint *text, const AVCodecParameters *track);
 /** Print that for the first track of an output. */
 void spatial_report(const Output *output);
 
-#endif /* FFTOOLS_MVD_IO_SPATIAL_H */
+#endif /* FFTOOLS_MVD_OUTPUT_SPATIAL_H */

@@ -9,13 +9,15 @@
  * Writes pictures to a file as ordinary video
  */
 
-#ifndef FFTOOLS_MVD_IO_VIDEO_WRITER_H
-#define FFTOOLS_MVD_IO_VIDEO_WRITER_H
+#ifndef FFTOOLS_MVD_OUTPUT_VIDEO_WRITER_H
+#define FFTOOLS_MVD_OUTPUT_VIDEO_WRITER_H
 
 #include "libmvd/core/filtergraph.h"
 #include "libmvd/core/interleave.h"
 #include "libmvd/core/video_encoder.h"
 #include "libmvd/plan/plan.h"
+
+#include "fftools/mvd/io/clock.h"
 
 #include "mux.h"
 
@@ -34,7 +36,8 @@ typedef struct WriterParams {
     const char *format;         ///< NULL to go by the name
     const char *codec;          ///< NULL for the container's default
     const CodingParams *coding; ///< if NULL, the default is lossless where the container allows
-    StereoCamera camera;        ///< for STEREO_SPATIAL
+    StreamProps props;          ///< of the views
+    enum StreamRole role;       ///< unless the layout tells it
 } WriterParams;
 
 /** Converts pictures to a format that the encoder takes, and to the size of the first. */
@@ -48,6 +51,7 @@ typedef struct Writer {
 
     AVFrame *last;
     int64_t origin, nb_placed; ///< the time of a picture in microseconds, and how many there are from it on
+    FrameGrid grids[2];
     Interleaver eyes;
     Encoder encoder;
     Graph *converter;
@@ -56,6 +60,8 @@ typedef struct Writer {
     enum AVColorRange range;
     enum StereoLayout layout;
 } Writer;
+
+enum StreamRole writer_role(const WriterParams *params);
 
 /** The writer must be all zero before, and be uninitialized on failure too. */
 int writer_open(Writer *writer, Outputs *outputs, const char *name, const WriterParams *params);
@@ -72,4 +78,4 @@ int writer_end(Writer *writer);
 
 void writer_uninit(Writer *writer);
 
-#endif /* FFTOOLS_MVD_IO_VIDEO_WRITER_H */
+#endif /* FFTOOLS_MVD_OUTPUT_VIDEO_WRITER_H */

@@ -11,22 +11,34 @@
 
 #include "libmvd/core/queue.h"
 
+#include "fftools/mvd/io/nal_units.h"
 #include "fftools/mvd/sys/log.h"
 #include "fftools/mvd/sys/signals.h"
 
+#include "container.h"
 #include "mux.h"
+#include "pcm_converter.h"
+#include "picture_files.h"
+
+/* In microseconds: how long the muxer waits for a stream beyond the slowest video, and how early MPEG-TS sends data */
+#define INTERLEAVE_SLACK (10 * AV_TIME_BASE)
+#define TRANSPORT_LEAD   700000
 
 typedef struct OutputStream {
     Output *output;
     AVStream *stream;
     int source;       ///< for a copy, its index in the input; else -1
     int64_t last_dts;
+    int is_coding;    ///< its encoder has more to give
+    PCMConverter *pcm;
+    int64_t next_sample;
 } OutputStream;
 
 struct Output {
-    const Outputs *set;
+    Outputs *set;
     AtomicFile file;
-    int no_matroska;
+    PictureFiles pictures; ///< in its place, if they have a pattern
+    int is_spatial;
     AVFormatContext *format;
     OutputStream **streams;
     int nb_streams;
@@ -62,12 +74,20 @@ static int open_output(Output *o, const char *name, const char *format_name)
         return fail(AVERROR(EINVAL), "The format of '%s' is not one of a single file. "
                     "Write .mkv and convert that with ffmpeg.", name);
 
+    if (o->is_picture && picture_files_is_pattern(name)) {
+        if (!(o->file.name = av_strdup(name)))
+            return AVERROR(ENOMEM);
+        ret = picture_files_open(&o->pictures, name, o->set->files);
+        return ret < 0 ? ret : avformat_alloc_output_context2(&o->format, format, NULL, NULL);
+    }
     if ((ret = atomic_file_open(&o->file, writes_nothing(format) ? "-" : name, o->set->files)) < 0 ||
         (ret = avformat_alloc_output_context2(&o->format, format, NULL, o->file.url)) < 0)
         return ret;
     o->format->interrupt_callback.callback = interrupted;
     if (!strcmp(format->name, "yuv4mpegpipe")) /* for more than 8 bits */
         o->format->strict_std_compliance = FF_COMPLIANCE_UNOFFICIAL;
+    if (av_match_name(format->name, "mpegts,mpeg,vob,dvd"))
+        o->format->max_delay = TRANSPORT_LEAD;
     ret = avio_open2(&o->format->pb, o->file.url, AVIO_FLAG_WRITE, &o->format->interrupt_callback, NULL);
     return ret < 0 ? cannot_write(o, ret) : 0;
 }
@@ -97,25 +117,35 @@ int outputs_add_rig(Outputs *set, Output **output, const char *name, const char 
 
 static int finish(Output *o)
 {
-    int ret;
+    int level, ret;
 
     if (!o->started)
         return fail(AVERROR_INVALIDDATA, "There are no pictures for '%s'.", o->file.name);
-    if ((ret = av_write_trailer(o->format)) < 0 || (ret = avio_closep(&o->format->pb)) < 0)
-        return cannot_write(o, ret);
-    return 0;
+    if (!o->format->pb)
+        return 0;
+    /* MP4 has two sets of boxes for a projection, and warns of the one that has no name for it. */
+    level = o->format->strict_std_compliance == FF_COMPLIANCE_UNOFFICIAL ? log_quieten() : av_log_get_level();
+    ret   = av_write_trailer(o->format);
+    av_log_set_level(level);
+    return ret < 0 || (ret = avio_closep(&o->format->pb)) < 0 ? cannot_write(o, ret) : 0;
 }
 
-int outputs_commit(Outputs *set)
+int outputs_finish(Outputs *set)
 {
     int ret = 0;
 
     for (int i = 0; i < set->count && ret >= 0; i++)
         ret = finish(set->list[i]);
-    if (interrupted(NULL))
-        return AVERROR_EXIT;
+    return interrupted(NULL) ? AVERROR_EXIT : ret;
+}
+
+int outputs_commit(Outputs *set)
+{
+    int ret = outputs_finish(set);
+
     for (int i = 0; i < set->count && ret >= 0; i++)
-        ret = atomic_file_commit(&set->list[i]->file);
+        if ((ret = atomic_file_commit(&set->list[i]->file)) >= 0)
+            ret = picture_files_commit(&set->list[i]->pictures);
     return ret;
 }
 
@@ -128,9 +158,12 @@ void outputs_free(Outputs *set)
             avio_closep(&o->format->pb);
         avformat_free_context(o->format);
         atomic_file_close(&o->file);
+        picture_files_close(&o->pictures);
         packet_queue_free(&o->early);
-        for (int j = 0; j < o->nb_streams; j++)
+        for (int j = 0; j < o->nb_streams; j++) {
+            pcm_converter_free(&o->streams[j]->pcm);
             av_free(o->streams[j]);
+        }
         av_free(o->streams);
         av_free(o);
     }
@@ -143,19 +176,34 @@ const AVOutputFormat *output_format(const Output *o)
     return o->format->oformat;
 }
 
+AVFormatContext *output_context(const Output *o)
+{
+    return o->format;
+}
+
+const char *output_name(const Output *o)
+{
+    return o->file.name;
+}
+
+const char *output_draft(const Output *o)
+{
+    return o->file.temporary;
+}
+
+int output_allows_matroska(const Output *o)
+{
+    return !o->is_spatial;
+}
+
 const AVCodecParameters *output_first_track(const Output *o)
 {
     return o->format->streams[0]->codecpar;
 }
 
-void output_expect_delay(Output *o, int64_t delay)
+void output_set_spatial(Output *o)
 {
-    o->format->max_interleave_delta = av_sat_add64(o->format->max_interleave_delta, delay);
-}
-
-void output_forbid_matroska(Output *o)
-{
-    o->no_matroska = 1;
+    o->is_spatial = 1;
 }
 
 enum AVCodecID output_default_codec(const Output *o)
@@ -163,37 +211,84 @@ enum AVCodecID output_default_codec(const Output *o)
     return av_guess_codec(o->format->oformat, NULL, o->file.name, NULL, AVMEDIA_TYPE_VIDEO);
 }
 
+/* Sound from a container that rounds its times gets back the exact ones. */
+static void rescale(OutputStream *s, AVPacket *packet)
+{
+    AVCodecParameters *par = s->stream->codecpar;
+    const int is_sound = par->codec_type == AVMEDIA_TYPE_AUDIO && packet->dts != AV_NOPTS_VALUE && packet->dts == packet->pts;
+    const int nb_samples = is_sound ? av_get_audio_frame_duration2(par, packet->size) : 0;
+    const AVRational from = packet->time_base;
+    const int64_t dts = packet->dts;
+
+    av_packet_rescale_ts(packet, from, s->stream->time_base);
+    packet->time_base = s->stream->time_base;
+    if (nb_samples > 0)
+        packet->pts = packet->dts = av_rescale_delta(from, dts, av_make_q(1, par->sample_rate), nb_samples,
+                                                     &s->next_sample, packet->time_base);
+}
+
+/* An encoder holds back a number of frames, which at a low rate is any length of time. 0 is no limit. */
+static int64_t interleave_span(const Output *o)
+{
+    int64_t slowest = INT64_MAX, fastest = INT64_MIN;
+
+    for (int i = 0; i < o->nb_streams; i++) {
+        const OutputStream *s = o->streams[i];
+        const int64_t time = av_rescale_q_rnd(s->last_dts, s->stream->time_base, AV_TIME_BASE_Q, AV_ROUND_PASS_MINMAX);
+
+        if (s->is_coding && s->last_dts == AV_NOPTS_VALUE)
+            return 0;
+        slowest = s->is_coding ? FFMIN(slowest, time) : slowest;
+        fastest = FFMAX(fastest, time);
+    }
+    return av_sat_add64(FFMAX(av_sat_sub64(fastest, slowest), 0), INTERLEAVE_SLACK);
+}
+
 /* Takes the packet. */
 static int mux(Output *o, AVPacket *packet)
 {
     OutputStream *s = o->streams[packet->stream_index];
+    const int may_tie = s->stream->codecpar->codec_type != AVMEDIA_TYPE_VIDEO && o->format->oformat->flags & AVFMT_TS_NONSTRICT;
     int ret;
 
-    av_packet_rescale_ts(packet, packet->time_base, s->stream->time_base);
-    packet->time_base = s->stream->time_base;
-    packet->pos       = -1;
+    rescale(s, packet);
+    packet->pos = -1;
     if (packet->dts != AV_NOPTS_VALUE) {
         /* Rounding to a coarser time base can give two packets one time. */
-        packet->dts = s->last_dts = FFMAX(packet->dts, s->last_dts + 1);
+        packet->dts = s->last_dts = FFMAX(packet->dts, s->last_dts + !may_tie);
         packet->pts = FFMAX(packet->pts, packet->dts);
     }
-    ret = av_interleaved_write_frame(o->format, packet);
+    o->format->max_interleave_delta = interleave_span(o);
+    if (o->pictures.pattern)
+        ret = picture_files_write(&o->pictures, packet);
+    else if ((ret = av_interleaved_write_frame(o->format, packet)) < 0)
+        ret = cannot_write(o, ret);
     av_packet_free(&packet);
-    return ret < 0 ? cannot_write(o, ret) : 0;
+    return ret;
+}
+
+/* ISO/IEC 14496-15 keeps the parameter sets of an hvc1 track out of its samples. */
+static int adapt_packet(const OutputStream *s, AVPacket *packet)
+{
+    const AVCodecParameters *par = s->stream->codecpar;
+
+    if (par->codec_tag == MKTAG('h', 'v', 'c', '1') && packet->flags & AV_PKT_FLAG_KEY)
+        return nal_units_drop_parameter_sets(par, packet);
+    return s->pcm ? pcm_converter_apply(s->pcm, packet) : 0;
 }
 
 static int write_packet(OutputStream *s, const AVPacket *packet)
 {
     Output *o = s->output;
     AVPacket *copy = av_packet_clone(packet);
-    int ret;
+    int ret = copy ? adapt_packet(s, copy) : AVERROR(ENOMEM);
 
-    if (!copy)
-        return AVERROR(ENOMEM);
-    copy->stream_index = s->stream->index;
-    if (o->started)
-        return mux(o, copy);
-    ret = packet_queue_push(&o->early, copy);
+    if (ret >= 0 && (copy->size || !s->pcm)) {
+        copy->stream_index = s->stream->index;
+        if (o->started)
+            return mux(o, copy);
+        ret = packet_queue_push(&o->early, copy);
+    }
     av_packet_free(&copy);
     return ret;
 }
@@ -201,11 +296,11 @@ static int write_packet(OutputStream *s, const AVPacket *packet)
 int output_start(Output *o)
 {
     AVPacket *packet;
-    int ret = avformat_write_header(o->format, NULL);
+    int ret = o->pictures.pattern ? 0 : avformat_write_header(o->format, NULL);
 
     if (ret < 0)
         return fail(ret, "Cannot start '%s': %s. %s", o->file.name, av_err2str(ret),
-                    o->no_matroska ? "It cannot be a pipe. For sound that .mov refuses, try .mp4 or give -an."
+                    o->is_spatial ? "It cannot be a pipe. For sound that .mov refuses, try .mp4 or give -an."
                                    : "Matroska (.mkv) takes any codec, and a pipe too.");
     o->started = 1;
     while (ret >= 0 && (packet = packet_queue_pop(&o->early)))
@@ -224,12 +319,17 @@ static OutputStream *add_stream(Output *o, int source)
     }
     s->output   = o;
     s->source   = source;
-    s->last_dts = AV_NOPTS_VALUE;
+    s->last_dts = s->next_sample = AV_NOPTS_VALUE;
     return s;
 }
 
 static void mark_video(const Output *o, AVStream *st)
 {
+    const char *lost = container_fit_video(o->format, st->codecpar, o->is_spatial);
+
+    if (lost && !o->set->told_of_projection++)
+        warn("'%s' has no place for the %s projection, so its pictures will pass for flat. Write .mp4, or for a "
+             "fisheye .mov.", o->file.name, lost);
     st->disposition = st->index ? 0 : AV_DISPOSITION_DEFAULT;
     /* Apple's players refuse the other tag. */
     if (st->codecpar->codec_id == AV_CODEC_ID_HEVC && av_match_name(o->format->oformat->name, "mp4,mov"))
@@ -255,10 +355,12 @@ static int start_video(void *opaque, const AVCodecContext *encoder)
 static int put_video(void *opaque, const AVPacket *packet)
 {
     OutputStream *s = opaque;
+    const Output *o = s->output;
 
-    if (packet && s->output->is_picture && s->last_dts != AV_NOPTS_VALUE)
-        return fail(AVERROR(EINVAL), "'%s' can hold one picture only. Give -frames 1, or write a video "
-                    "such as .mkv.", s->output->file.name);
+    s->is_coding &= !!packet;
+    if (packet && o->is_picture && !o->pictures.pattern && s->last_dts != AV_NOPTS_VALUE)
+        return invalid("'%s' can hold one picture only. Give -frames 1, number the pictures as in name%%04d.png, or "
+                       "write a video such as .mkv.", o->file.name);
     return packet ? write_packet(s, packet) : 0;
 }
 
@@ -269,119 +371,44 @@ int output_add_video(Output *o, PacketPad *pad)
     if (!s)
         return AVERROR(ENOMEM);
     o->nb_waiting++;
+    s->is_coding = 1;
     *pad = (PacketPad){ start_video, put_video, s };
     return 0;
 }
 
-static int put_sound(void *opaque, const AVPacket *packet)
+int output_add_copy(Output *o, const AVStream *from, AVStream **copy)
 {
-    Output *o = opaque;
+    OutputStream *s = add_stream(o, from->index);
+    int ret = s ? avcodec_parameters_copy(s->stream->codecpar, from->codecpar) : AVERROR(ENOMEM);
 
-    for (int i = 0; i < o->nb_streams; i++)
-        if (o->streams[i]->source == packet->stream_index)
-            return write_packet(o->streams[i], packet);
-    return 0;
-}
-
-static int holds(const AVOutputFormat *format, const AVCodecParameters *par)
-{
-    int answer;
-
-    if (par->codec_type == AVMEDIA_TYPE_ATTACHMENT)
-        return !strcmp(format->name, "matroska");
-    /* This muxer takes anything, but writes the others as data that nothing reads. */
-    if (!strcmp(format->name, "mpegts"))
-        return av_match_name(avcodec_get_name(par->codec_id),
-                             "aac,aac_latm,ac3,eac3,dts,mp2,mp3,opus,s302m,truehd,dvb_subtitle,dvb_teletext");
-    /* A muxer that cannot say is tried with sound, which must not be left out unasked. */
-    answer = avformat_query_codec(format, par->codec_id, FF_COMPLIANCE_NORMAL);
-    return par->codec_type == AVMEDIA_TYPE_AUDIO ? answer != 0 : answer > 0;
-}
-
-static int copy_stream(Output *o, const AVStream *from)
-{
-    OutputStream *s;
-    int ret;
-
-    if (!(s = add_stream(o, from->index)))
-        return AVERROR(ENOMEM);
-    if ((ret = avcodec_parameters_copy(s->stream->codecpar, from->codecpar)) < 0)
+    if (ret < 0 || (ret = pcm_converter_alloc(&s->pcm, s->stream->codecpar)) < 0)
         return ret;
+    *copy = s->stream;
     s->stream->codecpar->codec_tag = 0;
     s->stream->time_base   = from->time_base;
     s->stream->disposition = from->disposition;
     return av_dict_copy(&s->stream->metadata, from->metadata, 0);
 }
 
+int output_put_copy(Output *o, const AVPacket *packet)
+{
+    for (int i = 0; i < o->nb_streams; i++)
+        if (o->streams[i]->source == packet->stream_index)
+            return write_packet(o->streams[i], packet);
+    return 0;
+}
+
 int output_copy_video(Output *o, const AVStream *from, PacketPad *pad)
 {
-    const int ret = copy_stream(o, from);
-    OutputStream *s;
+    AVStream *st;
+    const int ret = output_add_copy(o, from, &st);
 
     if (ret < 0)
         return ret;
-    s = o->streams[o->nb_streams - 1];
-    s->stream->avg_frame_rate      = from->avg_frame_rate;
-    s->stream->sample_aspect_ratio = from->sample_aspect_ratio;
-    mark_video(o, s->stream);
-    *pad = (PacketPad){ NULL, put_video, s };
+    o->streams[st->index]->source = -1;
+    st->avg_frame_rate            = from->avg_frame_rate;
+    st->sample_aspect_ratio       = from->sample_aspect_ratio;
+    mark_video(o, st);
+    *pad = (PacketPad){ NULL, put_video, o->streams[st->index] };
     return 0;
-}
-
-/* Attachments hold the fonts of subtitles. */
-static int offer_stream(Output *o, const AVStream *from)
-{
-    const enum AVMediaType type = from->codecpar->codec_type;
-    const char *codec = avcodec_get_name(from->codecpar->codec_id);
-
-    if (type == AVMEDIA_TYPE_AUDIO ? o->set->no_sound :
-        o->set->no_subtitles || (type != AVMEDIA_TYPE_SUBTITLE && type != AVMEDIA_TYPE_ATTACHMENT))
-        return 0;
-    if (holds(o->format->oformat, from->codecpar))
-        return copy_stream(o, from);
-    if (type == AVMEDIA_TYPE_AUDIO)
-        return fail(AVERROR(EINVAL), "'%s' cannot hold %s sound. %s, or leave the sound out with -an.",
-                    o->file.name, codec, o->no_matroska ? "Try .mp4, convert it with ffmpeg first" : "Write .mkv");
-    if (type == AVMEDIA_TYPE_SUBTITLE)
-        warn("'%s' cannot hold %s subtitles, so they are left out. %s", o->file.name, codec,
-             o->no_matroska ? "Add them afterwards with ffmpeg -c copy -c:s mov_text."
-                            : "The input's kind of container keeps them.");
-    return 0;
-}
-
-static int copy_chapter(Output *o, const AVChapter *from, const StreamCopy *span)
-{
-    const int64_t start = FFMAX(av_rescale_q(from->start, from->time_base, AV_TIME_BASE_Q), span->from);
-    const int64_t end   = FFMIN(av_rescale_q(from->end,   from->time_base, AV_TIME_BASE_Q), span->chapters_to);
-    AVChapter *chapter;
-    int count = o->format->nb_chapters;
-
-    if (start > end || (start == end && from->start != from->end))
-        return 0;
-    if (!(chapter = av_mallocz(sizeof(*chapter))) ||
-        av_dynarray_add_nofree(&o->format->chapters, &count, chapter) < 0) {
-        av_free(chapter);
-        return AVERROR(ENOMEM);
-    }
-    o->format->nb_chapters = count;
-    chapter->id        = from->id;
-    chapter->time_base = AV_TIME_BASE_Q;
-    chapter->start     = FFMAX(av_sat_sub64(start, span->origin), 0);
-    chapter->end       = FFMAX(av_sat_sub64(end,   span->origin), 0);
-    return av_dict_copy(&chapter->metadata, from->metadata, 0);
-}
-
-int output_add_sound(Output *o, Demuxer *demuxer)
-{
-    const AVFormatContext *from = demuxer->format;
-    int ret = 0;
-
-    if (o->format->oformat->audio_codec == AV_CODEC_ID_NONE)
-        return 0;
-    for (int i = 0; i < demuxer->video.nb_streams && ret >= 0; i++)
-        ret = offer_stream(o, from->streams[i]);
-    for (unsigned i = 0; i < from->nb_chapters && ret >= 0; i++)
-        ret = copy_chapter(o, from->chapters[i], &demuxer->sound);
-    packet_outlet_connect(&demuxer->sound.outlet, (PacketPad){ NULL, put_sound, o });
-    return ret;
 }

@@ -1,0 +1,212 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+#include <stdio.h>
+#include <unistd.h>
+
+#include "libavutil/avstring.h"
+#include "libavutil/mem.h"
+
+#include "fftools/mvd/io/coded_file.h"
+#include "fftools/mvd/output/spatial.h"
+#include "fftools/mvd/sys/log.h"
+
+#include "chunk_join.h"
+#include "chunk_list.h"
+#include "command_outputs.h"
+
+typedef struct Join {
+    const Options *options;
+    Chunk *chunks;
+    int nb_chunks;
+    RigReader input;
+    Outputs outputs;
+    Output *file;
+    CodedFile first; ///< the first chunk, whose tracks all must have
+    PacketPad tracks[MAX_TRACKS];
+    int64_t nb_packets[MAX_TRACKS];
+    int64_t offset; ///< of the present chunk in the output, in microseconds
+} Join;
+
+/* Returns 1 if it is whole, else 0, or a negative AVERROR code. */
+static int is_whole(const char *name, const Chunk *chunk, int number)
+{
+    CodedFile file = { 0 };
+    const TrackReader *c = &file.reader;
+    int ret;
+
+    log_mute(1);
+    if ((ret = coded_file_open(&file, name)) >= 0 && !chunk_is_marked(file.demuxer.format, number))
+        ret = AVERROR_INVALIDDATA;
+    while (ret >= 0)
+        ret = track_reader_next(&file.reader);
+    log_mute(0);
+    if (ret != AVERROR(ENOMEM) && ret != AVERROR_EXIT)
+        ret = ret == AVERROR_EOF && c->nb_instants == chunk->nb_frames && !c->nb_impaired && !file.demuxer.video.damaged;
+    coded_file_close(&file);
+    return ret;
+}
+
+static int check_chunk(const Join *j, int number)
+{
+    char *name = chunk_name(j->options, number), *bad = name ? av_asprintf("%s.bad", name) : NULL;
+    int ret = bad ? 0 : AVERROR(ENOMEM);
+
+    if (bad && access(name, F_OK))
+        report("The chunk '%s' is missing.", name);
+    else if (bad && !(ret = is_whole(name, &j->chunks[number], number)))
+        report("The chunk '%s' is damaged, or does not hold its %"PRId64" frames. %s", name, j->chunks[number].nb_frames,
+               rename(name, bad) ? "Remove it." : "It has been set aside.");
+    av_free(name);
+    av_free(bad);
+    return ret;
+}
+
+static int check_chunks(const Join *j)
+{
+    int nb_whole = 0;
+
+    for (int i = 0; i < j->nb_chunks; i++) {
+        const int ret = check_chunk(j, i);
+
+        if (ret < 0)
+            return ret;
+        nb_whole += ret;
+    }
+    return nb_whole == j->nb_chunks ? 0 : fail(AVERROR_INVALIDDATA, "%d of %d chunks must be coded again before the join.",
+                                               j->nb_chunks - nb_whole, j->nb_chunks);
+}
+
+/* What MP4 does not keep is taken from the inputs. */
+static int add_track(Join *j, int index)
+{
+    AVStream *st = j->first.demuxer.format->streams[index];
+    const AVMVDInfo *info = av_mvd_info_get(track_reader_latest(&j->first.reader.tracks[index]));
+    const int turns = av_clip64(st->nb_frames / j->chunks[0].nb_frames, 1, AV_MVD_MAX_VIEWS);
+
+    st->avg_frame_rate = av_mul_q(j->input.rig.frame_rate, av_make_q(turns, 1));
+    if (info && info->role != AV_MVD_ROLE_DEPTH) {
+        st->codecpar->field_order = j->input.rig.props.field_order;
+        st->codecpar->color_range = j->input.rig.props.range;
+    }
+    av_dict_free(&st->metadata);
+    return output_copy_video(j->file, st, &j->tracks[index]);
+}
+
+static int put_packet(void *opaque, const AVPacket *packet)
+{
+    Join *j = opaque;
+    const int64_t offset = av_rescale_q(j->offset, AV_TIME_BASE_Q, packet->time_base);
+    const PacketPad *track = &j->tracks[packet->stream_index];
+    AVPacket moved = *packet;
+    int ret;
+
+    moved.pts = av_sat_add64(packet->pts, offset);
+    moved.dts = av_sat_add64(packet->dts, offset);
+    j->nb_packets[packet->stream_index]++;
+    if (j->input.sound && (ret = demux_skim(j->input.sound, av_sat_add64(packet_time(&moved), j->input.origin))) < 0)
+        return ret;
+    return track->put(track->opaque, &moved);
+}
+
+static int has_same_tracks(const AVFormatContext *a, const AVFormatContext *b)
+{
+    for (unsigned i = 0; i < a->nb_streams && a->nb_streams == b->nb_streams; i++) {
+        const AVCodecParameters *x = a->streams[i]->codecpar, *y = b->streams[i]->codecpar;
+
+        if (x->extradata_size != y->extradata_size || (x->extradata_size && memcmp(x->extradata, y->extradata, x->extradata_size)))
+            return 0;
+    }
+    return a->nb_streams == b->nb_streams;
+}
+
+static int copy_chunk(Join *j, int number)
+{
+    char *name = chunk_name(j->options, number);
+    Demuxer chunk = { 0 };
+    int ret = name ? demux_open(&chunk, name) : AVERROR(ENOMEM);
+
+    if (ret >= 0 && !has_same_tracks(chunk.format, j->first.demuxer.format))
+        ret = fail(AVERROR_INVALIDDATA, "The tracks of '%s' differ from those of the first chunk. Code all chunks with "
+                   "the same options and the same build.", name);
+    j->offset = j->input.zero + j->chunks[number].start - j->input.origin;
+    packet_outlet_connect(&chunk.undecoded, (PacketPad){ NULL, put_packet, j });
+    if (ret >= 0)
+        ret = demux_finish(&chunk);
+    demux_close(&chunk);
+    av_free(name);
+    return ret;
+}
+
+/* Read the output back, before it gets its name. */
+static int check_result(const Join *j)
+{
+    const char *name = output_draft(j->file);
+    Demuxer result = { 0 };
+    int ret = name ? demux_open(&result, name) : 0;
+
+    if (name && ret >= 0)
+        ret = demux_finish(&result);
+    for (int i = 0; name && ret >= 0 && i < j->first.demuxer.video.nb_streams; i++)
+        if (i >= result.video.nb_streams || result.video.streams[i].nb_packets != j->nb_packets[i] || result.video.damaged)
+            ret = fail(AVERROR(EIO), "'%s' does not read back as it was written. Check the disk.", output_name(j->file));
+    demux_close(&result);
+    return ret;
+}
+
+static void end_sound(const Join *j, StreamCopy *sound)
+{
+    const int64_t end = j->chunks[j->nb_chunks - 1].end;
+
+    if (end != INT64_MAX)
+        sound->to = FFMIN(sound->to, j->input.zero + end);
+    sound->settled = INT64_MAX;
+}
+
+static int join(Join *j, const Options *o, const char *first_name)
+{
+    const int spatial = o->params.scheme == SCHEME_SPATIAL;
+    int ret;
+
+    if ((ret = (spatial ? spatial_add_output : outputs_add_rig)(&j->outputs, &j->file, o->output, o->format)) < 0 ||
+        (ret = j->nb_chunks = chunk_list_read(&j->chunks, o)) < 0 || (ret = check_chunks(j)) < 0 ||
+        (ret = rig_reader_open_times(&j->input, &o->in)) < 0 || (ret = coded_file_open(&j->first, first_name)) < 0)
+        return ret;
+    if (j->first.demuxer.video.nb_streams != j->first.reader.nb_tracks || j->first.reader.nb_tracks > MAX_TRACKS)
+        return fail(AVERROR_INVALIDDATA, "'%s' has more tracks than a chunk. Remove it.", first_name);
+    if (j->input.sound)
+        end_sound(j, &j->input.sound->sound);
+    for (int i = 0; i < j->first.demuxer.video.nb_streams && ret >= 0; i++)
+        ret = add_track(j, i);
+    if (ret >= 0 && (ret = command_copy_rest(&j->outputs, j->file, &j->input)) >= 0)
+        ret = output_start(j->file);
+    for (int i = 0; i < j->nb_chunks && ret >= 0; i++)
+        ret = copy_chunk(j, i);
+    if (ret < 0 || (j->input.sound && (ret = demux_finish(j->input.sound)) < 0) ||
+        (ret = outputs_finish(&j->outputs)) < 0 || (ret = check_result(j)) < 0)
+        return ret;
+    return outputs_commit(&j->outputs);
+}
+
+int chunk_join(const Options *o, FileSet *files)
+{
+    Join *j = av_mallocz(sizeof(*j));
+    char *first_name = chunk_name(o, 0);
+    int ret = AVERROR(ENOMEM);
+
+    if (j && first_name) {
+        j->options = o;
+        j->outputs = command_outputs(o, files);
+        ret = join(j, o, first_name);
+        outputs_free(&j->outputs);
+        coded_file_close(&j->first);
+        rig_reader_close(&j->input);
+        av_free(j->chunks);
+    }
+    av_free(first_name);
+    av_free(j);
+    return ret;
+}

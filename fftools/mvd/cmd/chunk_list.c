@@ -1,0 +1,162 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "libavutil/avstring.h"
+#include "libavutil/mem.h"
+
+#include "fftools/mvd/input/rig_reader.h"
+#include "fftools/mvd/sys/log.h"
+
+#include "chunk_list.h"
+
+#define LIST "%s/list"
+
+/* In microseconds: more than any film, and less than a double holds exactly */
+#define MAX_TIME (INT64_C(1) << 52)
+
+static void print_chunk(AVBPrint *text, Chunk c)
+{
+    av_bprintf(text, "%"PRId64" %"PRId64" %"PRId64"\n", c.nb_frames, c.start, c.end == INT64_MAX ? -1 : c.end);
+}
+
+/* Each chunk waits for the next, which it takes in if that is the last and less than half as long. */
+static int print_chunks(AVBPrint *text, RigReader *input, int64_t size)
+{
+    Chunk before = { 0 }, present = { 0 };
+    int64_t time;
+    int ret;
+
+    while ((ret = rig_reader_skip(input, &time)) > 0) {
+        if (present.nb_frames == size) {
+            if (before.nb_frames)
+                print_chunk(text, before);
+            before            = present;
+            before.end        = time - input->zero;
+            present.nb_frames = 0;
+        }
+        if (!present.nb_frames++)
+            present.start = time - input->zero;
+    }
+    if (before.nb_frames && 2 * present.nb_frames < size)
+        present = (Chunk){ before.nb_frames + present.nb_frames, before.start };
+    else if (before.nb_frames)
+        print_chunk(text, before);
+    present.end = time == INT64_MAX ? time : time - input->zero;
+    print_chunk(text, present);
+    return ret;
+}
+
+int chunk_list_write(const Options *o)
+{
+    RigReader *input = av_mallocz(sizeof(*input));
+    char *name = av_asprintf(LIST, o->chunks.dir);
+    FileSet files = { .overwrite = 1 };
+    AtomicFile file = { 0 };
+    AVBPrint text;
+    int ret;
+
+    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    ret = input && name ? rig_reader_open_times(input, &o->in) : AVERROR(ENOMEM);
+    if (ret >= 0 && input->sound)
+        ret = demux_start_sound(input->sound); /* it goes nowhere */
+    if (ret >= 0 && (ret = print_chunks(&text, input, o->chunks.size)) >= 0 &&
+        (ret = atomic_file_open(&file, name, &files)) >= 0 && (ret = atomic_file_write(&file, &text)) >= 0)
+        ret = atomic_file_commit(&file);
+    atomic_file_close(&file);
+    av_bprint_finalize(&text, NULL);
+    if (input)
+        rig_reader_close(input);
+    av_free(input);
+    av_free(name);
+    return ret;
+}
+
+/* Returns 0 unless the line has a chunk that begins where the one before ends. */
+static int parse_chunk(Chunk *c, const char *line, const Chunk *before)
+{
+    int64_t *const fields[] = { &c->nb_frames, &c->start, &c->end };
+
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(fields); i++) {
+        char *end;
+
+        *fields[i] = strtoll(line, &end, 10);
+        if (end == line || *fields[i] < -1 || *fields[i] > MAX_TIME)
+            return 0;
+        line = end;
+    }
+    c->end = c->end < 0 ? INT64_MAX : c->end;
+    return *line == '\n' && c->nb_frames > 0 && c->start >= 0 && c->end > c->start && (!before || c->start == before->end);
+}
+
+int chunk_list_read(Chunk **chunks, const Options *o)
+{
+    char *name = av_asprintf(LIST, o->chunks.dir), line[80];
+    FILE *file = name ? fopen(name, "r") : NULL;
+    int count = 0, ret = !name ? AVERROR(ENOMEM) : file ? 0 : AVERROR(errno);
+
+    *chunks = NULL;
+    while (ret >= 0 && fgets(line, sizeof(line), file)) {
+        Chunk c;
+
+        if (!parse_chunk(&c, line, count ? &(*chunks)[count - 1] : NULL))
+            ret = AVERROR_INVALIDDATA;
+        else if (!av_dynarray2_add((void **)chunks, &count, sizeof(c), (const uint8_t *)&c))
+            ret = AVERROR(ENOMEM);
+    }
+    if (ret >= 0 && (!count || ferror(file)))
+        ret = AVERROR_INVALIDDATA;
+    if (ret < 0 && name)
+        report("Cannot read the list of chunks '%s': %s. -split writes it.", name, av_err2str(ret));
+    if (file)
+        fclose(file);
+    av_free(name);
+    return ret < 0 ? ret : count;
+}
+
+char *chunk_name(const Options *o, int number)
+{
+    return av_asprintf("%s/%d.mp4", o->chunks.dir, number);
+}
+
+/* A chunk is MP4, which keeps exact times and decoding times. The join copies the sound from the inputs. */
+int chunk_options(Options *o, char **name)
+{
+    Chunk *chunks;
+    int ret = chunk_list_read(&chunks, o);
+
+    if (ret >= 0 && o->chunks.number >= ret)
+        ret = invalid("There is no -chunk %.0f: those of '%s' run from 0 to %d.", o->chunks.number, o->chunks.dir, ret - 1);
+    if (ret >= 0 && !(*name = chunk_name(o, o->chunks.number)))
+        ret = AVERROR(ENOMEM);
+    if (ret >= 0) {
+        const Chunk *c = &chunks[(int)o->chunks.number];
+
+        o->output    = *name;
+        o->format    = o->plan_out = NULL;
+        o->in.start  = o->in.frames = NAN;
+        o->in.seek   = c->start;
+        o->in.length = c->end == INT64_MAX ? NAN : (double)(c->end - c->start);
+    }
+    av_free(chunks);
+    return ret;
+}
+
+int chunk_mark(Output *output, int number)
+{
+    return av_dict_set_int(&output_context(output)->metadata, "episode_id", number, 0);
+}
+
+int chunk_is_marked(const AVFormatContext *file, int number)
+{
+    const AVDictionaryEntry *e = av_dict_get(file->metadata, "episode_id", NULL, 0);
+
+    return e && strtol(e->value, NULL, 10) == number;
+}

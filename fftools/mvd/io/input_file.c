@@ -1,0 +1,362 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "libavutil/avstring.h"
+#include "libavutil/pixdesc.h"
+
+#include "fftools/mvd/sys/log.h"
+
+#include "input_file.h"
+#include "seek.h"
+
+static const CodedStream *stream_of(const InputFile *s)
+{
+    return &s->demuxer.video.streams[s->stream];
+}
+
+static int read_next(InputFile *s)
+{
+    const int ret = stream_decoder_get(&s->demuxer.video, s->stream, s->next);
+
+    if (ret < 0)
+        return ret;
+    if (s->due_pts != AV_NOPTS_VALUE && s->next->pts != s->due_pts)
+        return fail(AVERROR_INVALIDDATA, "'%s' cannot be decoded from its keyframe before -start. "
+                    "Convert it with ffmpeg first.", s->demuxer.name);
+    s->due_pts = AV_NOPTS_VALUE;
+    return 0;
+}
+
+static void warn_of_eyes(InputFile *s, const char *what)
+{
+    if (!s->warned_eye)
+        warn("'%s' %s", s->demuxer.name, what);
+    s->warned_eye = 1;
+}
+
+/* picture[0] is the base layer's. A picture of a later time stays in next. */
+static int complete_pair(InputFile *s)
+{
+    const enum AVStereo3DView eye = ff_mvd_eye_of(s->picture[0]);
+    int ret;
+
+    if ((ret = read_next(s)) < 0 && ret != AVERROR_EOF)
+        return ret;
+    av_frame_unref(s->picture[1]);
+    if (ret < 0 || s->next->pts != s->picture[0]->pts) {
+        warn_of_eyes(s, "lacks the second eye of a frame; showing the first to both.");
+        return av_frame_ref(s->picture[1], s->picture[0]);
+    }
+    av_frame_move_ref(s->picture[1], s->next);
+
+    if (eye == AV_STEREO3D_VIEW_UNSPEC && !s->props.camera.primary_eye)
+        warn_of_eyes(s, "does not say which layer is left; taking the first. -swap takes the other.");
+    if (eye == AV_STEREO3D_VIEW_UNSPEC ? s->props.camera.primary_eye == AV_PRIMARY_EYE_RIGHT : eye == AV_STEREO3D_VIEW_RIGHT)
+        FFSWAP(AVFrame *, s->picture[0], s->picture[1]);
+    return 0;
+}
+
+static int64_t clock_time(const InputFile *s, int64_t index)
+{
+    const ImageSequence *sequence = &s->demuxer.sequence;
+
+    if (s->clock.epoch)
+        return s->clock.start + sequence->pictures[FFMIN(index, sequence->count - 1)].number - s->clock.epoch;
+    return av_rescale_q(av_rescale_q(s->clock.start, AV_TIME_BASE_Q, av_inv_q(s->rate)) + index, av_inv_q(s->rate),
+                        AV_TIME_BASE_Q);
+}
+
+static int is_led(const InputFile *s)
+{
+    return s->leader && !s->leader->ended;
+}
+
+static void set_time(InputFile *s, int64_t last_pts)
+{
+    AVFrame *f = s->picture[0];
+
+    if (s->leader) { /* beyond its leader it goes on at the nominal rate */
+        const AVFrame *lead = s->leader->picture[0];
+
+        f->time_base = lead->time_base;
+        f->duration  = lead->duration;
+        f->pts       = lead->pts + av_rescale_q(s->index - s->leader->index, av_inv_q(s->rate), lead->time_base);
+    } else if (s->untimed) {
+        f->time_base = s->clock.epoch ? AV_TIME_BASE_Q : av_inv_q(s->rate);
+        f->pts       = av_rescale_q(clock_time(s, s->index), AV_TIME_BASE_Q, f->time_base);
+        f->duration  = av_rescale_q(1, av_inv_q(s->rate), f->time_base);
+    } else {
+        frame_grid_snap(&s->grid, f);
+        if (last_pts != AV_NOPTS_VALUE && f->pts <= last_pts) {
+            if (!s->warned_time++)
+                warn("The timestamps of '%s' do not rise; counting frames instead.", s->demuxer.name);
+            f->pts = av_sat_add64(last_pts, f->duration);
+        }
+    }
+    s->picture[1]->pts       = f->pts;
+    s->picture[1]->time_base = f->time_base;
+}
+
+/* Fill InputFile.next, or set InputFile.ended. The last pictures of a sequence count even if they are broken. */
+static int look_ahead(InputFile *s)
+{
+    const int ret = s->drained || s->next->buf[0] ? 0 : read_next(s);
+
+    s->drained |= ret == AVERROR_EOF;
+    s->ended    = s->drained && s->index + 1 >= s->demuxer.sequence.count;
+    return s->drained ? 0 : ret;
+}
+
+/* In a sequence, show the picture before in the place of one that is missing or broken. */
+static int hold_picture(InputFile *s)
+{
+    const SequencePicture *lost = &s->demuxer.sequence.pictures[++s->index];
+
+    if (!s->index)
+        return fail(AVERROR_INVALIDDATA, "The picture '%s' cannot be decoded. Replace or remove it.", lost->name);
+    if (lost->name)
+        warn("The picture '%s' cannot be decoded; the one before is shown in its place.", lost->name);
+    else if (!s->nb_held++)
+        warn("The sequence '%s' lacks number %"PRId64"; the picture before fills each such gap.", s->demuxer.name, lost->number);
+    set_time(s, AV_NOPTS_VALUE);
+    return 0;
+}
+
+/* Programs that write pictures choose a format for each, so the first may be grey, or have two colours, by chance. */
+static enum AVPixelFormat roomier_format(const InputFile *s, enum AVPixelFormat format)
+{
+    const int bits = av_pix_fmt_desc_get(format)->comp[0].depth;
+
+    if (s->demuxer.sequence.count < 2)
+        return format;
+    if (format == AV_PIX_FMT_PAL8)
+        return AV_PIX_FMT_RGB24;
+    if (is_grey(format) && !s->request.has_depth && bits <= 16)
+        return bits > 8 ? AV_PIX_FMT_YUV444P16 : AV_PIX_FMT_YUV444P;
+    return bits == 1 ? AV_PIX_FMT_GRAY8 : format;
+}
+
+static void describe_stream(InputFile *s, const AVFrame *frame)
+{
+    const AVStream *st = s->demuxer.format->streams[s->stream];
+    const AVMVDInfo *info = av_mvd_info_get(frame);
+    StreamProps *p = &s->props;
+
+    *p = stream_props_read(st->codecpar, frame);
+    p->file_tags        = s->demuxer.format->metadata;
+    p->track_tags       = st->metadata;
+    s->stored_format    = frame->format;
+    s->is_coded_rig     = !!info;
+    s->has_depth_tracks = info && info->depth_views;
+    s->nb_pictures      = 1 + (s->request.all_layers && av_frame_get_side_data(frame, AV_FRAME_DATA_VIEW_ID));
+    s->decoded          = shape_of(frame);
+    s->conformer.props  = p;
+    s->conformer.wanted = (Shape){ frame->width, frame->height, roomier_format(s, frame->format) };
+    if (is_grey(frame->format)) {
+        p->matrix = AVCOL_SPC_UNSPECIFIED;
+        p->range  = p->range == AVCOL_RANGE_MPEG ? p->range : AVCOL_RANGE_JPEG;
+    }
+}
+
+static int tell_of_change(InputFile *s, const AVFrame *frame)
+{
+    const Shape *first = &s->conformer.wanted;
+    const char *name = s->demuxer.sequence.count ? s->demuxer.sequence.pictures[s->index].name : s->demuxer.name;
+    const int bits = av_pix_fmt_desc_get(first->format)->comp[0].depth, now = av_pix_fmt_desc_get(frame->format)->comp[0].depth;
+
+    if (has_shape(frame, s->decoded))
+        return 0;
+    s->decoded = shape_of(frame);
+    if (s->request.has_depth && (now > bits || (now == 32) != (bits == 32)))
+        return fail(AVERROR_INPUT_CHANGED, "The depth changes from %d to %d bits in '%s', at frame %"PRId64", and so may "
+                    "its meaning. Give all maps one format.", bits, now, name, s->index);
+    if ((frame->width != first->width || frame->height != first->height || now > bits) && !s->warned_shape++)
+        warn("'%s' has %dx%d %s at frame %"PRId64"; it is converted to the %dx%d %s of the first.", name, frame->width,
+             frame->height, av_get_pix_fmt_name(frame->format), s->index, first->width, first->height,
+             av_get_pix_fmt_name(s->stored_format));
+    return 0;
+}
+
+static int finish_picture(InputFile *s, AVFrame *frame)
+{
+    /* None of these holds for the upright, single view of another rig that the picture becomes. */
+    static const enum AVFrameSideDataType stale[] = {
+        AV_FRAME_DATA_MVD_INFO, AV_FRAME_DATA_STEREO3D, AV_FRAME_DATA_VIEW_ID, AV_FRAME_DATA_DISPLAYMATRIX,
+    };
+    const StreamProps *p = &s->props;
+    int ret;
+
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(stale); i++)
+        av_frame_remove_side_data(frame, stale[i]);
+    if ((ret = tell_of_change(s, frame)) < 0 || (ret = conformer_apply(&s->conformer, frame)) < 0)
+        return ret;
+    frame->crop_top    = p->crop_top;
+    frame->crop_bottom = p->crop_bottom;
+    frame->crop_left   = p->crop_left;
+    frame->crop_right  = p->crop_right;
+    return p->crop_top || p->crop_bottom || p->crop_left || p->crop_right ?
+           av_frame_apply_cropping(frame, AV_FRAME_CROP_UNALIGNED) : 0;
+}
+
+int input_file_advance(InputFile *s)
+{
+    const int64_t last_pts = s->picture[0]->pts;
+    int ret = look_ahead(s);
+
+    if (ret < 0 || s->ended)
+        return ret;
+    if (s->demuxer.sequence.count && (s->drained || s->next->pts > s->index + 1))
+        return hold_picture(s);
+    av_frame_unref(s->picture[0]);
+    av_frame_move_ref(s->picture[0], s->next);
+    s->index = s->demuxer.sequence.count ? s->index + 1 : stream_of(s)->nb_given - 1;
+    if (!s->nb_pictures)
+        describe_stream(s, s->picture[0]);
+    if (s->nb_pictures > 1)
+        ret = complete_pair(s);
+    for (int i = 0; i < s->nb_pictures && ret >= 0; i++)
+        ret = finish_picture(s, s->picture[i]);
+    if (ret >= 0)
+        set_time(s, last_pts);
+    return ret;
+}
+
+int input_file_open(InputFile *s, const InputRequest *request)
+{
+    Demuxer *r = &s->demuxer;
+    int ret;
+
+    s->request       = *request;
+    r->packed        = request->packed;
+    r->wants_numbers = request->track.is_depth;
+    if ((ret = demux_open(r, request->name)) < 0 || (ret = s->stream = track_choose(r, &request->track)) < 0)
+        return ret;
+    if (!(s->picture[0] = av_frame_alloc()) || !(s->picture[1] = av_frame_alloc()) || !(s->next = av_frame_alloc()))
+        return AVERROR(ENOMEM);
+
+    s->rate        = s->grid.rate = r->sequence.is_timed ? image_sequence_rate(&r->sequence) : stream_of(s)->frame_rate;
+    s->untimed     = demux_is_pictures(r) || r->format->iformat->flags & AVFMT_NOTIMESTAMPS;
+    s->states_rate = r->sequence.is_timed || (!demux_is_pictures(r) && stream_of(s)->parameters->framerate.num > 0);
+    s->index       = -1;
+    s->due_pts     = AV_NOPTS_VALUE;
+    if ((ret = stream_decoder_open(&r->video, s->stream, request->all_layers ? STREAM_ALL_LAYERS : 0)) < 0 ||
+        (ret = input_file_advance(s)) < 0)
+        return ret;
+    return s->ended ? fail(AVERROR_INVALIDDATA, "'%s' holds no picture that can be decoded.", r->name) : 0;
+}
+
+void input_file_close(InputFile *s)
+{
+    conformer_uninit(&s->conformer);
+    demux_close(&s->demuxer);
+    av_frame_free(&s->picture[0]);
+    av_frame_free(&s->picture[1]);
+    av_frame_free(&s->next);
+}
+
+void input_file_set_clock(InputFile *s, PictureClock clock)
+{
+    if (!s->untimed)
+        return;
+    s->clock = clock;
+    s->rate  = clock.rate;
+    set_time(s, AV_NOPTS_VALUE);
+}
+
+/* The timestamp of a picture in a sequence is its index, which broken pictures cannot upset. */
+static int skip(InputFile *s, int64_t index, int64_t time)
+{
+    const int by_stamp = s->demuxer.sequence.count;
+    const int ret = by_stamp ? seek_forward(&s->demuxer, s->stream, INT64_MAX,
+                                            av_rescale_q(FFMIN(index, INT_MAX), stream_of(s)->time_base, AV_TIME_BASE_Q))
+                             : seek_forward(&s->demuxer, s->stream, index, time);
+
+    if (ret > 0) {
+        av_frame_unref(s->next);
+        s->due_pts = index != INT64_MAX && !by_stamp ? stream_of(s)->resume_pts : AV_NOPTS_VALUE;
+        s->index   = by_stamp ? stream_of(s)->resume_pts - 1 : s->index;
+    }
+    return FFMIN(ret, 0);
+}
+
+int input_file_seek_index(InputFile *s, int64_t index)
+{
+    int ret = index > s->index + 1 ? skip(s, index, INT64_MAX) : 0;
+
+    while (ret >= 0 && !s->ended && s->index < index)
+        ret = input_file_advance(s);
+    return ret;
+}
+
+/* As set_time() will make it. */
+static int64_t next_time(const InputFile *s)
+{
+    const int64_t now = input_file_time(s);
+
+    if (s->untimed && !s->leader)
+        return clock_time(s, s->demuxer.sequence.count ? s->index + 1 : stream_of(s)->nb_given - 1);
+    return !s->leader && frame_time(s->next) > now ? frame_time(s->next) : av_sat_add64(now, input_file_period(s));
+}
+
+int input_file_follow(InputFile *s, int64_t time)
+{
+    int ret = 0;
+
+    if (is_led(s))
+        return input_file_seek_index(s, s->leader->index);
+    while (ret >= 0 && av_sat_sub64(time, input_file_time(s)) > MVD_SAME_TIME && (ret = look_ahead(s)) >= 0 &&
+           !s->ended && ff_mvd_next_is_nearer(time, input_file_time(s), next_time(s)))
+        ret = input_file_advance(s);
+    return ret;
+}
+
+/* Of an untimed file: the last picture up to a time. */
+static int64_t index_at(const InputFile *s, int64_t time)
+{
+    int64_t index = s->index;
+
+    if (!s->clock.epoch)
+        return av_rescale_q_rnd(av_sat_sub64(time, clock_time(s, 0)), AV_TIME_BASE_Q, av_inv_q(s->rate), AV_ROUND_DOWN);
+    while (index + 1 < s->demuxer.sequence.count && clock_time(s, index + 1) <= time)
+        index++;
+    return index;
+}
+
+int input_file_seek_roughly(InputFile *s, int64_t time, int reach)
+{
+    int ret = s->leader ? 0 : s->untimed ? skip(s, index_at(s, time), INT64_MAX) : skip(s, INT64_MAX, time);
+
+    if (ret >= 0 && reach && (ret = look_ahead(s)) >= 0 && !s->ended)
+        time = FFMIN(time, av_sat_add64(next_time(s), av_rescale_q(reach, av_inv_q(s->rate), AV_TIME_BASE_Q)));
+    return ret < 0 ? ret : input_file_follow(s, time);
+}
+
+int input_file_seek_time(InputFile *s, int64_t time)
+{
+    return input_file_seek_roughly(s, time, 0);
+}
+
+int64_t input_file_time(const InputFile *s)
+{
+    return frame_time(s->picture[0]);
+}
+
+int64_t input_file_period(const InputFile *s)
+{
+    return av_rescale_q(s->picture[0]->duration, s->picture[0]->time_base, AV_TIME_BASE_Q);
+}
+
+int64_t input_file_duration(const InputFile *s)
+{
+    const int64_t duration = demux_duration(&s->demuxer);
+
+    if (s->clock.epoch)
+        return clock_time(s, INT_MAX) - clock_time(s, 0) + input_file_period(s);
+    return !s->untimed ? duration : av_rescale_q(duration, stream_of(s)->frame_rate, s->rate);
+}

@@ -1,0 +1,31 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/**
+ * @file
+ * What a container holds
+ */
+
+#ifndef CONTAINER_H
+#define CONTAINER_H
+
+#include "libavformat/avformat.h"
+
+/** @return whether a muxer takes a stream, and a demuxer would give it back */
+int container_holds(const AVOutputFormat *format, const AVCodecParameters *stream);
+
+/** @return the ending of a file that holds a stream, such as ".mkv"; NULL if none does */
+const char *container_advise(const AVCodecParameters *stream, int allows_matroska);
+
+/**
+ * Have the projection and the packing of a video stream written, in the form that the file has for them.
+ *
+ * @param is_spatial the stream is MV-HEVC
+ * @return the name of its projection if the file has no place for that, else NULL
+ */
+const char *container_fit_video(AVFormatContext *file, AVCodecParameters *stream, int is_spatial);
+
+#endif /* CONTAINER_H */

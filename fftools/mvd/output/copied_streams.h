@@ -1,0 +1,22 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/**
+ * @file
+ * What is copied beside the pictures: sound, subtitles, attachments, cover art and chapters
+ */
+
+#ifndef COPIED_STREAMS_H
+#define COPIED_STREAMS_H
+
+#include "fftools/mvd/io/demux.h"
+
+#include "mux.h"
+
+/** Add them to an output that has its video tracks, unless its format is one without sound. */
+int copied_streams_add(const Outputs *outputs, Output *output, Demuxer *from);
+
+#endif /* COPIED_STREAMS_H */

@@ -1,0 +1,65 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+#include "libavformat/avformat.h"
+#include "libavutil/mem.h"
+
+#include "fftools/mvd/io/image_sequence.h"
+
+#include "picture_files.h"
+
+int picture_files_is_pattern(const char *name)
+{
+    char path[MAX_NAME];
+
+    return av_get_frame_filename(path, sizeof(path), name, 1) >= 0;
+}
+
+static int add_file(PictureFiles *p, FileSet *set)
+{
+    AtomicFile *file = av_mallocz(sizeof(*file));
+    char name[MAX_NAME];
+
+    if (!file || av_dynarray_add_nofree(&p->files, &p->nb_files, file) < 0) {
+        av_free(file);
+        return AVERROR(ENOMEM);
+    }
+    if (av_get_frame_filename(name, sizeof(name), p->pattern, p->nb_files) < 0)
+        return AVERROR(ENAMETOOLONG);
+    return set ? atomic_file_open(file, name, set) : atomic_file_open_another(file, name, p->files[0]);
+}
+
+int picture_files_open(PictureFiles *p, const char *pattern, FileSet *set)
+{
+    return (p->pattern = av_strdup(pattern)) ? add_file(p, set) : AVERROR(ENOMEM);
+}
+
+void picture_files_close(PictureFiles *p)
+{
+    for (int i = 0; i < p->nb_files; i++) {
+        atomic_file_close(p->files[i]);
+        av_free(p->files[i]);
+    }
+    p->nb_files = 0;
+    av_freep(&p->files);
+    av_freep(&p->pattern);
+}
+
+int picture_files_write(PictureFiles *p, const AVPacket *packet)
+{
+    const int ret = p->nb_written < p->nb_files ? 0 : add_file(p, NULL);
+
+    return ret < 0 ? ret : atomic_file_write_data(p->files[p->nb_written++], packet->data, packet->size);
+}
+
+int picture_files_commit(PictureFiles *p)
+{
+    int ret = 0;
+
+    for (int i = 0; i < p->nb_written && ret >= 0; i++)
+        ret = atomic_file_commit(p->files[i]);
+    return ret;
+}
