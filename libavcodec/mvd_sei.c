@@ -26,7 +26,7 @@
 #include "mvd_sei.h"
 #include "put_bits.h"
 
-#define VERSION         3    ///< the latest; a picture takes the earliest that holds it
+#define VERSION         4    ///< the latest; a picture takes the earliest that holds it
 #define CHECKSUM_SIZE   2
 #define CHECKSUM_START  0xFFFF
 #define MAX_FIXED_SIZE  1024 ///< bounds a payload without its layer map and fusion
@@ -34,7 +34,7 @@
 #define CAMERA_FLOATS   19
 
 static_assert(AV_MVD_MAX_VIEWS == 3 && AV_MVD_SCHEME_NB == 3 && AV_MVD_SAMPLING_NB == 4 &&
-              AV_MVD_GEOMETRY_NB == 2 && AV_MVD_MODEL_NB == 4 && AV_MVD_MAX_LAYERS == 8 &&
+              AV_MVD_METHOD_NB == 2 && AV_MVD_GEOMETRY_NB == 2 && AV_MVD_MODEL_NB == 4 && AV_MVD_MAX_LAYERS == 8 &&
               AV_MVD_MAX_CLASSES == 16 && AV_MVD_MAX_TERMS == 8 && AV_MVD_MAX_GRID == 16 &&
               AV_MVD_GAIN_ONE == 8 && sizeof(AVMVDCamera) == CAMERA_FLOATS * sizeof(uint32_t) &&
               AV_MVD_FUSION_MAX_NEIGHBOURS == 16 && AV_MVD_FUSION_MAX_REACH == 8 && AV_MVD_FUSION_MAX_WEIGHT == 64 &&
@@ -350,6 +350,11 @@ static void code_offset(Coder *c, AVMVDInfo *info)
     info->vertical_offset = se(c, 0, AV_MVD_MAX_OFFSET * AV_MVD_OFFSET_ONE, info->vertical_offset);
 }
 
+static void code_method(Coder *c, AVMVDInfo *info)
+{
+    info->method = ue(c, 0, AV_MVD_METHOD_NB - 1, info->method);
+}
+
 /* Each section codes the fields from one offset of AVMVDInfo up to the next. */
 static const struct {
     void (*code)(Coder *c, AVMVDInfo *info);
@@ -363,7 +368,8 @@ static const struct {
     { code_prediction, FIELDS(prediction, nb_layers),   1 },
     { code_layer,      FIELDS(nb_layers,  map_columns), 1 },
     { code_fusion,     FIELDS(fusion,     vertical_offset), 2 },
-    { code_offset,     offsetof(AVMVDInfo, vertical_offset), offsetof(AVMVDInfo, vertical_offset) + sizeof(int), 3 },
+    { code_offset,     FIELDS(vertical_offset, method), 3 },
+    { code_method,     offsetof(AVMVDInfo, method), offsetof(AVMVDInfo, method) + sizeof(enum AVMVDMethod), 4 },
 };
 
 static int same_sections(const AVMVDInfo *a, const AVMVDInfo *b)
@@ -448,7 +454,7 @@ static int write_payload(uint8_t **payload, AVMVDInfo *info, const MVDKeyframe *
     /* The dearest runs in a map are those of two blocks, at three bits. */
     int size = MAX_FIXED_SIZE + MAX_FUSION_SIZE + (info ? map_size(info) / 4 : 0);
     PutBitContext pb;
-    Coder c = { .pb = &pb, .version = !info ? 1 : info->vertical_offset ? 3 : info->fusion.spacing ? 2 : 1 };
+    Coder c = { .pb = &pb, .version = !info ? 1 : info->method ? 4 : info->vertical_offset ? 3 : info->fusion.spacing ? 2 : 1 };
 
     *payload = av_mallocz(size + AV_INPUT_BUFFER_PADDING_SIZE);
     if (!*payload)
@@ -505,6 +511,7 @@ static int read_info(Coder *c, AVMVDInfo **info, const AVMVDInfo *key)
     memcpy(*info, &fields, offsetof(AVMVDInfo, map_columns));
     (*info)->fusion          = fields.fusion;
     (*info)->vertical_offset = fields.vertical_offset;
+    (*info)->method          = fields.method;
     code_map(c, *info, key);
     return av_mvd_info_check(*info, size) ? AVERROR_INVALIDDATA : 0;
 }

@@ -29,7 +29,7 @@ static const AVOptionArrayDef eta_array = { .size_max = MVD_NB_DIRECTIONS, .sep 
 static const AVOption ddfu_options[] = {
     { "mode", "set the classes and terms", MVD_RESTORE_OFFSET(mode),
       AV_OPT_TYPE_INT, { .i64 = MODE_AUTO }, MODE_AUTO, MODE_DIRECTIONAL, MVD_FLAGS, .unit = "mode" },
-        MVD_CONST("auto",        "that of the weights, else confidence",  MODE_AUTO,        "mode"),
+        MVD_CONST("auto",        "that of the side data, else confidence",MODE_AUTO,        "mode"),
         MVD_CONST("confidence",  "by how well the neighbour matches",     MODE_CONFIDENCE,  "mode"),
         MVD_CONST("directional", "by the pattern's direction, published", MODE_DIRECTIONAL, "mode"),
     { "eta", "set the five weights of the directional mode", offsetof(DDFUContext, eta),
@@ -43,7 +43,8 @@ AVFILTER_DEFINE_CLASS(ddfu);
 
 static void method(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int mode)
 {
-    const int carried = !rig->setup.originals && rig->view[view].info.weights.model == AV_MVD_MODEL_DIRECTIONAL;
+    const int carried = rig->info.method == AV_MVD_METHOD_PUBLISHED ||
+                        (!rig->setup.originals && rig->view[view].info.weights.model == AV_MVD_MODEL_DIRECTIONAL);
 
     ff_mvd_ddfu(f, graph, rig, view, reference, mode == MODE_AUTO ? carried : mode == MODE_DIRECTIONAL);
 }

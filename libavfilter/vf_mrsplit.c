@@ -14,6 +14,7 @@
 
 #include "filters.h"
 
+#include "mvd/engine/ops.h"
 #include "mvd/engine/plane.h"
 #include "mvd/engine/resample.h"
 #include "mvd/rig/pictures.h"
@@ -24,6 +25,7 @@ typedef struct MRSplitContext {
     AVRational ratio, depth_ratio;
     int filter, depth_filter;
     int depth_bits;
+    int method;
 } MRSplitContext;
 
 typedef struct Work {
@@ -50,12 +52,18 @@ static const AVOption mrsplit_options[] = {
     { "depth_ratio", "set the scale of the depth maps", OFFSET(depth_ratio),
       AV_OPT_TYPE_RATIONAL, { .dbl = 0.5 }, 0, 1, MVD_FLAGS },
     { "depth_filter", "set how depth is reduced", OFFSET(depth_filter), AV_OPT_TYPE_INT,
-      { .i64 = AV_MVD_SAMPLING_MEDIAN }, AV_MVD_SAMPLING_POINT, AV_MVD_SAMPLING_MEDIAN, MVD_FLAGS, .unit = "depth" },
+      { .i64 = 0 }, 0, AV_MVD_SAMPLING_MEDIAN, MVD_FLAGS, .unit = "depth" },
+        MVD_CONST("auto",   "as the method needs",            0,                      "depth"),
+        MVD_CONST("lanczos", "three lobes",                   AV_MVD_SAMPLING_LANCZOS, "depth"),
         MVD_CONST("point",  "the first sample of each block", AV_MVD_SAMPLING_POINT,  "depth"),
         MVD_CONST("median", "a median of each block",         AV_MVD_SAMPLING_MEDIAN, "depth"),
     { "depth_bits", "set the bit depth of the depth maps, 8 or 10", OFFSET(depth_bits),
       AV_OPT_TYPE_INT, { .i64 = 8 }, 8, 10, MVD_FLAGS },
     MVD_RIG_OPTIONS,
+    { "method", "set how a decoder is to restore the rig", OFFSET(method),
+      AV_OPT_TYPE_INT, { .i64 = AV_MVD_METHOD_FITTED }, 0, AV_MVD_METHOD_NB - 1, MVD_FLAGS, .unit = "method" },
+        MVD_CONST("fitted",    "by classes and weights", AV_MVD_METHOD_FITTED,    "method"),
+        MVD_CONST("published", "as the papers do",       AV_MVD_METHOD_PUBLISHED, "method"),
     { NULL }
 };
 
@@ -107,11 +115,15 @@ static void add_view(const MRSplitContext *s, MVDRowGraph *graph, const Work *wo
 static void add_depth(const MRSplitContext *s, MVDRowGraph *graph, const Work *work)
 {
     const AVMVDInfo *info = &work->info;
+    const int is_filtered = info->sampling == AV_MVD_SAMPLING_LANCZOS && info->scale.den > 1;
+    MVDRows *depth = ff_mvd_depth(graph, &s->rig, info->view, MVD_FULL_GRID);
 
-    ff_mvd_store(ff_mvd_downsample(ff_mvd_depth(graph, &s->rig, info->view, MVD_FULL_GRID), info->scale,
-                                   info->sampling, ff_mvd_scaled(info->width, info->scale),
-                                   ff_mvd_scaled(info->height, info->scale)),
-                 ff_mvd_depth_plane(work->out));
+    /* A quarter of the range leaves a filter room to overshoot. */
+    if (is_filtered)
+        depth = ff_mvd_scale_by(depth, 32768 / 4, 0);
+    depth = ff_mvd_downsample(depth, info->scale, info->sampling, ff_mvd_scaled(info->width, info->scale),
+                              ff_mvd_scaled(info->height, info->scale));
+    ff_mvd_store(is_filtered ? ff_mvd_map_depth(depth, 0, 4 * MVD_DEPTH_MAX) : depth, ff_mvd_depth_plane(work->out));
     ff_mvd_store_grey_chroma(graph, work->out);
 }
 
@@ -136,6 +148,7 @@ static int prepare(AVFilterContext *ctx, Work *work, const MVDPicture *picture, 
 
     *work = (Work) { picture, picture->info };
     info->scheme            = s->scheme;
+    info->method            = s->method;
     info->base_view         = ff_mvd_base_view(s->rig.nb_views);
     info->depth_views       = depth_views;
     info->coded_width       = outlink->w;
@@ -212,6 +225,8 @@ static av_cold int init(AVFilterContext *ctx)
                "and depth_bits 8 or 10.\n");
         return AVERROR(EINVAL);
     }
+    if (!s->depth_filter)
+        s->depth_filter = s->method == AV_MVD_METHOD_PUBLISHED ? AV_MVD_SAMPLING_LANCZOS : AV_MVD_SAMPLING_MEDIAN;
     return ff_mvd_rig_init(ctx, &setup);
 }
 

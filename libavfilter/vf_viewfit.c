@@ -27,7 +27,7 @@ AVFILTER_DEFINE_CLASS(viewfit);
 static void method(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int mode)
 {
     if (ff_mvd_is_rows(rig))
-        ff_mvd_ddfu(f, graph, rig, view, reference, 0);
+        ff_mvd_ddfu(f, graph, rig, view, reference, rig->info.method == AV_MVD_METHOD_PUBLISHED);
     else
         ff_mvd_vsqm(f, graph, rig, view, reference, 0);
 }
@@ -48,13 +48,14 @@ static int fit_view(AVFilterContext *ctx, const MVDPicture *picture)
 static int process(AVFilterContext *ctx)
 {
     const MVDRig *rig = ctx->priv;
+    const int has_weights = ff_mvd_is_rows(rig) || rig->info.method != AV_MVD_METHOD_PUBLISHED;
     int ret = 0;
 
     for (int i = 0; i < ctx->nb_outputs && ret >= 0; i++) {
         const MVDPicture *picture = ff_mvd_rig_picture(rig, i);
 
-        ret = i < rig->nb_views && ff_mvd_can_fit(rig, picture - rig->view) ? fit_view(ctx, picture)
-                                                                            : ff_mvd_rig_pass(ctx, i, picture);
+        ret = i < rig->nb_views && has_weights && ff_mvd_can_fit(rig, picture - rig->view) ? fit_view(ctx, picture)
+                                                                                           : ff_mvd_rig_pass(ctx, i, picture);
     }
     return ret;
 }

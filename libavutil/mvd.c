@@ -87,6 +87,8 @@ static const char *check_rig(const AVMVDInfo *info)
         return "the base view or a depth map is not in the rig";
     if (!within(info->scheme, 0, AV_MVD_SCHEME_NB - 1))
         return "the scheme is unknown";
+    if (!within(info->method, 0, AV_MVD_METHOD_NB - 1))
+        return "the method is unknown";
     if (!within(info->width, 1, AV_MVD_MAX_SIZE) || !within(info->height, 1, AV_MVD_MAX_SIZE))
         return "the full size is out of range";
     if (!within(info->vertical_offset, -max_offset, max_offset))

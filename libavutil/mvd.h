@@ -87,6 +87,13 @@ enum AVMVDSampling {
     AV_MVD_SAMPLING_NB ///< not part of the ABI
 };
 
+/** How a decoder restores the views and the depth. */
+enum AVMVDMethod {
+    AV_MVD_METHOD_FITTED,    ///< by classes of pixels, with weights that are built in or in AVMVDInfo.weights
+    AV_MVD_METHOD_PUBLISHED, ///< as the papers do; only AV_MVD_MODEL_DIRECTIONAL has weights
+    AV_MVD_METHOD_NB         ///< not part of the ABI
+};
+
 enum AVMVDGeometry {
     AV_MVD_GEOMETRY_DISPARITY, ///< rectified and evenly spaced: dmin and dmax apply
     AV_MVD_GEOMETRY_CAMERAS,   ///< AVMVDInfo.cameras applies
@@ -257,6 +264,8 @@ typedef struct AVMVDInfo {
      * shows the scene than view n, in units of 1 / AV_MVD_OFFSET_ONE of a full-size pixel.
      */
     int vertical_offset;
+
+    enum AVMVDMethod method; ///< part of the rig
 } AVMVDInfo;
 
 /**

@@ -232,6 +232,8 @@ static void add_rig(Description *d, const AVMVDInfo *info)
     }
     if (info->vertical_offset)
         add(d, "vertical_offset", "%g", info->vertical_offset / (double)AV_MVD_OFFSET_ONE);
+    if (info->method == AV_MVD_METHOD_PUBLISHED)
+        add(d, "method", "published");
     if (info->baseline)
         add(d, "baseline", "%u", info->baseline);
     if (info->field_of_view)

@@ -167,6 +167,12 @@ static void test_known_fusion(void)
     info->fusion = (AVMVDFusion){ 0 };
     check_known("011 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  0  00111", info, &no_key);
 
+    /* Version 4: the published method, and one that is not known */
+    info->vertical_offset = 0;
+    info->method          = AV_MVD_METHOD_PUBLISHED;
+    check_known("00100 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  0  1  010", info, &no_key);
+    av_assert0(read_bits("00100 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  0  1  011", &no_key, &no_key) == AVERROR_INVALIDDATA);
+
     /* A neighbour that is the picture itself, and a weight of 72 */
     av_assert0(read_bits("010 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  1 00001  1 10  0 0",
                          &no_key, &no_key) == AVERROR_INVALIDDATA);
@@ -295,6 +301,7 @@ static AVMVDInfo *random_info(const AVMVDInfo *key)
         random_rig(&fields);
         if (fields.geometry == AV_MVD_GEOMETRY_DISPARITY && pick(0, 1))
             fields.vertical_offset = pick(-AV_MVD_MAX_OFFSET * AV_MVD_OFFSET_ONE, AV_MVD_MAX_OFFSET * AV_MVD_OFFSET_ONE);
+        fields.method = !pick(0, 3);
         key = NULL;
     }
     if (!key || new_picture)
@@ -317,6 +324,7 @@ static AVMVDInfo *random_info(const AVMVDInfo *key)
     memcpy(info, &fields, offsetof(AVMVDInfo, map_columns));
     info->fusion          = fields.fusion;
     info->vertical_offset = fields.vertical_offset;
+    info->method          = fields.method;
     blocks = info->map_columns * info->map_rows;
     for (int i = 0, run = 0, held = pick(0, 1); i < blocks; i++, run--) {
         if (!run) {

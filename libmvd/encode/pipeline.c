@@ -215,6 +215,8 @@ static int make_split(Pipeline *p)
     av_bprintf(text, "mrsplit=views=%d:depths=%d%s:scheme=%s:depth_ratio=%d/%d", p->rig.nb_views,
                p->rig.nb_depths, p->rig.geometry, scheme_name(plan_coded_scheme(&p->plan)),
                c->depth_ratio.num, c->depth_ratio.den);
+    if (c->method == AV_MVD_METHOD_PUBLISHED)
+        av_bprintf(text, ":method=published");
     if (p->rig.depth_bits)
         av_bprintf(text, ":depth_bits=%d", p->rig.depth_bits);
     if (c->ratio.num)

@@ -26,6 +26,7 @@ static const PlanParams defaults = {
     .depth_ratio  = { 1, 2 },
     .interview    = INTERVIEW_NONE,
     .depth_maps   = DEPTH_MAPS_ALL,
+    .method       = -1,
     .fallback     = -1,
     .effort       = -1,
     .fit          = 1,
@@ -74,6 +75,8 @@ static enum PlanFault find_fault(const Plan *p, const Rig *rig)
     if (c->scheme == SCHEME_SPATIAL &&
         (c->ratio.num != c->ratio.den || c->interview != INTERVIEW_NONE || p->nb_layers || c->side_offset))
         return PLAN_SPATIAL_REDUCED;
+    if (c->scheme == SCHEME_SPATIAL && c->method == AV_MVD_METHOD_PUBLISHED)
+        return PLAN_SPATIAL_PUBLISHED;
     if (p->nb_layers && (rig->nb_views < 2 || !rig->nb_depths))
         return PLAN_LAYERS_LACK_RIG;
     if (p->nb_layers && rows)
@@ -148,7 +151,11 @@ enum PlanFault plan_choose(Plan *p, const Rig *rig, const PlanParams *params)
         c->depth_offset = VUO_DEPTH_OFFSET;
     if (c->scheme == SCHEME_SPATIAL && !c->ratio.num)
         c->ratio = av_make_q(1, 1);
+    if (c->method == AV_MVD_METHOD_PUBLISHED && c->fusion < 0)
+        c->fusion = 0;
     plan_params_fill(c, &defaults);
+    if (c->method == AV_MVD_METHOD_PUBLISHED && c->scheme != AV_MVD_SCHEME_ROWS)
+        c->fit = 0;
     p->depth_views       = coded_depth_views(rig, c->depth_maps);
     c->fit              &= rig->nb_views > 1 && rig->nb_depths;
     c->depth_interleave &= av_popcount(p->depth_views) > 1;

@@ -57,6 +57,7 @@ enum PlanFault {
     PLAN_SHARES_TOO_LARGE,
     PLAN_SPATIAL_NOT_A_PAIR,
     PLAN_SPATIAL_REDUCED,      ///< with a ratio, another prediction, layers, or an offset for the second view
+    PLAN_SPATIAL_PUBLISHED,
     NB_PLAN_FAULTS
 };
 

@@ -14,6 +14,7 @@
 const PlanParamInfo plan_param_table[] = {
     { PARAM(compat,           CHOICE),  "2d|any",                          "whether the first track must be ordinary video (2d)" },
     { PARAM(scheme,           CHOICE),  "mixed|rows|uniform|spatial|auto", "how the views are reduced (auto: by trials)" },
+    { PARAM(method,           CHOICE),  "fitted|published",                "how views and depth are restored (fitted)" },
     { PARAM(ratio,            RATIO),   "1|3/4|1/2|1/4|auto",              "size of the reduced views" },
     { PARAM(interview,        CHOICE),  "none|warp|interleave",            "prediction between views" },
     { PARAM(fallback,         CHOICE),  "0|1",                             "code GOPs in which warp does not pay as simulcast" },

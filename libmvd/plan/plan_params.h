@@ -31,6 +31,7 @@ enum Compat    { COMPAT_2D, COMPAT_ANY };
 typedef struct PlanParams {
     int compat;     ///< enum Compat
     int scheme;     ///< enum AVMVDScheme or one of those above
+    int method;     ///< enum AVMVDMethod; may stay open, for fitted
     AVRational ratio, depth_ratio;
     int interview;  ///< enum Interview
     int depth_maps; ///< enum DepthMaps

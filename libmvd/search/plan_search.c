@@ -525,7 +525,7 @@ static void say(const Search *s, const Plan *plan, int unseen)
 
 static int is_auto(const PlanParams *given)
 {
-    return given->scheme < 0 || given->scheme == SCHEME_AUTO;
+    return given->scheme < 0 ? given->method != AV_MVD_METHOD_PUBLISHED : given->scheme == SCHEME_AUTO;
 }
 
 int plan_search_effort(const Plan *plan, const Lookahead *lookahead, const PlanParams *given)

@@ -1,6 +1,6 @@
 # Stored files of each format version. Their references never change.
 
-FATE_MVD_FORMAT = fate-mvd-format1 fate-mvd-format2 fate-mvd-format3
+FATE_MVD_FORMAT = fate-mvd-format1 fate-mvd-format2 fate-mvd-format3 fate-mvd-format4
 
 FATE_MVD-$(call ALLYES, FFMVD FFMPEG H264_DECODER HEVC_DECODER) += $(FATE_MVD_FORMAT)
 $(FATE_MVD_FORMAT): CMD = sh $(SRC_PATH)/tests/mvd/format.sh $(TARGET_PATH) tests/data/$(@:fate-%=%) \

@@ -1,7 +1,8 @@
 #!/bin/sh
 # Files of released format versions must decode to the same pictures for ever.
 # format.sh PROGRAMS WORK decode DIRECTORY prints the checksums of the views of each file there.
-# format.sh PROGRAMS WORK make DIRECTORY writes the files of version 1; make_fused and make_offset those of 2 and 3.
+# format.sh PROGRAMS WORK make DIRECTORY writes the files of version 1; make_fused, make_offset and make_published
+# those of 2, 3 and 4.
 directory=$(cd "$4" && pwd)
 # shellcheck source=tests/mvd/common.sh
 . "$(dirname "$0")/common.sh"
@@ -58,6 +59,12 @@ make_offset_files() {
         [l]crop=160:96:0:3[left];[r]crop=160:96:160:0[right];[left][right]hstack,format=yuv420p" -c:v ffv1 in.mkv
     store offset-whole -i in.mkv -layout sbs -scheme mixed -ratio 1 -interview warp -fusion 0 -g 20
     store offset-reduced -i in.mkv -layout sbs -scheme mixed -ratio 3/4 -interview warp -g 20
+}
+
+make_published_files() {
+    scene 4 views=2:d=0.12
+    pair published-mixed -dmin 1 -dmax 9 -method published
+    pair published-rows  -dmin 1 -dmax 9 -method published -scheme rows
 }
 
 decode_files() {

@@ -48,6 +48,8 @@ static const char *const fault_messages[NB_PLAN_FAULTS] = {
     [PLAN_SPATIAL_REDUCED] =
         "-scheme spatial keeps both views whole, and settles their prediction and quality by itself. "
         "Leave -ratio, -interview, -layers and -side-offset out.",
+    [PLAN_SPATIAL_PUBLISHED] =
+        "-method published restores reduced views, and -scheme spatial has none. Use -scheme mixed or rows.",
 };
 
 int planning_open(Planning *p, const Options *o)

@@ -44,6 +44,7 @@ struct MVDChain {
     MVDChainOutputs outputs;
 
     enum AVMVDScheme scheme;
+    int is_published;
     int nb_views, width, height;
     unsigned views, depths; ///< at hand
 
@@ -180,14 +181,14 @@ static void add_tracks(MVDChain *c, const MVDInstant *instant)
 static unsigned add_depth_stages(MVDChain *c)
 {
     const unsigned derived = c->outputs.depths & ~c->depths ? ((1U << c->nb_views) - 1) & ~c->depths : 0;
-    char options[32];
+    char options[64];
     End next;
 
     /* Any GOP may be predicted, and views that are not pass through. */
     if (av_popcount(c->views) > 1 && c->scheme != AV_MVD_SCHEME_ROWS)
         add_stage(c, "viewpred", list_rig(c), ":mode=add");
-    snprintf(options, sizeof(options), ":derive=%d:lazy=%d", av_popcount(derived),
-             !c->outputs.depths && !c->outputs.fit && !(c->outputs.views & ~c->views));
+    snprintf(options, sizeof(options), ":method=%s:derive=%d:lazy=%d", c->is_published ? "lanczos" : "refine",
+             av_popcount(derived), !c->outputs.depths && !c->outputs.fit && !(c->outputs.views & ~c->views));
     next = add_stage(c, "depthsr", list_rig(c), options);
     EACH_VIEW(v, derived)
         c->depth[v] = (End){ next.filter, next.pad++ };
@@ -263,7 +264,8 @@ static int build(MVDChain *c, const MVDInstant *instant)
     if (o->fit)
         add_fitting(c, instant);
     if (o->fit != MVD_FIT_ONLY) {
-        add_stage(c, c->scheme == AV_MVD_SCHEME_ROWS ? "ddfu" : "vsqm", list_rig(c), ":keep_depth=1");
+        add_stage(c, c->scheme == AV_MVD_SCHEME_ROWS ? "ddfu" : "vsqm", list_rig(c),
+                  c->is_published && c->scheme != AV_MVD_SCHEME_ROWS ? ":keep_depth=1:mode=published" : ":keep_depth=1");
         if (o->fusion && !o->fit)
             add_stage(c, "viewfuse", list_rig(c), "");
         EACH_VIEW(v, o->views & ~c->views)
@@ -297,6 +299,7 @@ int ff_mvd_chain_alloc(MVDChain **chain, AVFilterContext *ctx, const MVDInstant 
     c->height   = instant->rig->height;
     c->views    = instant->views;
     c->depths   = instant->depths;
+    c->is_published = instant->rig->method == AV_MVD_METHOD_PUBLISHED;
     return build(c, instant);
 }
 
@@ -318,7 +321,7 @@ int ff_mvd_chain_fits(const MVDChain *c, const MVDInstant *instant)
                 return 0;
         }
     }
-    return c->scheme == instant->rig->scheme;
+    return c->scheme == instant->rig->scheme && c->is_published == (instant->rig->method == AV_MVD_METHOD_PUBLISHED);
 }
 
 /* The coded views have sizes that the outputs cannot know, so their originals carry the weights. */

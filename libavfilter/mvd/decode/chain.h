@@ -44,7 +44,7 @@ int  ff_mvd_chain_alloc(MVDChain **chain, AVFilterContext *ctx, const MVDInstant
                         const MVDChainOutputs *outputs);
 void ff_mvd_chain_free(MVDChain **chain);
 
-/** @return whether an instant has the same pictures at hand, in the same sizes and scheme */
+/** @return whether an instant has the same pictures at hand, in the same sizes, scheme and method */
 int ff_mvd_chain_fits(const MVDChain *chain, const MVDInstant *instant);
 
 /** Restore an instant and send the results to the owner's outputs. NULL pushes out all that is held. */

@@ -1,5 +1,5 @@
-MVD_RESTORE_OBJS = $(addprefix mvd/restore/, dbsr_vsqm.o ddfu.o fusion.o pass.o restore.o weights_fit.o \
-                                             weights_select.o wiener.o) $(MVD_RENDER_OBJS)
+MVD_RESTORE_OBJS = $(addprefix mvd/restore/, dbsr_vsqm.o ddfu.o fusion.o pass.o quality_map.o restore.o \
+                                             weights_fit.o weights_select.o wiener.o) $(MVD_RENDER_OBJS)
 
 OBJS-$(CONFIG_DBSR_FILTER)      += vf_dbsr.o      $(MVD_RESTORE_OBJS)
 OBJS-$(CONFIG_DDFU_FILTER)      += vf_ddfu.o      $(MVD_RESTORE_OBJS)

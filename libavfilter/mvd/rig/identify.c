@@ -236,6 +236,7 @@ static void set_rig_part(AVMVDInfo *info, const AVMVDInfo *rig)
 {
     memcpy(info, rig, offsetof(AVMVDInfo, role));
     info->vertical_offset = rig->vertical_offset;
+    info->method          = rig->method;
 }
 
 static int describe_pictures(AVFilterContext *ctx, const AVMVDInfo **tags)

@@ -316,6 +316,7 @@ uint8_t *ff_mvd_attach_layer(AVFrame *frame, const AVMVDInfo *info, int nb_layer
     mapped->layer           = layer;
     mapped->fusion          = info->fusion;
     mapped->vertical_offset = info->vertical_offset;
+    mapped->method          = info->method;
     info = av_mvd_info_attach(frame, mapped);
     av_free(mapped);
     return info ? av_mvd_layer_map(info) : NULL;
