@@ -5,13 +5,14 @@ set -eu
 . build-aux/common.sh
 
 files=${FILES:-$(list_files configure .ci build-aux "$OVERLAY_DIRECTORIES")}
-sources='' scripts='' python=''
+sources='' scripts='' python='' typed=''
 for file in $files; do
     [ -f "$file" ] || die "there is no file $file" "Give names relative to the project's root."
     case $file in
     *.c | *.h | *.asm) sources="$sources $file" ;;
     *.sh) scripts="$scripts $file" ;;
-    *.py) python="$python $file" ;;
+    tests/*.py) python="$python $file" ;;
+    *.py) python="$python $file" typed="$typed $file" ;;
     *) ! head -n 1 "$file" | grep -q '^#!.*sh$' || scripts="$scripts $file" ;;
     esac
 done
@@ -30,10 +31,8 @@ tools/mvd-check-layers.sh build-aux/layers.txt "$("$@" -s -f "$(pwd)/build-aux/l
 {
     [ -z "$sources" ] || "$@" -k -f "$(pwd)/build-aux/lint.mak" lint LINT_FILES="$sources" || status=1
     [ -z "$scripts" ] || shellcheck --external-sources --source-path=SCRIPTDIR $scripts || status=1
-    if [ -n "$python" ]; then
-        flake8 --max-line-length=120 $python || status=1
-        mypy --cache-dir="$BUILD/mypy" --ignore-missing-imports $python || status=1
-    fi
+    [ -z "$python" ] || flake8 $python || status=1
+    [ -z "$typed" ] || mypy --strict --cache-dir="$BUILD/mypy" $typed || status=1
 }
 [ $status = 0 ] || die "the linters found faults"
 echo "The linters found nothing."

@@ -32,6 +32,7 @@ find_missing() {
     dash) need_library libxml-2.0 libxml2-dev ;;
     check)
         need_program parallel parallel
+        need_program python3 python3
         ;;
     bench)
         env time true 2>/dev/null || missing="time"

@@ -26,14 +26,17 @@
 #define STILL_WEIGHT 4   ///< a change of depth costs bits in the predicted view too, if that would have stood still
 #define EDGE_OFFSET  0.6 ///< quantisers for each doubling of a block's energy
 #define MAX_OFFSET   12
+#define RINGING      2.5  ///< how much more the sharp edges of a plain block cost than its Laplacian tells
+#define CLEAR_GAIN   0.02 ///< the share of the cost that another block must save on the plain one
+
+#define LEAST_SENSITIVITY 0.15
 
 typedef struct VUOContext {
     MVDRig rig;
     double alpha, beta, gamma;
-    double crf, depth_crf;
-    int candidates;
+    double crf;
+    MVDVUOParams params;
     double strength;
-    int fast;
 
     MVDVUOMap maps[AV_MVD_MAX_VIEWS];
     int64_t nb_chosen[MVD_NB_CANDIDATES];
@@ -56,9 +59,9 @@ static const AVOption vuo_options[] = {
       AV_OPT_TYPE_DOUBLE, { .dbl = 1 }, 0, 1000, MVD_FLAGS },
     { "crf", "set the quality that the views will be coded at", OFFSET(crf),
       AV_OPT_TYPE_DOUBLE, { .dbl = 23 }, 0, 63, MVD_FLAGS },
-    { "depth_crf", "set the quality that the depth will be coded at", OFFSET(depth_crf),
+    { "depth_crf", "set the quality that the depth will be coded at", OFFSET(params.depth_crf),
       AV_OPT_TYPE_DOUBLE, { .dbl = 31 }, 0, 63, MVD_FLAGS },
-    { "candidates", "set the blocks that are tried beside the original", OFFSET(candidates),
+    { "candidates", "set the blocks that are tried beside the original", OFFSET(params.candidates),
       AV_OPT_TYPE_FLAGS, { .i64 = (1 << MVD_NB_CANDIDATES) - 2 }, 0, (1 << MVD_NB_CANDIDATES) - 2, MVD_FLAGS,
       .unit = "candidates" },
         MVD_CONST("previous",  "the block of the frame before",   1 << MVD_CANDIDATE_PREVIOUS,  "candidates"),
@@ -66,9 +69,11 @@ static const AVOption vuo_options[] = {
         MVD_CONST("corrected", "that, corrected to match the views", 1 << MVD_CANDIDATE_CORRECTED, "candidates"),
     { "strength", "set the strength of the quantiser offsets", OFFSET(strength),
       AV_OPT_TYPE_DOUBLE, { .dbl = 1 }, 0, 2, MVD_FLAGS },
-    { "fast", "estimate the upsampled view's distortion from a sample of its rows", OFFSET(fast),
+    { "fast", "estimate the upsampled view's distortion from a sample of its rows", OFFSET(params.fast),
       AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },
     MVD_RIG_OPTIONS,
+    { "predicted", "tell that the side views will be predicted from the base view", OFFSET(params.predicted),
+      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },
     { NULL }
 };
 
@@ -100,7 +105,7 @@ static int is_still(const MVDVUOMap *map, int block)
 /* Bits for each sample: those of a Gaussian source of the energy that prediction leaves. */
 static double block_rate(const VUOContext *s, const MVDVUOMap *map, int candidate, int block)
 {
-    const double noise = exp2((s->depth_crf - 16) / 4);
+    const double noise = exp2((s->params.depth_crf - 16) / 4);
     const double spatial = mean_of(map, candidate, MVD_MEASURE_SPATIAL, block);
 
     if (is_still(map, block)) {
@@ -111,20 +116,41 @@ static double block_rate(const VUOContext *s, const MVDVUOMap *map, int candidat
     return 0.5 * log2(1 + spatial / noise);
 }
 
+static double block_cost(const VUOContext *s, const MVDVUOMap *map, int candidate, int block, int area)
+{
+    const double lambda = 3 * exp2((s->crf - 12) / 3);
+
+    return block_distortion(s, map, candidate, block, area) +
+           lambda * block_rate(s, map, candidate, block) * (candidate == MVD_CANDIDATE_ORIGINAL ? RINGING : 1);
+}
+
+/* Shaping moves edges across the borders of blocks, so the neighbours count too. */
+static double local_cost(const VUOContext *s, const MVDVUOMap *map, int candidate, int block, int area)
+{
+    const int x = block % map->columns, y = block / map->columns;
+    double sum = 0;
+
+    for (int v = FFMAX(y - 1, 0); v <= FFMIN(y + 1, map->rows - 1); v++)
+        for (int u = FFMAX(x - 1, 0); u <= FFMIN(x + 1, map->columns - 1); u++)
+            sum += block_cost(s, map, candidate, v * map->columns + u, area);
+    return sum;
+}
+
 static int choose(const VUOContext *s, const MVDVUOMap *map, int block, int area)
 {
-    const double lambda = 1.7 * exp2((s->crf - 12) / 3);
-    double least = INFINITY;
+    double least = local_cost(s, map, MVD_CANDIDATE_ORIGINAL, block, area) * (1 - CLEAR_GAIN);
     int best = MVD_CANDIDATE_ORIGINAL;
 
-    for (int c = 0; c < MVD_NB_CANDIDATES; c++) {
-        const double cost = !map->candidate[c] || (c == MVD_CANDIDATE_PREVIOUS && !is_still(map, block)) ? INFINITY :
-                            block_distortion(s, map, c, block, area) + lambda * block_rate(s, map, c, block);
+    for (int c = MVD_CANDIDATE_FLATTENED; c < MVD_NB_CANDIDATES; c++) {
+        const double cost = map->candidate[c] ? local_cost(s, map, c, block, area) : INFINITY;
+
         if (cost < least) {
             least = cost;
             best  = c;
         }
     }
+    if (is_still(map, block) && block_cost(s, map, MVD_CANDIDATE_PREVIOUS, block, area) < block_cost(s, map, best, block, area))
+        return MVD_CANDIDATE_PREVIOUS;
     return best;
 }
 
@@ -161,7 +187,7 @@ static double block_sensitivity(const VUOContext *s, const MVDVUOMap *map, int b
 {
     const double vsd = map->sensitivity[block] / (4.0 * MVD_LEVEL);
 
-    return distortion(s, vsd, 1, vsd, area) + 1e-3;
+    return distortion(s, map->restores ? vsd : 0, 1, vsd, area) + LEAST_SENSITIVITY;
 }
 
 static double log_energy(const MVDVUOMap *map, int block)
@@ -194,6 +220,7 @@ static int add_offsets(const VUOContext *s, const MVDVUOMap *map, AVFrame *out, 
         weights += weight;
     }
     mean /= weights;
+
     for (int block = 0; block < nb_blocks; block++) {
         const int x = block % map->columns * BLOCK, y = block / map->columns * BLOCK;
         const double offset = s->strength * (3 * (mean - log2(block_sensitivity(s, map, block, area))) +
@@ -268,7 +295,7 @@ static int process(AVFilterContext *ctx)
             return AVERROR(EINVAL);
         }
     }
-    ret = ff_mvd_has_depth(rig) ? ff_mvd_vuo_measure(ctx, s->maps, s->candidates, s->fast) : 0;
+    ret = ff_mvd_has_depth(rig) ? ff_mvd_vuo_measure(ctx, s->maps, &s->params) : 0;
     for (int i = 0; i < ctx->nb_outputs && ret >= 0; i++) {
         const MVDPicture *picture = ff_mvd_rig_picture(rig, i);
 

@@ -7,7 +7,7 @@
 /*
  * original -> split -> [shape] -> [predict] -> Interleaver -> [KeyframeSync] -> Encoder -> [WeightInserter] -> sink
  *    |                    ^           ^                                           |              ^
- *    |                    |           +------------- base and depth ---------- Loopback          | weights
+ *    |                    +-- base ---+------------- base and depth ---------- Loopback          | weights
  *    |                    |                                                       v              |
  *    +--------------------+------------------------------------------------> RestoreLoop --------+-> restored views
  *
@@ -35,6 +35,11 @@
 #include "restore_loop.h"
 #include "weight_inserter.h"
 
+/* The depth itself matters less than the paper has it, and rendering more. */
+#define VUO_TUNING "beta=0.3:gamma=4"
+/* Each change of quantiser costs bits, which clean maps with few of their own feel. */
+#define GIVEN_DEPTH_STRENGTH 0.5
+
 typedef struct Counter {
     FrameSum bytes;
     int64_t nb_packets;
@@ -48,6 +53,7 @@ typedef struct Track {
     Encoder encoder;
     Loopback loopback, playback;
     Deinterleaver deinterleaver;
+    int is_deinterleaved;
     WeightInserter inserter;
     PacketOutlet *finished; ///< its packets as they are written
     Counter unweighted, written;
@@ -155,12 +161,22 @@ static int add_track(Pipeline *p, int index, const PipelineSink *sink)
     return 0;
 }
 
+/* Depth is shaped for the base view as it will be decoded, where that restores the others. */
+static int shapes_by_decoded(const Pipeline *p)
+{
+    const PlanParams *c = &p->plan.params;
+
+    return c->vuo && p->rig.nb_views > 1 &&
+           (c->interview == INTERVIEW_WARP || (c->scheme == AV_MVD_SCHEME_MIXED && c->ratio.den > 1));
+}
+
 /* The outlet of a track after decoding; the first use starts its decoder. */
 static Outlet *decoded_track(Pipeline *p, Track *t)
 {
     if (!t->loopback.host) {
-        /* Tracks that another is predicted from cannot wait for it. */
-        PacketOutlet *packets = p->predict ? &t->encoder.outlet : packet_sync_join(&p->sync, &t->encoder.outlet);
+        /* Tracks that another is made from cannot wait for it. */
+        const int is_awaited = p->plan.params.interview == INTERVIEW_WARP || shapes_by_decoded(p);
+        PacketOutlet *packets = is_awaited ? &t->encoder.outlet : packet_sync_join(&p->sync, &t->encoder.outlet);
 
         packet_outlet_connect(packets, loopback_pad(&t->loopback, p->host));
     }
@@ -171,7 +187,7 @@ static Outlet *decoded_picture(Pipeline *p, const Picture *picture)
 {
     Track *t = picture->track;
 
-    if (!picture->turn)
+    if (!t->is_deinterleaved++)
         outlet_connect(decoded_track(p, t), deinterleaver_pad(&t->deinterleaver));
     return &t->deinterleaver.outlets[picture->turn];
 }
@@ -249,11 +265,13 @@ static int make_shape(Pipeline *p)
         return AVERROR(ENOMEM);
     for (int i = 0; i < p->nb_pictures; i++)
         if (p->pictures[i].track)
-            graph_read(p->shape, p->pictures[i].to_code, "reduced", i);
+            graph_read(p->shape, i == rig_base_view(&p->rig) && shapes_by_decoded(p) ? decoded_picture(p, &p->pictures[i]) :
+                       p->pictures[i].to_code, "reduced", i);
     for (int i = 0; i < p->rig.nb_views; i++)
         graph_read(p->shape, p->pictures[i].original, "original", i);
     put_filter(p, p->shape, "vuo");
-    av_bprintf(graph_text(p->shape), ":fast=1:crf=%g:depth_crf=%g",
+    av_bprintf(graph_text(p->shape), ":fast=1:" VUO_TUNING ":strength=%g:predicted=%d:crf=%g:depth_crf=%g",
+               p->rig.estimated_depth ? 1 : GIVEN_DEPTH_STRENGTH, p->plan.params.interview == INTERVIEW_WARP,
                plan_crf(&p->plan, TRACK_BASE), plan_crf(&p->plan, TRACK_DEPTH));
     for (int i = 0; i < p->nb_pictures; i++) {
         Outlet *shaped = p->pictures[i].track ? graph_write(p->shape, "shaped", i) : NULL;

@@ -26,3 +26,10 @@ $(FATE_MVD_RIG): WORDS = $(subst -, ,$(@:fate-mvd-%=%))
 $(FATE_MVD_RIG): CMD = sh $(wildcard $(SRC_PATH)/tests/mvd/filters/*/$(firstword $(WORDS)).sh) \
                           $(TARGET_PATH) tests/data/$(@:fate-%=%) $(wordlist 2,3,$(WORDS))
 $(FATE_MVD_RIG): CMP = null
+
+FATE_MVD_PAPERS = $(addprefix fate-mvd-papers-, resampler vsqm depthsr ddfu uvd layers)
+
+FATE_MVD-$(call ALLYES, $(MVD_RIG_FILTERS) DEPTHLAYER_FILTER FFMPEG) += $(FATE_MVD_PAPERS)
+$(FATE_MVD_PAPERS): CMD = python3 $(SRC_PATH)/tests/mvd/filters/papers.py $(TARGET_PATH) tests/data/$(@:fate-%=%) \
+                             $(@:fate-mvd-papers-%=%)
+$(FATE_MVD_PAPERS): CMP = null

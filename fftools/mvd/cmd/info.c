@@ -201,6 +201,7 @@ static void put_json(AVBPrint *out, const TrackReader *c, const DisparityRange *
     av_bprintf(out, ",\n  \"views\": %d,\n  \"base_view\": %d,\n  \"width\": %d,\n  \"height\": %d,\n"
                "  \"frame_rate\": \"%d/%d\",\n  \"scheme\": \"%s\",\n", rig->nb_views, rig->base_view,
                rig->width, rig->height, c->frame_rate.num, c->frame_rate.den, scheme_of(c));
+    av_bprintf(out, "  \"method\": \"%s\",\n", rig->method == AV_MVD_METHOD_PUBLISHED ? "published" : "fitted");
     put_json_geometry(out, rig, range);
     if (spatial_track(c))
         put_json_stereo(out, spatial_track(c));
@@ -246,6 +247,8 @@ static void put_text(AVBPrint *out, const TrackReader *c, const DisparityRange *
 
     av_bprintf(out, "views      %d of %dx%d at %.5g fps, base view %d\nscheme     %s\n", rig->nb_views,
                rig->width, rig->height, av_q2d(c->frame_rate), rig->base_view, scheme_of(c));
+    if (rig->method == AV_MVD_METHOD_PUBLISHED)
+        av_bprintf(out, "method     published\n");
     if (spatial_track(c)) {
         av_bprintf(out, "kind       ");
         spatial_describe(out, spatial_track(c));

@@ -36,6 +36,7 @@ enum MVDMeasure {
 
 /** The state for one depth map; all zero is a valid start. */
 typedef struct MVDVUOMap {
+    int restores;                                         ///< a view is restored with this map
     int columns, rows;                                    ///< of blocks
     const AVFrame *candidate[MVD_NB_CANDIDATES];          ///< NULL for one that is not tried
     int16_t *measure[MVD_NB_CANDIDATES][MVD_NB_MEASURES]; ///< by block
@@ -46,15 +47,20 @@ typedef struct MVDVUOMap {
     int16_t *memory;
 } MVDVUOMap;
 
+typedef struct MVDVUOParams {
+    unsigned candidates; ///< bit n asks for candidate n
+    int fast;            ///< read one row of the views for each of the map, and split the bands along rows only
+    double depth_crf;    ///< that the maps will be coded at
+    int predicted;       ///< the side views will be predicted from the base view
+} MVDVUOParams;
+
 /**
  * Make the candidates for the depth maps of the filter's rig, which must be
  * complete and have its originals, and measure them.
  *
- * @param maps   one for each view
- * @param wanted bit n asks for candidate n
- * @param fast   read one row of the views for each of the map, and split the bands along rows only
+ * @param maps one for each view
  */
-int ff_mvd_vuo_measure(AVFilterContext *ctx, MVDVUOMap *maps, unsigned wanted, int fast);
+int ff_mvd_vuo_measure(AVFilterContext *ctx, MVDVUOMap *maps, const MVDVUOParams *params);
 
 /** Keep a result as the next MVD_CANDIDATE_PREVIOUS, with the original view that it belongs to. */
 int ff_mvd_vuo_remember(MVDVUOMap *map, const AVFrame *result, const AVFrame *view);
