@@ -27,6 +27,11 @@ layered=$(list_files fftools lib* | grep '\.[ch]$' | grep -v /tests/)
 # shellcheck disable=SC2086 # a list of words
 tools/mvd-check-layers.sh build-aux/layers.txt "$("$@" -s -f "$(pwd)/build-aux/lint.mak" list-public)" $layered || status=1
 
+if [ -z "${FILES:-}" ] && ! tools/mvd-texi2md.py | cmp -s - doc/filters.md; then
+    echo "doc/filters.md is out of date. Run: tools/mvd-texi2md.py >doc/filters.md" >&2
+    status=1
+fi
+
 # shellcheck disable=SC2086 # lists of words
 {
     [ -z "$sources" ] || "$@" -k -f "$(pwd)/build-aux/lint.mak" lint LINT_FILES="$sources" || status=1

@@ -1,7 +1,7 @@
-# The examples of the manual, one test a page.
+# The examples of the manual, one test a page. Those of filters.md run from its Texinfo.
 
 MVD_PAGES = $(SRC_PATH)/README.mvd.md \
-            $(filter-out %/transforms.md,$(wildcard $(SRC_PATH)/doc/*.md $(SRC_PATH)/doc/mvd/*.texi))
+            $(filter-out %/transforms.md %/filters.md,$(wildcard $(SRC_PATH)/doc/*.md $(SRC_PATH)/doc/mvd/*.texi))
 
 MVD_EXAMPLE_PAGES := $(shell grep -lE '^ *(ffmvd|ffmpeg|ffprobe) +(-|[a-z]+ +-)|^```sh' $(MVD_PAGES))
 
