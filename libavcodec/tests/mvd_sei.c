@@ -139,7 +139,7 @@ static void test_known(void)
     other = (MVDKeyframe){ key.info, key.checksum ^ 1 };
     av_assert0(read_bits("1 1 0", &key, &other)  == AVERROR_INVALIDDATA);
     av_assert0(read_bits("1 1 0", &key, &no_key) == AVERROR(ENOENT));
-    av_assert0(read_bits("00100 0 11", &no_key, &no_key) == AVERROR_PATCHWELCOME);
+    av_assert0(read_bits("00101 0 11", &no_key, &no_key) == AVERROR_PATCHWELCOME);
     av_assert0(read_bits(EXAMPLE "1", &no_key, &no_key) == AVERROR_INVALIDDATA);
     av_assert0(read_bits(EXAMPLE "00000000", &no_key, &no_key) == AVERROR_INVALIDDATA);
     av_free(key.info);

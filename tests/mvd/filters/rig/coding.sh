@@ -120,9 +120,10 @@ test_vuo() {
     expected="$expected + 3 * $(measured vsd $weights $noise)) / 10"
     above "distortion" 0.01 "sqrt(($(measured distortion $weights $noise) - $expected)^2)"
 
-    # The SSD is the mean squared change of the depth, rounded down to 32nds. Without edges no change saturates.
-    save sent "$(vuo candidates=0 lutyuv=y=128,$noise)" -i rig.nut
-    ssd=$(measured ssd $weights lutyuv=y=128,$noise)
+    # The SSD is the mean squared change of the depth, rounded down to 32nds. On flat depth with mild noise no change saturates.
+    mild=lutyuv=y=128,noise=c0s=6:c0f=t
+    save sent "$(vuo candidates=0 $mild)" -i rig.nut
+    ssd=$(measured ssd $weights $mild)
     change="255 ^ 2 / 10 ^ ($(quality out:3 sent:3 trim=end_frame=1) / 10)"
     above "SSD of shaped depth" "$ssd" 1
     above "its error" "1 / 32" "sqrt(($ssd - $change)^2)"
