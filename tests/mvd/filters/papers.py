@@ -77,7 +77,8 @@ def halve(rows, taps):
 
 
 def double(rows, taps):
-    return separable(rows, lambda line: [sum(tap * at([line], x // 2 + i - 2, 0) for i, tap in enumerate(taps)) / sum(taps)
+    return separable(rows, lambda line: [sum(tap * at([line], x // 2 + i - 2, 0) for i, tap in enumerate(taps))
+                                         / sum(taps)
                                          if x % 2 else line[x // 2] for x in range(2 * len(line))])
 
 
@@ -94,7 +95,8 @@ def test_resampler():
     view = texture(1, W)
     small, = run("mrsplit=views=1:depths=0:scheme=uniform", [view], [(W // 2, H // 2)])
     expect_alike("equation 11", small, halve(view, DOWN), tolerance=0.7)
-    large, = run(f"mrsplit=views=1:depths=0:scheme=uniform,vsqm=published:views=1:depths=0:size={W}x{H}", [view], [(W, H)])
+    large, = run(f"mrsplit=views=1:depths=0:scheme=uniform,vsqm=published:views=1:depths=0:size={W}x{H}",
+                 [view], [(W, H)])
     expect_alike("equation 8", large, double(small, UP), tolerance=0.7)
 
 
@@ -109,7 +111,8 @@ def test_vsqm():
     upsampled = double(run(split, rig, [(W, H), (W // 2, H // 2), (W, H), (W, H)])[1], UP)
     split += ",vsqm=published:window=5"
 
-    backward = picture(lambda x, y: at(left, x + of_right[y], y) if abs(of_right[y] - of_left[y]) <= 1 else upsampled[y][x])
+    backward = picture(lambda x, y: at(left, x + of_right[y], y) if abs(of_right[y] - of_left[y]) <= 1
+                       else upsampled[y][x])
     forward = picture(lambda x, y: at(left, x + of_left[y], y))
     low_backward, low_forward = (double(halve(p, DOWN), UP) for p in (backward, forward))
 
@@ -140,7 +143,8 @@ def test_depthsr():
                 back = there - direction * at(own, nearest, v) / 10
                 if abs(back - u) <= 1 and 0 <= nearest < W and (nearest % 2 or v % 2):
                     enhanced[v][nearest] = other[v][u]
-        wanted = picture(lambda x, y: statistics.median(at(enhanced, x + i, y + j) for i in (-1, 0, 1) for j in (-1, 0, 1)))
+        wanted = picture(lambda x, y: statistics.median(at(enhanced, x + i, y + j)
+                                                        for i in (-1, 0, 1) for j in (-1, 0, 1)))
         assert share_alike(wanted, own) < 0.6, "the scene must need the mapping"
         for median, result in (1, enhanced), (3, wanted):
             found = run(f"mrsplit={RANGE}:method=published,depthsr=lanczos:median={median}",
@@ -204,7 +208,8 @@ def metadata(key):
 
 def test_uvd():
     """Equations 5 and 10, for depth that is a pixel off. The base view is darker, as if coding had changed it."""
-    scene = rounded([[128 + (v - 128) / 3 if 12 < x < W - 12 else 128 for x, v in enumerate(row)] for row in texture(5)])
+    scene = rounded([[128 + (v - 128) / 3 if 12 < x < W - 12 else 128 for x, v in enumerate(row)]
+                     for row in texture(5)])
     left, right = picture(lambda x, y: scene[y][x]), picture(lambda x, y: scene[y][x + 3])
     decoded = picture(lambda x, y: left[y][x] // 2)
     projected = picture(lambda x, y: at(decoded, x + 4, y))
@@ -227,7 +232,8 @@ def test_layers():
     depth = picture(lambda x, y: levels[y // 16][x // 16] + generator.randrange(12))
     codes, nb_layers, first_share = [v for row in depth for v in row], 4, 0.3
     shares = [first_share + (1 - first_share) * n / (nb_layers - 1) for n in range(nb_layers - 1)]
-    thresholds = [max(t for t in range(256) if sum(v >= t for v in codes) >= share * len(codes)) for share in shares] + [0]
+    thresholds = [max(t for t in range(256) if sum(v >= t for v in codes) >= share * len(codes))
+                  for share in shares] + [0]
     found, = run(f"mrsplit={RANGE}:ratio=1:depth_ratio=1,depthlayer=map:layers={nb_layers}:share={first_share},"
                  "metadata=print:file=metadata", [texture(6, W)] * 2 + [depth] * 2, [(W, H)])
     assert list(map(int, metadata("depthlayer.thresholds").split())) == thresholds, "the thresholds differ"
@@ -235,7 +241,8 @@ def test_layers():
         for x in range(0, W, 16):
             nearest = max(depth[y + j][x + i] for i in range(16) for j in range(16))
             layer = min(n for n, t in enumerate(thresholds) if nearest >= t)
-            assert round(found[y][x] * nb_layers / 255) == nb_layers - layer, f"the block at {x}, {y} is in another layer"
+            assert round(found[y][x] * nb_layers / 255) == nb_layers - layer, \
+                f"the block at {x}, {y} is in another layer"
 
 
 if __name__ == "__main__":
