@@ -9,8 +9,8 @@
  * Makes the output of an encode from its chunks
  */
 
-#ifndef CHUNK_JOIN_H
-#define CHUNK_JOIN_H
+#ifndef FFTOOLS_MVD_CMD_CHUNK_JOIN_H
+#define FFTOOLS_MVD_CMD_CHUNK_JOIN_H
 
 #include "fftools/mvd/cli/options.h"
 #include "fftools/mvd/io/atomic_file.h"
@@ -18,4 +18,4 @@
 /** Every chunk is decoded first. One that is not whole gets ".bad" added to its name, and nothing is written. */
 int chunk_join(const Options *options, FileSet *files);
 
-#endif /* CHUNK_JOIN_H */
+#endif /* FFTOOLS_MVD_CMD_CHUNK_JOIN_H */

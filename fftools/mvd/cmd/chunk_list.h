@@ -9,8 +9,8 @@
  * The chunks of an encode: which frames each has, and what its file is called
  */
 
-#ifndef CHUNK_LIST_H
-#define CHUNK_LIST_H
+#ifndef FFTOOLS_MVD_CMD_CHUNK_LIST_H
+#define FFTOOLS_MVD_CMD_CHUNK_LIST_H
 
 #include "fftools/mvd/cli/options.h"
 #include "fftools/mvd/output/mux.h"
@@ -46,4 +46,4 @@ int chunk_mark(Output *output, int number);
 /** @return whether a file has been tagged with that number */
 int chunk_is_marked(const AVFormatContext *file, int number);
 
-#endif /* CHUNK_LIST_H */
+#endif /* FFTOOLS_MVD_CMD_CHUNK_LIST_H */

@@ -9,8 +9,8 @@
  * Finds out what the user's depth maps hold
  */
 
-#ifndef DEPTH_FORM_H
-#define DEPTH_FORM_H
+#ifndef FFTOOLS_MVD_INPUT_DEPTH_FORM_H
+#define FFTOOLS_MVD_INPUT_DEPTH_FORM_H
 
 #include "libavutil/dict.h"
 
@@ -31,4 +31,4 @@ const char *depth_form_name(int form);
 /** @return the unit of the distances that the user gives, in metres as depthconv reads the maps */
 double depth_form_unit(const DepthGeometry *depth, int form);
 
-#endif /* DEPTH_FORM_H */
+#endif /* FFTOOLS_MVD_INPUT_DEPTH_FORM_H */

@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-#include "libavutil/avstring.h"
-
 #include "fftools/mvd/io/picture_clocks.h"
 #include "fftools/mvd/sys/log.h"
 
@@ -54,7 +52,7 @@ static int has_twin(const InputFile *s)
 
         count += par && par->width == own->width && par->height == own->height && par->format == own->format;
     }
-    return count == 2 && track_count(r) == 2 && !av_match_name(r->format->iformat->name, "hls,dash");
+    return count == 2 && track_count(r) == 2 && !demux_is_playlist(r);
 }
 
 static int add_second_track(InputLayout *f, InputFile *s)

@@ -9,8 +9,8 @@
  * Where a view or a depth map lies in the pictures of a file
  */
 
-#ifndef INPUT_PART_H
-#define INPUT_PART_H
+#ifndef FFTOOLS_MVD_INPUT_INPUT_PART_H
+#define FFTOOLS_MVD_INPUT_INPUT_PART_H
 
 #include "fftools/mvd/io/input_file.h"
 
@@ -45,4 +45,4 @@ void part_place_halves(Part *view, Part *depth, InputFile *file, const InputPara
 /** Let a map that lies as its view is stored be turned with that, and warn if it may lie wrong. */
 void part_orient_depth(Part *depth, const Part *view);
 
-#endif /* INPUT_PART_H */
+#endif /* FFTOOLS_MVD_INPUT_INPUT_PART_H */

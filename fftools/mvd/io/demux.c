@@ -103,6 +103,11 @@ int64_t demux_duration(const Demuxer *r)
                              : FFMAX(r->format->duration, 0);
 }
 
+int demux_is_playlist(const Demuxer *r)
+{
+    return av_match_name(r->format->iformat->name, "hls,dash");
+}
+
 int demux_is_pictures(const Demuxer *r)
 {
     return av_strstart(r->format->iformat->name, "image2", NULL) || strstr(r->format->iformat->name, "_pipe");

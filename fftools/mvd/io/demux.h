@@ -57,6 +57,9 @@ int demux_has(const Demuxer *demuxer, enum AVMediaType type);
 /** @return whether the input can be read more than once */
 int demux_can_reopen(const Demuxer *demuxer);
 
+/** @return whether the input is HLS or DASH, whose tracks are renditions of one video */
+int demux_is_playlist(const Demuxer *demuxer);
+
 /** @return whether the input is made of pictures, each in a file of its own or not */
 int demux_is_pictures(const Demuxer *demuxer);
 

@@ -9,8 +9,8 @@
  * Gives times to the files that have none: sequences of pictures, and bare streams
  */
 
-#ifndef IO_PICTURE_CLOCKS_H
-#define IO_PICTURE_CLOCKS_H
+#ifndef FFTOOLS_MVD_IO_PICTURE_CLOCKS_H
+#define FFTOOLS_MVD_IO_PICTURE_CLOCKS_H
 
 #include "input_file.h"
 
@@ -20,4 +20,4 @@
  */
 int picture_clocks_set(InputFile *files, int count, const char *given_rate);
 
-#endif /* IO_PICTURE_CLOCKS_H */
+#endif /* FFTOOLS_MVD_IO_PICTURE_CLOCKS_H */

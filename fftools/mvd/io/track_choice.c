@@ -4,8 +4,6 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include "libavutil/avstring.h"
-
 #include "fftools/mvd/sys/log.h"
 
 #include "conformer.h"
@@ -43,7 +41,7 @@ static int64_t score(const Demuxer *r, int stream, const TrackWish *wish)
     const int suits   = (par->format >= 0 && is_grey(par->format)) == wish->is_depth;
     const int rank    = 4 * is_free + 2 * suits + !!(st->disposition & AV_DISPOSITION_DEFAULT);
 
-    return (int64_t)rank << 32 | (av_match_name(r->format->iformat->name, "hls,dash") ? (int64_t)par->width * par->height : 0);
+    return (int64_t)rank << 32 | (demux_is_playlist(r) ? (int64_t)par->width * par->height : 0);
 }
 
 int track_choose(const Demuxer *r, const TrackWish *wish)

@@ -9,8 +9,8 @@
  * What a container holds
  */
 
-#ifndef CONTAINER_H
-#define CONTAINER_H
+#ifndef FFTOOLS_MVD_OUTPUT_CONTAINER_H
+#define FFTOOLS_MVD_OUTPUT_CONTAINER_H
 
 #include "libavformat/avformat.h"
 
@@ -28,4 +28,4 @@ const char *container_advise(const AVCodecParameters *stream, int allows_matrosk
  */
 const char *container_fit_video(AVFormatContext *file, AVCodecParameters *stream, int is_spatial);
 
-#endif /* CONTAINER_H */
+#endif /* FFTOOLS_MVD_OUTPUT_CONTAINER_H */

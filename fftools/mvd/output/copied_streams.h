@@ -9,8 +9,8 @@
  * What is copied beside the pictures: sound, subtitles, attachments, cover art and chapters
  */
 
-#ifndef COPIED_STREAMS_H
-#define COPIED_STREAMS_H
+#ifndef FFTOOLS_MVD_OUTPUT_COPIED_STREAMS_H
+#define FFTOOLS_MVD_OUTPUT_COPIED_STREAMS_H
 
 #include "fftools/mvd/io/demux.h"
 
@@ -19,4 +19,4 @@
 /** Add them to an output that has its video tracks, unless its format is one without sound. */
 int copied_streams_add(const Outputs *outputs, Output *output, Demuxer *from);
 
-#endif /* COPIED_STREAMS_H */
+#endif /* FFTOOLS_MVD_OUTPUT_COPIED_STREAMS_H */

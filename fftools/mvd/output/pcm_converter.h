@@ -9,8 +9,8 @@
  * Turns the PCM of discs, which only their own containers hold, into ordinary PCM without loss
  */
 
-#ifndef PCM_CONVERTER_H
-#define PCM_CONVERTER_H
+#ifndef FFTOOLS_MVD_OUTPUT_PCM_CONVERTER_H
+#define FFTOOLS_MVD_OUTPUT_PCM_CONVERTER_H
 
 #include "libavcodec/avcodec.h"
 
@@ -26,4 +26,4 @@ void pcm_converter_free(PCMConverter **converter);
 /** Convert a packet in place. One that is damaged becomes empty. */
 int pcm_converter_apply(PCMConverter *converter, AVPacket *packet);
 
-#endif /* PCM_CONVERTER_H */
+#endif /* FFTOOLS_MVD_OUTPUT_PCM_CONVERTER_H */

@@ -9,8 +9,8 @@
  * An output of numbered pictures, which appear together or not at all
  */
 
-#ifndef PICTURE_FILES_H
-#define PICTURE_FILES_H
+#ifndef FFTOOLS_MVD_OUTPUT_PICTURE_FILES_H
+#define FFTOOLS_MVD_OUTPUT_PICTURE_FILES_H
 
 #include "libavcodec/packet.h"
 
@@ -33,4 +33,4 @@ void picture_files_close(PictureFiles *pictures);
 int picture_files_write(PictureFiles *pictures, const AVPacket *packet);
 int picture_files_commit(PictureFiles *pictures);
 
-#endif /* PICTURE_FILES_H */
+#endif /* FFTOOLS_MVD_OUTPUT_PICTURE_FILES_H */

@@ -9,8 +9,8 @@
  * The tags that an output takes over: title, date, timecode and the like
  */
 
-#ifndef TAGS_H
-#define TAGS_H
+#ifndef FFTOOLS_MVD_OUTPUT_TAGS_H
+#define FFTOOLS_MVD_OUTPUT_TAGS_H
 
 #include "libmvd/core/stream_props.h"
 
@@ -23,4 +23,4 @@
  */
 int tags_copy(Output *output, const StreamProps *from, int64_t first_frame, AVRational rate);
 
-#endif /* TAGS_H */
+#endif /* FFTOOLS_MVD_OUTPUT_TAGS_H */
