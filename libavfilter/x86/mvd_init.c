@@ -26,6 +26,8 @@ int ff_mvd_find_hole_avx2(const int16_t *depth, int x, int width);
 void ff_mvd_quotient_avx2(int16_t *dst, const int16_t *depth, const MVDQuotient *q, int width);
 void ff_mvd_sample_avx2(int16_t *dst, const MVDSampler *plane, const int16_t *dx, const int16_t *dy,
                         int y, int width);
+void ff_mvd_column_mean_avx2(int16_t *dst, const int16_t *const *picture, const int16_t *const *depth, ptrdiff_t x,
+                             const MVDColumnParams *param);
 
 #define SET_KERNEL(id, name)                                                \
     do {                                                                    \
@@ -91,5 +93,6 @@ av_cold void ff_mvd_dsp_init_x86(MVDDSPContext *dsp)
     dsp->find_hole    = ff_mvd_find_hole_avx2;
     dsp->quotient     = ff_mvd_quotient_avx2;
     dsp->sample       = ff_mvd_sample_avx2;
+    dsp->column_mean  = ff_mvd_column_mean_avx2;
 #endif
 }

@@ -521,4 +521,64 @@ cglobal mvd_sample, 6, 6, 16, dst, plane, du, dv, y, width
     jg .loop
     RET
 
+struc Columns
+    .centre:  resw 16
+    .radius:  resw 16
+    .first:   resw 1
+    .last:    resw 1
+    .nearest: resw 1
+endstruc
+
+; The dwords are in the order that unpacking gives, which packing undoes.
+cglobal mvd_column_mean, 5, 8, 11, dst, picture, depth, x, param, y, last, row
+    movsx           yq, word [paramq + Columns.first]
+    movsx        lastq, word [paramq + Columns.last]
+    vpbroadcastw    m7, [paramq + Columns.first]
+    vpbroadcastw    m8, [paramq + Columns.nearest]
+    psubw           m7, [paramq + Columns.centre]
+    movu            m9, [paramq + Columns.radius]
+    pcmpeqw        m10, m10
+    mov           rowq, [pictureq]
+    movu            m3, [rowq + 2 * xq]
+    psraw           m4, m3, 15
+    punpcklwd       m0, m3, m4          ; the sums
+    punpckhwd       m1, m3, m4
+    psrlw           m2, m10, 15         ; the total weight
+.loop:
+    mov           rowq, [depthq + 8 * yq]
+    movu            m4, [rowq + 2 * xq]
+    mov           rowq, [pictureq + 8 * yq]
+    movu            m5, [rowq + 2 * xq]
+    pabsw           m3, m7
+    psubusw         m3, m9, m3
+    pmullw          m3, m3
+    pcmpgtw         m4, m8
+    pandn           m4, m3
+    paddw           m2, m4
+    pmullw          m3, m4, m5
+    pmulhw          m4, m5
+    punpcklwd       m5, m3, m4
+    punpckhwd       m3, m4
+    paddd           m0, m5
+    paddd           m1, m3
+    psubw           m7, m10
+    inc             yq
+    cmp             yq, lastq
+    jle .loop
+    pxor            m4, m4
+    punpckhwd       m3, m2, m4
+    punpcklwd       m2, m4
+%assign i 0
+%rep 4
+    cvtdq2ps    m %+ i, m %+ i
+%assign i i + 1
+%endrep
+    divps           m0, m2
+    divps           m1, m3
+    cvtps2dq        m0, m0
+    cvtps2dq        m1, m1
+    packssdw        m0, m1
+    movu        [dstq], m0
+    RET
+
 %endif

@@ -284,6 +284,30 @@ static void check_find_hole(const MVDDSPContext *dsp, Buffers *b)
     bench_new(b->in[0], 0, WIDTH);
 }
 
+static void check_column_mean(const MVDDSPContext *dsp, Buffers *b)
+{
+    enum { REACH = 48, STRIDE = MVD_COLUMNS + 3 };
+    const int16_t *picture[2 * REACH + 1], *depth[2 * REACH + 1];
+    MVDColumnParams p;
+
+    declare_func(void, int16_t *dst, const int16_t *const *picture, const int16_t *const *depth, ptrdiff_t x,
+                 const MVDColumnParams *param);
+
+    for (int i = 0; i <= 2 * REACH; i++) {
+        picture[i] = b->in[0] + i * STRIDE;
+        depth[i]   = b->in[1] + i * STRIDE;
+    }
+    CHECK(dsp->column_mean, "column_mean", 1, (
+        FILL(0, VIEW),
+        FILL(1, DEPTH),
+        fill(p.centre, MVD_COLUMNS, (Range) { -16, 16 }, round),
+        fill(p.radius, MVD_COLUMNS, (Range) { 0, 32 }, round),
+        fill(&p.nearest, 1, (Range) DEPTH, round),
+        p.first = -(width % (REACH + 1)),
+        p.last  = random_in((Range) { 0, REACH })
+    ), 1, int16_t, picture + REACH, depth + REACH, 3, &p);
+}
+
 void checkasm_check_mvd(void)
 {
     static Buffers buffers;
@@ -303,5 +327,6 @@ void checkasm_check_mvd(void)
     check_splat(&dsp, &buffers);
     check_find_hole(&dsp, &buffers);
     check_general(&dsp, &buffers);
+    check_column_mean(&dsp, &buffers);
     report("warp");
 }

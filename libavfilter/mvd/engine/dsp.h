@@ -10,7 +10,7 @@
  *
  * Whatever the bit depth of a picture, kernels work on rows of int16_t. Unless
  * noted otherwise, a kernel may process MVD_OVERRUN samples past the width,
- * dst is aligned to 32 bytes, and sums saturate.
+ * dst is aligned to 32 bytes and is none of the sources, and sums saturate.
  */
 
 #ifndef AVFILTER_MVD_ENGINE_DSP_H
@@ -27,6 +27,7 @@
 #define MVD_TAP_ONE    4096       ///< a filter tap of 1
 #define MVD_SUBPEL     8          ///< displacements count eighths of a sample
 #define MVD_MAX_MEDIAN 49
+#define MVD_COLUMNS    16         ///< that MVDDSPContext.column_mean works on
 
 /**
  * What each MVDKernel computes for dst[x].
@@ -151,6 +152,14 @@ typedef struct MVDSampler {
     int width, height;
 } MVDSampler;
 
+/** For each column, row y weighs max(radius - |y - centre|, 0) squared. The assembly mirrors this. */
+typedef struct MVDColumnParams {
+    int16_t centre[MVD_COLUMNS];
+    int16_t radius[MVD_COLUMNS]; ///< from 0 to 32
+    int16_t first, last;         ///< the rows that are read; they include row 0
+    int16_t nearest;             ///< samples of a greater depth are left out
+} MVDColumnParams;
+
 typedef void (*MVDKernel)(int16_t *dst, const int16_t *const *src, const void *param, int width);
 
 typedef struct MVDDSPContext {
@@ -191,6 +200,10 @@ typedef struct MVDDSPContext {
     /** dst[x] = the plane at (x, y) + (dx[x], dy[x]) / MVD_SUBPEL, by 4x4 taps */
     void (*sample)(int16_t *dst, const MVDSampler *plane, const int16_t *dx, const int16_t *dy,
                    int y, int width);
+
+    /** The weighted means of the columns from x on, in which row 0 has 1 more. dst need not be aligned. */
+    void (*column_mean)(int16_t *dst, const int16_t *const *picture, const int16_t *const *depth, ptrdiff_t x,
+                        const MVDColumnParams *param);
 } MVDDSPContext;
 
 void ff_mvd_dsp_init(MVDDSPContext *dsp);

@@ -210,6 +210,13 @@ static size_t lay_out(MVDRowGraph *graph, uint8_t *memory)
         MVDRows *rows = graph->live[i];
         const int side = FFALIGN(FFMAX(rows->pad, rows->margin), ALIGNMENT / 2);
 
+        if (rows->plane && !rows->pad) {
+            rows->data   = rows->plane;
+            rows->stride = rows->width;
+            rows->count  = rows->height;
+            rows->slot   = rows->next - 1;
+            continue;
+        }
         rows->stride = FFALIGN(rows->width + 2 * (side + MVD_OVERRUN), ALIGNMENT / 2);
         if (memory) {
             rows->scratch = memory + size;

@@ -71,6 +71,7 @@ struct MVDRows {
     /* Set by whoever adds the stage. */
     int margin;          ///< how many samples beyond either end of dst fill() may write
     int log2_block;      ///< for a sink: its slices start at multiples of this many rows
+    int16_t *plane;      ///< if its rows already lie here, without gaps; it becomes data unless they need padding
     size_t scratch_size; ///< working memory wanted, in bytes
 };
 

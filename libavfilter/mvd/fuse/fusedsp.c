@@ -9,6 +9,7 @@
 #include "libavutil/attributes.h"
 #include "libavutil/common.h"
 
+#include "libavfilter/mvd/engine/int16.h"
 #include "fusedsp.h"
 
 static av_always_inline int average(int a, int b)
@@ -16,20 +17,15 @@ static av_always_inline int average(int a, int b)
     return (a + b + 1) >> 1;
 }
 
-static av_always_inline int clip(int value, int min, int max)
+static av_always_inline int16_t saturate(int16_t value)
 {
-    return FFMIN(FFMAX(value, min), max);
-}
-
-static av_always_inline int saturate(int value)
-{
-    return clip(value, INT8_MIN, INT8_MAX);
+    return clip16(value, INT8_MIN, INT8_MAX);
 }
 
 void ff_mvd_fuse_narrow(uint8_t *restrict dst, const uint16_t *restrict src, int width)
 {
     for (int x = 0; x < width; x++)
-        dst[x] = FFMIN((src[x] + 2) >> 2, 255);
+        dst[x] = min16((src[x] >> 2) + (src[x] >> 1 & 1), 255);
 }
 
 static void reduce_c(uint8_t *restrict dst, const uint8_t *restrict src, ptrdiff_t stride, int width)
@@ -45,7 +41,7 @@ static void halfway_c(uint8_t *restrict dst, const uint8_t *restrict src, ptrdif
         const int16_t sum = 40 * (p[0]         + p[step])     - 11 * (p[-step]     + p[2 * step]) +
                              4 * (p[-2 * step] + p[3 * step]) -      (p[-3 * step] + p[4 * step]);
 
-        dst[x] = clip((sum + 32) >> 6, 0, 255);
+        dst[x] = clip16((int16_t)(sum + 32) >> 6, 0, 255);
     }
 }
 
@@ -65,7 +61,7 @@ static void compare_c(int costs[4], const uint8_t *own, const uint8_t *const oth
 
     for (int y = 0; y < MVD_WINDOW; y++, own += stride)
         for (int x = 0; x < MVD_WINDOW; x++)
-            window[y][x] = clip(own[x] + offset, 0, 255);
+            window[y][x] = clip16(own[x] + offset, 0, 255);
     for (int i = 0; i < 4; i++) {
         int cost = 0;
 
@@ -140,8 +136,8 @@ static void tap_terms(MVDFuseTerm *restrict terms, const uint8_t *restrict src, 
             const int a = saturate(src[x + step] - src[x]), b = saturate(src[x - step] - src[x]);
 
             terms[0].row[y][x] = MVD_TERM_ZERO + saturate(a + b);
-            terms[1].row[y][x] = MVD_TERM_ZERO + clip(a, -MVD_TAP_LIMIT, MVD_TAP_LIMIT) +
-                                                 clip(b, -MVD_TAP_LIMIT, MVD_TAP_LIMIT);
+            terms[1].row[y][x] = MVD_TERM_ZERO + clip16(a, -MVD_TAP_LIMIT, MVD_TAP_LIMIT) +
+                                                 clip16(b, -MVD_TAP_LIMIT, MVD_TAP_LIMIT);
         }
     }
 }
@@ -192,7 +188,7 @@ static void neighbour_terms_c(MVDFuseTerm terms[2], MVDFuseMatch *match, const M
 
         for (int x = 0; x < MVD_GROUP_WIDTH; x++) {
             terms[0].row[y][x]     = src[x];
-            other_detail.row[y][x] = clip(detail->row[y][x] + saturate(src[x] - terms[1].row[y][x]), 0, 255);
+            other_detail.row[y][x] = clip16(detail->row[y][x] + saturate(src[x] - terms[1].row[y][x]), 0, 255);
         }
     }
 
@@ -218,14 +214,16 @@ static void weigh_c(MVDFuseSum *restrict sum, const MVDFuseTerm *restrict terms,
                     const MVDFuseCells *start, int nb_pairs)
 {
     for (int y = 0; y < MVD_CELL; y++)
-        for (int x = 0; x < MVD_GROUP_WIDTH; x++)
-            sum->row[y][x] = (int16_t)start->cell[x / MVD_CELL];
+        for (int cell = 0; cell < MVD_GROUP_CELLS; cell++)
+            for (int x = 0; x < MVD_CELL; x++)
+                sum->row[y][cell * MVD_CELL + x] = (int16_t)start->cell[cell];
 
     for (int i = 0; i < 2 * nb_pairs; i++) {
         int16_t weight[MVD_GROUP_WIDTH];
 
-        for (int x = 0; x < MVD_GROUP_WIDTH; x++)
-            weight[x] = weights[i >> 1].cell[x / MVD_CELL][i & 1];
+        for (int cell = 0; cell < MVD_GROUP_CELLS; cell++)
+            for (int x = 0; x < MVD_CELL; x++)
+                weight[cell * MVD_CELL + x] = weights[i >> 1].cell[cell][i & 1];
         for (int y = 0; y < MVD_CELL; y++)
             for (int x = 0; x < MVD_GROUP_WIDTH; x++)
                 sum->row[y][x] = (int16_t)(sum->row[y][x] + weight[x] * terms[i].row[y][x]);
@@ -243,10 +241,10 @@ void ff_mvd_fuse_correct(uint8_t *restrict dst, ptrdiff_t dst_stride, const uint
             const uint16_t *in16 = (const uint16_t *)in;
 
             for (int x = 0; x < width; x++)
-                ((uint16_t *)out)[x] = clip(FFMIN(in16[x], 1023) + ((sum->row[y][x] + 16) >> 5), 0, 1023);
+                ((uint16_t *)out)[x] = clip16(FFMIN(in16[x], 1023) + mean_up16(sum->row[y][x] >> 4, 0), 0, 1023);
         } else {
             for (int x = 0; x < width; x++)
-                out[x] = clip(in[x] + ((sum->row[y][x] + 64) >> 7), 0, 255);
+                out[x] = clip16(in[x] + mean_up16(sum->row[y][x] >> 6, 0), 0, 255);
         }
     }
 }
