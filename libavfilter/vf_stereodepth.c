@@ -25,6 +25,7 @@ typedef struct StereoDepthContext {
     MVDRig rig;
     AVRational depth_ratio;
     int depth_bits;
+    int confidence;
     MVDStereoRange range;
 
     int level;  ///< how often the size of the depth maps is halved
@@ -47,6 +48,8 @@ static const AVOption stereodepth_options[] = {
       AV_OPT_TYPE_RATIONAL, { .dbl = 0 }, 0, 1, MVD_FLAGS },
     { "depth_bits", "set the bit depth of the depth maps, 8 or 10", OFFSET(depth_bits),
       AV_OPT_TYPE_INT, { .i64 = 8 }, 8, 10, MVD_FLAGS },
+    { "confidence", "add two outputs that say how sure each depth is", OFFSET(confidence),
+      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },
     { NULL }
 };
 
@@ -137,7 +140,7 @@ static int send_picture(AVFilterContext *ctx, int output, AVFrame *frame)
     return ff_mvd_rig_send(ctx, output, frame, &info);
 }
 
-static int estimate(AVFilterContext *ctx, const AVFrame *const *views, AVFrame **depths)
+static int estimate(AVFilterContext *ctx, const AVFrame *const *views, AVFrame **maps)
 {
     StereoDepthContext *s = ctx->priv;
     int changed, ret;
@@ -149,17 +152,17 @@ static int estimate(AVFilterContext *ctx, const AVFrame *const *views, AVFrame *
                     FFABS(s->stereo.measured_offset - s->offset) >= (s->range.starts_shot ? CUT_OFFSET : SHOT_OFFSET)))
         s->offset = FFABS(s->stereo.measured_offset) >= CUT_OFFSET ? s->stereo.measured_offset : 0;
 
-    for (int v = 0; v < 2; v++)
-        if (!(depths[v] = ff_mvd_rig_get_frame(ctx, 2 + v, views[v])))
+    for (unsigned i = 2; i < ctx->nb_outputs; i++)
+        if (!(maps[i - 2] = ff_mvd_rig_get_frame(ctx, i, views[i & 1])))
             return AVERROR(ENOMEM);
-    return ff_mvd_stereo_finish(ctx, &s->stereo, depths, s->level);
+    return ff_mvd_stereo_finish(ctx, &s->stereo, maps, s->confidence ? maps + 2 : NULL, s->level);
 }
 
 static int process(AVFilterContext *ctx)
 {
     const MVDRig *rig = ctx->priv;
     const AVFrame *views[] = { rig->view[0].frame, rig->view[1].frame };
-    AVFrame *depths[2] = { 0 };
+    AVFrame *maps[4] = { 0 }; /* of depth, then of confidence */
     int ret;
 
     if (rig->info.nb_views != 2) {
@@ -175,14 +178,14 @@ static int process(AVFilterContext *ctx)
         }
     }
 
-    ret = estimate(ctx, views, depths);
+    ret = estimate(ctx, views, maps);
     for (int v = 0; v < 2 && ret >= 0; v++)
         ret = send_picture(ctx, v, av_frame_clone(views[v]));
-    for (int v = 0; v < 2; v++) {
+    for (unsigned i = 2; i < ctx->nb_outputs; i++) {
         if (ret >= 0)
-            ret = send_picture(ctx, 2 + v, depths[v]);
+            ret = i < 4 ? send_picture(ctx, i, maps[i - 2]) : ff_mvd_rig_send(ctx, i, maps[i - 2], NULL);
         else
-            av_frame_free(&depths[v]);
+            av_frame_free(&maps[i - 2]);
     }
     return ret;
 }
@@ -220,7 +223,7 @@ static av_cold int init(AVFilterContext *ctx)
         .process          = process,
         .config_output    = config_output,
         .nb_view_outputs  = 2,
-        .nb_depth_outputs = 2,
+        .nb_depth_outputs = s->confidence ? 4 : 2,
         .depth_format     = s->depth_bits == 8 ? AV_PIX_FMT_GRAY8 : AV_PIX_FMT_GRAY10,
     };
     int ret;

@@ -34,6 +34,14 @@ pd_1:           times 8 dd 1
 pd_8:           times 8 dd 8
 pd_255:         times 8 dd 255
 tolerance:      times 16 dw 96
+pw_7:           times 16 dw 7
+pw_outside:     times 16 dw 32767
+same_surface:   times 16 dw 192
+far_behind:     times 16 dw -192
+outside_cost:   times 16 dw -10
+visible_cost:   times 16 dw 10
+in_front_extra: times 16 dw 50 - 10
+max_unlike:     times 16 dw 60
 match_offset:   times 8 dd 15 - 4 * 16
 
 SECTION .text
@@ -481,6 +489,76 @@ cglobal mvd_stereo_check, 6, 7, 10, mmsize, dst, own, other, width, first, direc
     add             xd, 16
     cmp             xd, widthd
     jl .loop
+    RET
+
+struc Candidate
+    .match:    resw 1
+    .luma:     resw 1
+    .colour:   resw 1
+    .cost:     resw 1
+    .position: resd 1
+endstruc
+
+%macro UNLIKENESS 4 ; result, temporary, luma, colour
+    psubw           %1, m0, %3
+    psubb           %2, m1, %4
+    pabsw           %1, %1
+    pabsb           %2, %2
+    psrlw           %1, 6
+    pmaddubsw       %2, [pb_2]
+    paddw           %1, %2
+%endmacro
+
+cglobal mvd_stereo_fill_cell, 5, 8, 12, dst, own, other, candidate, count, luma, colour, u
+    mov          lumaq, [ownq + 8]
+    mov        colourq, [ownq + 16]
+    mov           ownq, [ownq]
+    movu            m0, [lumaq]
+    movu            m1, [colourq]
+    mov          lumaq, [otherq + 8]
+    mov        colourq, [otherq + 16]
+    mov         otherq, [otherq]
+    mova            m2, [pw_outside]        ; the least cost
+    pxor            m3, m3                  ; its match
+    mova            m9, [max_unlike]
+    mova           m10, [far_behind]
+.loop:
+    movsxd          uq, [candidateq + Candidate.position]
+    UNLIKENESS      m4, m5, [lumaq + 2 * uq], [colourq + 2 * uq]
+    paddw           m4, m4
+    pminsw          m4, m9
+    movu            m6, [otherq + 2 * uq]
+    vpbroadcastw    m8, [candidateq + Candidate.match]
+    psubsw          m5, m6, m8              ; how much nearer the partner is
+    pcmpgtw         m7, m10, m5
+    pand            m7, [in_front_extra]
+    paddw           m4, [visible_cost]
+    pcmpgtw         m5, [same_surface]
+    psraw          m11, m6, 15
+    pandn          m11, m7
+    paddw           m4, m11
+    pandn           m5, m4
+    pcmpeqw         m6, [pw_outside]
+    pblendvb        m4, m5, [outside_cost], m6
+    vpbroadcastw    m5, [candidateq + Candidate.luma]
+    vpbroadcastw    m6, [candidateq + Candidate.colour]
+    vpbroadcastw    m7, [candidateq + Candidate.cost]
+    UNLIKENESS      m5, m6, m5, m6
+    pminsw          m5, m9
+    paddw           m4, m7
+    paddw           m4, m5
+    pcmpgtw         m5, m2, m4
+    pminsw          m2, m4
+    pblendvb        m3, m3, m8, m5
+    add     candidateq, Candidate_size
+    dec         countd
+    jg .loop
+    movu            m0, [ownq]
+    pand            m3, [not_15]
+    por             m3, [pw_7]
+    psraw           m1, m0, 15
+    pblendvb        m0, m0, m3, m1
+    mova        [dstq], m0
     RET
 
 %endif

@@ -25,6 +25,8 @@ void ff_mvd_stereo_choose_avx2(int16_t *dst, MVDLanes *sums, const MVDLanes *a, 
                                int count);
 void ff_mvd_stereo_check_avx2(int16_t *dst, const int16_t *own, const int16_t *other, int width, int first,
                               int direction);
+void ff_mvd_stereo_fill_cell_avx2(int16_t *dst, const int16_t *const own[3], const int16_t *const other[3],
+                                  const MVDGapCandidate *candidates, int count);
 
 av_cold void ff_mvd_stereo_dsp_init_x86(MVDStereoDSPContext *dsp)
 {
@@ -43,5 +45,6 @@ av_cold void ff_mvd_stereo_dsp_init_x86(MVDStereoDSPContext *dsp)
     dsp->path      = ff_mvd_stereo_path_avx2;
     dsp->choose    = ff_mvd_stereo_choose_avx2;
     dsp->check     = ff_mvd_stereo_check_avx2;
+    dsp->fill_cell = ff_mvd_stereo_fill_cell_avx2;
 #endif
 }

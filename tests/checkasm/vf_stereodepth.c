@@ -242,6 +242,37 @@ static void check_check(const MVDStereoDSPContext *dsp)
     bench_new(out[1], rows[0], rows[1], WIDTH, 0, 1);
 }
 
+static void check_fill_cell(const MVDStereoDSPContext *dsp)
+{
+    const int16_t *const own[] = { rows[0], rows[2], rows[4] };
+    const int16_t *const other[] = { rows[1] + SIDE, rows[3] + SIDE, rows[5] + SIDE };
+    MVDGapCandidate candidates[16];
+
+    declare_func(void, int16_t *dst, const int16_t *const own[3], const int16_t *const other[3],
+                 const MVDGapCandidate *candidates, int count);
+
+    if (!check_func(dsp->fill_cell, "stereo_fill_cell"))
+        return;
+    for (int round = 0; round < 16 * ROUNDS; round++) {
+        const int count = between(1, FF_ARRAY_ELEMS(candidates));
+
+        fill_rows(0, 2, 0, MAX_MATCH, 200, round);
+        fill_rows(2, 2, 0, 256 * MVD_LEVEL, 700, round >> 1);
+        fill_bytes(rows[4], 2 * sizeof(*rows), round & 2 ? 125 : 0, round & 2 ? 131 : 255);
+        for (int i = 0; i < FF_ARRAY_ELEMS(candidates); i++)
+            candidates[i] = (MVDGapCandidate) { rows[0][SIDE + i], rows[2][SIDE + i], rows[4][SIDE + i],
+                                                between(0, round & 4 ? 1000 : 20), between(-MVD_GAP_CELL, WIDTH) };
+        for (int x = 0; x < LENGTH; x++) {
+            rows[0][x] = rnd() & 3 ? MVD_UNMATCHED : rows[0][x];
+            rows[1][x] = rnd() & 3 ? rows[1][x] : rnd() & 1 ? MVD_UNMATCHED : MVD_OUTSIDE;
+        }
+        call_ref(out[0], own, other, candidates, count);
+        call_new(out[1], own, other, candidates, count);
+        compare(out[0], out[1], MVD_GAP_CELL * sizeof(**out));
+    }
+    bench_new(out[1], own, other, candidates, FF_ARRAY_ELEMS(candidates));
+}
+
 void checkasm_check_vf_stereodepth(void)
 {
     MVDStereoDSPContext dsp;
@@ -263,4 +294,7 @@ void checkasm_check_vf_stereodepth(void)
     check_choose(&dsp);
     check_check(&dsp);
     report("matching");
+
+    check_fill_cell(&dsp);
+    report("gaps");
 }

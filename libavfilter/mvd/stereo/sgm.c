@@ -18,7 +18,7 @@
 
 #include "sgm.h"
 
-#define RUN_UP 12 ///< rows that the paths cover before a slice starts
+#define RUN_UP 8 ///< rows that the paths cover before a slice starts
 
 /*
  * Beyond the picture the census agrees with anything, and colour and gradient

@@ -13,8 +13,19 @@
 
 /* A jump in disparity costs less where the picture has an edge. */
 #define MAX_JUMP_PENALTY  60
-#define MIN_JUMP_PENALTY  10
-#define PENALTY_PER_LEVEL 4
+#define MIN_JUMP_PENALTY  30
+#define PENALTY_PER_LEVEL 8
+
+/* Limits of ff_mvd_texture(). */
+#define NO_TEXTURE    (MVD_LEVEL / 4) ///< below it, no match is believed
+#define SCANT_TEXTURE (MVD_LEVEL / 2) ///< only a far one is
+#define WEAK_TEXTURE  (MVD_LEVEL * 2) ///< a guess is made blindly
+#define FAINT_TEXTURE (MVD_LEVEL * 5) ///< an island is not believed
+
+#define DARK_LEVELS 80 ///< below this, the same texture counts for more, since a shadow has less contrast and less noise
+#define BLACK_GAIN  4
+
+#define ISLAND_RADIUS 10
 
 #define TO_LEVELS (32768 / MVD_LEVEL)
 
@@ -37,7 +48,8 @@ static void fill_recall(MVDRows *rows, int16_t *dst, int y)
 {
     const MVDKept *kept = rows->priv;
 
-    memcpy(dst, kept->data + y * kept->width, kept->width * sizeof(*dst));
+    if (rows->data != kept->data)
+        memcpy(dst, kept->data + y * kept->width, kept->width * sizeof(*dst));
 }
 
 MVDRows *ff_mvd_recall(MVDRowGraph *graph, const MVDKept *kept)
@@ -45,6 +57,7 @@ MVDRows *ff_mvd_recall(MVDRowGraph *graph, const MVDKept *kept)
     MVDRows *rows = ff_mvd_stage(graph, kept->width, kept->height, fill_recall, sizeof(*kept));
 
     *(MVDKept *)rows->priv = *kept;
+    rows->plane            = kept->data;
     return rows;
 }
 
@@ -111,7 +124,7 @@ static MVDRows *jump_penalty(MVDRows *luma, int vertical)
 void ff_mvd_pixel_planes(MVDRows **planes, const MVDStereoDSPContext *dsp, MVDRows *luma, MVDRows *colour)
 {
     planes[MVD_PLANE_FINE_CENSUS]   = window(&(Stage) { dsp, { luma },                 MVD_WINDOW_CENSUS, { 1 } });
-    planes[MVD_PLANE_COARSE_CENSUS] = window(&(Stage) { dsp, { ff_mvd_blur(luma, 1) }, MVD_WINDOW_CENSUS, { 2 } });
+    planes[MVD_PLANE_COARSE_CENSUS] = window(&(Stage) { dsp, { ff_mvd_blur(luma, 1) }, MVD_WINDOW_CENSUS, { 1 } });
     planes[MVD_PLANE_COLOUR]        = colour;
     planes[MVD_PLANE_GRADIENT]      = ff_mvd_ramp(ff_mvd_along(MVD_SUB, NULL, 0, luma, 0, -1, 2, 2),
                                                   TO_LEVELS, 128, 64, 191);
@@ -125,45 +138,70 @@ static void fill_check(MVDRows *rows, int16_t *dst, int y)
     s->dsp->check(dst, ff_mvd_row(s->in[0], y), ff_mvd_row(s->in[1], y), rows->width, s->first, s->direction);
 }
 
-MVDRows *ff_mvd_verify_matches(const MVDStereoDSPContext *dsp, MVDRows *own, MVDRows *other,
+MVDRows *ff_mvd_texture(MVDRows *luma)
+{
+    MVDRows *change = ff_mvd_along(MVD_ABSDIFF, NULL, 0, luma, 0, -1, 2, 2);
+    MVDRows *gain   = ff_mvd_ramp(luma, -32768 * (BLACK_GAIN - 1) / DARK_LEVELS, BLACK_GAIN * MVD_LEVEL,
+                                  MVD_LEVEL, BLACK_GAIN * MVD_LEVEL);
+
+    return ff_mvd_product(ff_mvd_blur(ff_mvd_blur(change, 1), 2), gain);
+}
+
+/* b where the texture is below a limit, else a. */
+static MVDRows *where_flat(MVDRows *a, MVDRows *b, MVDRows *texture, int limit)
+{
+    return ff_mvd_select(a, b, ff_mvd_scale_by(texture, INT16_MAX, -limit));
+}
+
+/* Negative for a match that is more than a height in front of those at some distance around it. */
+static MVDRows *is_island(MVDRows *matches, int r, int height)
+{
+    MVDRows *around = ff_mvd_apply_taps(MVD_MAX3, NULL, 0,
+                                        (MVDTap[]) { { matches, -r }, { matches, r }, { matches, 0, -r } }, 3);
+
+    around = ff_mvd_apply_taps(MVD_MAX3, NULL, 0, (MVDTap[]) { { around }, { around }, { matches, 0, r } }, 3);
+    return ff_mvd_sub(ff_mvd_ramp(around, INT16_MAX, height, height, INT16_MAX), matches);
+}
+
+/* A chance match in the sky is rendered as a blob if it is near, and does little harm if it is far. */
+MVDRows *ff_mvd_verify_matches(const MVDStereoDSPContext *dsp, MVDRows *own, MVDRows *other, MVDRows *texture,
                                MVDSearch search, int direction)
 {
     const Stage check = { dsp, { own, other }, .first = search.first, .direction = direction };
-    MVDRows *checked  = add_stage(fill_check, &check, 0);
+    const int height  = search.count * MVD_CANDIDATE_ONE / 3;
+    MVDRows *none = ff_mvd_constant(own->graph, own->width, own->height, MVD_UNMATCHED);
+    MVDRows *rows = add_stage(fill_check, &check, 0), *mainland;
 
-    return window(&(Stage) { dsp, { checked }, MVD_WINDOW_SUPPORT, { 1, MVD_CANDIDATE_ONE * 3 / 2 } });
+    rows = window(&(Stage) { dsp, { rows }, MVD_WINDOW_SUPPORT, { 1, MVD_CANDIDATE_ONE * 3 / 2 } });
+    rows = where_flat(rows, ff_mvd_select(rows, none, ff_mvd_scale_by(rows, -INT16_MAX, height)), texture, SCANT_TEXTURE);
+    rows = where_flat(rows, none, texture, NO_TEXTURE);
+
+    /* Two islands can hold each other up at one distance, but not at both. */
+    mainland = ff_mvd_select(rows,     none, is_island(rows, ISLAND_RADIUS,     height));
+    mainland = ff_mvd_select(mainland, none, is_island(rows, ISLAND_RADIUS * 2, height));
+    return where_flat(rows, mainland, texture, FAINT_TEXTURE);
 }
 
-/* What only one view sees is usually the farther of the surfaces on either side. */
-static void fill_gaps(MVDRows *rows, int16_t *dst, int y)
+MVDRows *ff_mvd_refine_matches(const MVDStereoDSPContext *dsp, MVDRows *matches, MVDRows *luma, MVDRows *colour,
+                               MVDRows *texture, MVDRows *verified)
 {
-    const int16_t *src = ff_mvd_row(rows->input[0].rows, y);
-    const int width = rows->width;
-    int start, end = 0;
-
-    memcpy(dst, src, width * sizeof(*dst));
-    while ((start = rows->dsp->find_hole(src, end, width)) < width) {
-        int farther;
-
-        for (end = start; end < width && src[end] < 0; end++)
-            ;
-        farther = FFMIN(start ? src[start - 1] : INT_MAX, end < width ? src[end] : INT_MAX);
-        farther = (farther < INT_MAX ? farther & ~15 : 0) | MVD_GUESSED;
-        for (int x = start; x < end; x++)
-            dst[x] = farther;
-    }
-}
-
-MVDRows *ff_mvd_complete_matches(const MVDStereoDSPContext *dsp, MVDRows *matches, MVDRows *luma, MVDRows *colour)
-{
-    /* The wide medians would wipe out thin objects, so they change only guesses. */
-    static const MVDWindowParams medians[] = {
-        { 27, MVD_GUESSED }, { 9, MVD_GUESSED }, { 3, MVD_MEASURED }, { 1, MVD_MEASURED },
-    };
-    MVDRows *rows = add_stage(fill_gaps, &(Stage) { dsp, { matches } }, 0);
+    /* A wide median would wipe out thin objects, so it changes only what is least certain. */
+    static const MVDWindowParams medians[] = { { 16, MVD_GUESSED_BLINDLY }, { 4, MVD_GUESSED }, { 2, MVD_GUESSED } };
+    MVDRows *blind = ff_mvd_sub(matches, ff_mvd_constant(luma->graph, luma->width, luma->height,
+                                                         MVD_GUESSED - MVD_GUESSED_BLINDLY));
+    MVDRows *rows  = ff_mvd_select(matches, where_flat(matches, blind, texture, WEAK_TEXTURE), verified);
 
     for (int i = 0; i < FF_ARRAY_ELEMS(medians); i++)
         rows = window(&(Stage) { dsp, { rows, luma, colour }, MVD_WINDOW_MEDIAN, medians[i] });
     /* Texture frays the outlines, which is costly to code. */
-    return ff_mvd_median(rows, 3);
+    return ff_mvd_median(ff_mvd_median(rows, 3), 3);
+}
+
+MVDRows *ff_mvd_confidence(MVDRows *texture, MVDRows *verified)
+{
+    MVDRows *levels[3];
+
+    for (int i = 0; i < 3; i++)
+        levels[i] = ff_mvd_constant(texture->graph, texture->width, texture->height, MVD_DEPTH_MAX * i / 2);
+    return ff_mvd_select(levels[2], where_flat(levels[1], levels[0], texture, WEAK_TEXTURE), verified);
 }

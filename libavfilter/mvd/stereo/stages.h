@@ -16,7 +16,7 @@
 
 /** A whole plane that is kept between graphs. */
 typedef struct MVDKept {
-    int16_t *data; ///< width samples a row
+    int16_t *data; ///< width samples a row; MVD_OVERRUN more may be read before and after the plane
     int width, height;
 } MVDKept;
 
@@ -32,11 +32,22 @@ MVDRows *ff_mvd_pack(const MVDStereoDSPContext *dsp, MVDRows *low, MVDRows *high
 /** Set all planes but MVD_PLANE_HINT from a view's luma and packed colour. */
 void ff_mvd_pixel_planes(MVDRows **planes, const MVDStereoDSPContext *dsp, MVDRows *luma, MVDRows *colour);
 
-/** Reject the matches that the other view contradicts, and lone ones. */
-MVDRows *ff_mvd_verify_matches(const MVDStereoDSPContext *dsp, MVDRows *own, MVDRows *other,
+/** How much the luma changes along the rows, on average over some samples around. */
+MVDRows *ff_mvd_texture(MVDRows *luma);
+
+/** Reject the matches that the other view contradicts, lone ones, and those that too little texture supports. */
+MVDRows *ff_mvd_verify_matches(const MVDStereoDSPContext *dsp, MVDRows *own, MVDRows *other, MVDRows *texture,
                                MVDSearch search, int direction);
 
-/** Fill the gaps between matches from the background, and move their edges to those of the picture. */
-MVDRows *ff_mvd_complete_matches(const MVDStereoDSPContext *dsp, MVDRows *matches, MVDRows *luma, MVDRows *colour);
+/**
+ * Move the edges of the guesses to those of the picture.
+ *
+ * @param verified the matches before their gaps were filled
+ */
+MVDRows *ff_mvd_refine_matches(const MVDStereoDSPContext *dsp, MVDRows *matches, MVDRows *luma, MVDRows *colour,
+                               MVDRows *texture, MVDRows *verified);
+
+/** As a depth: the nearest where a match is verified, halfway for a guess, and 0 for a blind guess. */
+MVDRows *ff_mvd_confidence(MVDRows *texture, MVDRows *verified);
 
 #endif /* AVFILTER_MVD_STEREO_STAGES_H */

@@ -14,6 +14,7 @@
 #include "libavfilter/mvd/rig/pictures.h"
 
 #include "align.h"
+#include "gaps.h"
 #include "stereo.h"
 
 #define STRIP_HEIGHT 128 ///< the most rows that are matched in one go
@@ -32,7 +33,7 @@
 typedef struct Work {
     MVDStereo *s;
     const AVFrame *const *views;
-    AVFrame *const *depths;
+    AVFrame *const *depths, *const *confidences;
     int level;
 } Work;
 
@@ -61,13 +62,16 @@ av_cold int ff_mvd_stereo_init(AVFilterContext *ctx, MVDStereo *s, int level, in
     };
     ff_mvd_stereo_dsp_init(&s->dsp);
 
-    area = (size_t)s->width * s->height;
-    if (!(next = s->memory = av_calloc(area, 2 * sizeof(MVDStereoView) / sizeof(MVDKept) * sizeof(*next))))
+    area = (size_t)s->width * s->height + MVD_OVERRUN;
+    s->memory = av_calloc(area * 2 * (sizeof(MVDStereoView) / sizeof(MVDKept)) + MVD_OVERRUN, sizeof(*next));
+    if (!s->memory)
         return AVERROR(ENOMEM);
+    next = s->memory + MVD_OVERRUN;
     for (MVDStereoView *view = s->view; view < s->view + 2; view++) {
         MVDKept *const planes[] = {
             &view->now.luma,    &view->now.result,    &view->now.evidence,    &view->colour,  &view->stillness,
-            &view->before.luma, &view->before.result, &view->before.evidence, &view->matches,
+            &view->before.luma, &view->before.result, &view->before.evidence, &view->texture, &view->unverified,
+            &view->matches,
         };
 
         for (int i = 0; i < FF_ARRAY_ELEMS(planes); i++, next += area)
@@ -124,6 +128,7 @@ static void build_reduction(AVFilterContext *ctx, MVDRowGraph *graph, void *arg,
                                     32768 / MVD_LEVEL, 0, 0, 255);
         ff_mvd_keep(ff_mvd_ramp(luma, INT16_MAX, 0, 0, 256 * MVD_LEVEL), &view->now.luma);
         ff_mvd_keep(ff_mvd_pack(&s->dsp, chroma[0], chroma[1]), &view->colour);
+        ff_mvd_keep(ff_mvd_texture(luma), &view->texture);
         if (s->has_history)
             ff_mvd_keep(stillness(luma, ff_mvd_recall(graph, &view->before.luma)), &view->stillness);
     }
@@ -160,7 +165,7 @@ static MVDRows *hints(MVDRowGraph *graph, const MVDStereo *s, int v)
 
 static void build_matching(MVDRowGraph *graph, const MVDStereo *s)
 {
-    MVDRows *planes[2][MVD_NB_PIXEL_PLANES], *matches[2];
+    MVDRows *planes[2][MVD_NB_PIXEL_PLANES];
 
     for (int v = 0; v < 2; v++) {
         ff_mvd_pixel_planes(planes[v], &s->dsp, ff_mvd_recall(graph, &s->view[v].now.luma),
@@ -168,9 +173,18 @@ static void build_matching(MVDRowGraph *graph, const MVDStereo *s)
         planes[v][MVD_PLANE_HINT] = hints(graph, s, v);
     }
     for (int v = 0; v < 2; v++)
-        matches[v] = ff_mvd_sgm(&s->dsp, planes[v], planes[!v], s->search, 2 * v - 1);
+        ff_mvd_keep(ff_mvd_sgm(&s->dsp, planes[v], planes[!v], s->search, 2 * v - 1), &s->view[v].unverified);
+}
+
+/* This reads many rows around each, which the strips would have to match twice; so it is a pass of its own. */
+static void build_verification(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
+{
+    const MVDStereo *s = arg;
+    MVDRows *matches[] = { ff_mvd_recall(graph, &s->view[0].unverified), ff_mvd_recall(graph, &s->view[1].unverified) };
+
     for (int v = 0; v < 2; v++)
-        ff_mvd_keep(ff_mvd_verify_matches(&s->dsp, matches[v], matches[!v], s->search, 2 * v - 1), &s->view[v].matches);
+        ff_mvd_keep(ff_mvd_verify_matches(&s->dsp, matches[v], matches[!v], ff_mvd_recall(graph, &s->view[v].texture),
+                                          s->search, 2 * v - 1), &s->view[v].matches);
 }
 
 /* The result depends on the strips, so their number cannot follow that of the threads. An even one suits most. */
@@ -207,7 +221,7 @@ static int match_once(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const *
     ret = ff_filter_execute(ctx, match_strips, s, results, nb_jobs);
     for (int i = 0; i < nb_jobs; i++)
         ret = FFMIN(ret, results[i]);
-    return ret;
+    return ret < 0 ? ret : ff_mvd_rig_run(ctx, build_verification, s);
 }
 
 static int count_matches(const MVDStereo *s)
@@ -315,6 +329,22 @@ static MVDRows *to_depth(MVDRows *matches, const MVDStereo *s)
     return ff_mvd_map_depth(rows, 0, ROUNDED_DIV(MVD_DEPTH_MAX * MVD_DEPTH_MAX, span));
 }
 
+static MVDMatchedView matched(const MVDStereoView *view)
+{
+    return (MVDMatchedView) { &view->matches, &view->now.luma, &view->colour, &view->texture };
+}
+
+/* The right view was lifted for matching, so its maps are lowered again. */
+static void store_map(MVDRows *rows, AVFrame *frame, const Work *work, int v)
+{
+    const MVDStereo *s = work->s;
+    const MVDPlane plane = ff_mvd_depth_plane(frame);
+    const int log2 = work->level - s->level, rows_lifted = ROUNDED_DIV(v * s->offset, AV_MVD_OFFSET_ONE << s->level);
+
+    rows = ff_mvd_lift(rows, -rows_lifted * AV_MVD_OFFSET_ONE);
+    ff_mvd_store(ff_mvd_pick_pow2(rows, log2, log2, plane.width, plane.height), plane);
+}
+
 static void build_depths(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
 {
     const Work *work = arg;
@@ -322,20 +352,21 @@ static void build_depths(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, in
 
     for (int v = 0; v < 2; v++) {
         const MVDStereoView *view = &s->view[v];
-        const MVDPlane plane = ff_mvd_depth_plane(work->depths[v]);
-        const int log2 = work->level - s->level, rows_lifted = ROUNDED_DIV(v * s->offset, AV_MVD_OFFSET_ONE << s->level);
-        MVDRows *rows = ff_mvd_complete_matches(&s->dsp, ff_mvd_recall(graph, &view->matches),
-                                                ff_mvd_recall(graph, &view->now.luma),
-                                                ff_mvd_recall(graph, &view->colour));
+        MVDRows *texture = ff_mvd_recall(graph, &view->texture), *verified = ff_mvd_recall(graph, &view->matches);
+        MVDRows *rows = ff_mvd_fill_gaps(graph, &s->dsp, matched(view), matched(&s->view[!v]), s->search, 2 * v - 1);
 
-        rows = ff_mvd_lift(to_depth(steady(rows, s, v), s), -rows_lifted * AV_MVD_OFFSET_ONE);
-        ff_mvd_store(ff_mvd_pick_pow2(rows, log2, log2, plane.width, plane.height), plane);
+        rows = ff_mvd_refine_matches(&s->dsp, rows, ff_mvd_recall(graph, &view->now.luma),
+                                     ff_mvd_recall(graph, &view->colour), texture, verified);
+        store_map(to_depth(steady(rows, s, v), s), work->depths[v], work, v);
+        if (work->confidences)
+            store_map(ff_mvd_confidence(texture, verified), work->confidences[v], work, v);
     }
 }
 
-int ff_mvd_stereo_finish(AVFilterContext *ctx, MVDStereo *s, AVFrame *const *depths, int level)
+int ff_mvd_stereo_finish(AVFilterContext *ctx, MVDStereo *s, AVFrame *const *depths, AVFrame *const *confidences,
+                         int level)
 {
-    const int ret = ff_mvd_rig_run(ctx, build_depths, &(Work) { s, .depths = depths, .level = level });
+    const int ret = ff_mvd_rig_run(ctx, build_depths, &(Work) { s, NULL, depths, confidences, level });
 
     for (int v = 0; v < 2; v++)
         FFSWAP(MVDStereoHistory, s->view[v].now, s->view[v].before);

@@ -27,8 +27,9 @@ typedef struct MVDStereoHistory {
 
 typedef struct MVDStereoView {
     MVDStereoHistory now, before;
-    MVDKept colour;
+    MVDKept colour, texture;
     MVDKept stillness; ///< by block; 0 where the picture has changed
+    MVDKept unverified;
     MVDKept matches;   ///< verified ones; negative elsewhere
 } MVDStereoView;
 
@@ -61,8 +62,10 @@ int ff_mvd_stereo_match(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const
 /**
  * Turn the matches into both depth maps, and go on to the next pair.
  *
- * @param level how often the size of the maps is halved; at most s->level
+ * @param confidences NULL, or two more maps to write
+ * @param level       how often the size of the maps is halved; at most s->level
  */
-int ff_mvd_stereo_finish(AVFilterContext *ctx, MVDStereo *s, AVFrame *const *depths, int level);
+int ff_mvd_stereo_finish(AVFilterContext *ctx, MVDStereo *s, AVFrame *const *depths, AVFrame *const *confidences,
+                         int level);
 
 #endif /* AVFILTER_MVD_STEREO_STEREO_H */

@@ -22,12 +22,16 @@
 
 /*
  * A match is the number of its candidate times MVD_CANDIDATE_ONE, in steps of
- * 16. The four bits below hold its greatest weight in a median.
+ * 16. The four bits below hold its confidence, which is its greatest weight in a median.
  */
 #define MVD_CANDIDATE_ONE   128
 #define MVD_MEASURED        15
 #define MVD_GUESSED         7
+#define MVD_GUESSED_BLINDLY 3         ///< where the picture has no texture either
 #define MVD_UNMATCHED       (-4096)
+#define MVD_OUTSIDE         INT16_MAX ///< stands for a match beyond the picture
+
+#define MVD_GAP_CELL 16 ///< pixels of a row that share their candidates for filling gaps
 
 /** The candidate that is nearest to a match. */
 static inline int ff_mvd_match_candidate(int match)
@@ -78,6 +82,14 @@ enum MVDWindowID {
     MVD_NB_WINDOWS
 };
 
+/** A match nearby that a gap might share. The assembly mirrors this. */
+typedef struct MVDGapCandidate {
+    int16_t match;
+    int16_t luma, colour; ///< of the pixel that has it
+    int16_t cost;         ///< from 0 to 1000
+    int32_t position;     ///< where it takes the first pixel of the cell in the other view
+} MVDGapCandidate;
+
 /** Arrays of MVDLanes are aligned. count is the number of candidates, and even. */
 typedef struct MVDStereoDSPContext {
     MVDKernel window[MVD_NB_WINDOWS];
@@ -117,6 +129,17 @@ typedef struct MVDStereoDSPContext {
      * @param direction -1 if own is the left view, else 1
      */
     void (*check)(int16_t *dst, const int16_t *own, const int16_t *other, int width, int first, int direction);
+
+    /**
+     * Give the pixels of a cell that have no match the candidate that costs least, the first of equals, as
+     * MVD_GUESSED. To its own cost it adds how unlike its pixel is, and how much the other view contradicts it.
+     *
+     * @param own   the matches, luma and packed colour of the cell
+     * @param other the same for the other view's row
+     * @param count at least 1
+     */
+    void (*fill_cell)(int16_t *dst, const int16_t *const own[3], const int16_t *const other[3],
+                      const MVDGapCandidate *candidates, int count);
 } MVDStereoDSPContext;
 
 void ff_mvd_stereo_dsp_init(MVDStereoDSPContext *dsp);

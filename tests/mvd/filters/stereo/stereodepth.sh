@@ -106,6 +106,40 @@ test_range() {
     says 'has left the disparity range'
 }
 
+# Run stereodepth on two views that are expressions of X and Y. Those may use the noise N(x, y).
+draw() {
+    set -- "$(echo "$1;$2" | sed 's/N(\([^,]*\),\([^)]*\))/mod(abs(sin((\1)*12.9898+(\2)*78.233))*43758.5,1)/g')"
+    canvas=nullsrc=s=192x128:d=0.04,format=gray,geq
+    ff -filter_complex "$canvas='${1%;*}'[a];$canvas='${1#*;}'[b];[a][b]stereodepth=$RANGE:confidence=1[v0][v1][z0][z1][c0][c1]" \
+       -map '[v0]' -map '[v1]' -map '[z1]' -map '[c1]' -f null - -map '[z0]' -c:v rawvideo 0.nut -map '[c0]' -c:v rawvideo sure.nut
+}
+# The percentage of a part of the left map that is not within a pixel of a disparity.
+off() { mean "100*gt(abs(val-15*($2-2)),15)" "crop=$1" -i 0.nut; }
+confidence() { mean val "crop=$1" -i sure.nut; }
+
+# What cannot be matched takes the depth of the surface that it looks like.
+test_gaps() {
+    # A white sky with a far wall below it, and a near dark post that stands before both.
+    post() { echo "if(between(X+$1,80,111),20+60*N(X+$1,Y),if(lt(Y,64),255,160+90*N(X+$2,Y)))"; }
+    draw "$(post 0 0)" "$(post 16 4)"
+    above "sky"  5 "$(off 40:56:130:0 4)"
+    above "post" 2 "$(off 24:128:84:0 16)"
+    above "the wall that the post hides from the right" 10 "$(off 8:56:69:70 4)"
+    same "confidence in the sky" "$(confidence 40:50:130:0)" 0
+    above "confidence in the wall" "$(confidence 40:50:130:72)" 250
+    above "confidence in what is hidden" 160 "$(confidence 8:56:69:70)"
+
+    # A blank panel belongs to its frame, not to the wall that is as close to it.
+    panel() { echo "if(between(X+$1,60,139)*between(Y,30,97),200+50*N(X+$1,Y)*not(between(X+$1,68,131)*between(Y,38,89)),80*N(X+$2,Y))"; }
+    draw "$(panel 0 0)" "$(panel 12 4)"
+    above "panel" 2 "$(off 64:52:68:38 12)"
+
+    # Stripes that repeat every 6 pixels match at 3, 9 and 15, and their surroundings decide.
+    fence() { echo "if(between(X+$1,60,139)*between(Y,40,87),128+80*sin((X+$1)*PI/3),48+160*N(X+$1,Y))"; }
+    draw "$(fence 0)" "$(fence 9)"
+    above "fence" 2 "$(off 80:48:60:40 9)"
+}
+
 test_steady() {
     noise=noise=c0s=6:c0f=t
     run "s=160x96:d=0.4:speed=0:$RANGE" $RANGE $noise:c0_seed=1 $noise:c0_seed=2
