@@ -39,6 +39,7 @@ typedef struct ViewSynthContext {
     int quilt_width, quilt_height;
     double strength, convergence;
     int mask;
+    int fill;
 
     AVExpr *position;
     int warned;
@@ -51,17 +52,18 @@ typedef struct Tile {
 } Tile;
 
 #define OFFSET(x) offsetof(ViewSynthContext, x)
+#define RUNTIME_FLAGS (MVD_FLAGS | AV_OPT_FLAG_RUNTIME_PARAM)
 
 static const AVOption viewsynth_options[] = {
     { "position", "set the viewpoint, as an expression of t and n", OFFSET(position_text),
-      AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, MVD_FLAGS },
+      AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, RUNTIME_FLAGS },
     { "output", "set what is rendered", OFFSET(output),
       AV_OPT_TYPE_INT, { .i64 = OUTPUT_VIEW }, 0, OUTPUT_QUILT, MVD_FLAGS, .unit = "output" },
         MVD_CONST("view",  "one viewpoint",               OUTPUT_VIEW,  "output"),
         MVD_CONST("pair",  "two, side by side",           OUTPUT_PAIR,  "output"),
         MVD_CONST("quilt", "many, for a Looking Glass",   OUTPUT_QUILT, "output"),
     { "spread", "set the distance from the leftmost viewpoint to the rightmost", OFFSET(spread),
-      AV_OPT_TYPE_DOUBLE, { .dbl = 1 }, 0, MAX_POSITION, MVD_FLAGS },
+      AV_OPT_TYPE_DOUBLE, { .dbl = 1 }, 0, MAX_POSITION, RUNTIME_FLAGS },
     { "columns", "set the number of columns of the quilt", OFFSET(columns),
       AV_OPT_TYPE_INT, { .i64 = 8 }, 1, 32, MVD_FLAGS },
     { "rows", "set the number of rows of the quilt", OFFSET(rows),
@@ -75,6 +77,10 @@ static const AVOption viewsynth_options[] = {
     { "mask", "add an output that is white where pixels were filled", OFFSET(mask),
       AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },
     MVD_RIG_OPTIONS,
+    { "fill", "set how holes are filled", OFFSET(fill),
+      AV_OPT_TYPE_INT, { .i64 = MVD_FILL_SMOOTH }, 0, MVD_FILL_ROWS, MVD_FLAGS, .unit = "fill" },
+        MVD_CONST("smooth", "from the background all round",     MVD_FILL_SMOOTH, "fill"),
+        MVD_CONST("rows",   "from a small patch beside the hole", MVD_FILL_ROWS,   "fill"),
     { NULL }
 };
 
@@ -132,7 +138,7 @@ static void build(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
 {
     const ViewSynthContext *s = ctx->priv;
     const Tile *tile = arg;
-    const MVDRendering r = ff_mvd_render(graph, &s->rig, tile->position);
+    const MVDRendering r = ff_mvd_render(graph, &s->rig, tile->position, s->fill);
 
     for (int p = 0; p < av_pix_fmt_count_planes(tile->out[0]->format); p++)
         store_tile(s, r.plane[p], tile_plane(s, tile, tile->out[0], p));
@@ -226,6 +232,30 @@ static int process(AVFilterContext *ctx)
     return ret;
 }
 
+/* The expression stays as it was if the text is wrong. */
+static int parse_position(AVFilterContext *ctx, const char *text)
+{
+    ViewSynthContext *s = ctx->priv;
+    AVExpr *position;
+    const int ret = av_expr_parse(&position, text, variables, NULL, NULL, NULL, NULL, 0, ctx);
+
+    if (ret < 0) {
+        av_log(ctx, AV_LOG_ERROR, "position must be a number, or an expression of t and n.\n");
+        return ret;
+    }
+    av_expr_free(s->position);
+    s->position = position;
+    return 0;
+}
+
+static int process_command(AVFilterContext *ctx, const char *command, const char *argument, char *response, int size,
+                           int flags)
+{
+    const int ret = strcmp(command, "position") ? 0 : parse_position(ctx, argument ? argument : "");
+
+    return ret < 0 ? ret : ff_filter_process_command(ctx, command, argument, response, size, flags);
+}
+
 static av_cold int init(AVFilterContext *ctx)
 {
     ViewSynthContext *s = ctx->priv;
@@ -243,11 +273,8 @@ static av_cold int init(AVFilterContext *ctx)
         av_log(ctx, AV_LOG_ERROR, "strength stands in for dmin, dmax and cameras; give only one of them.\n");
         return AVERROR(EINVAL);
     }
-    if (s->position_text &&
-        (ret = av_expr_parse(&s->position, s->position_text, variables, NULL, NULL, NULL, NULL, 0, ctx)) < 0) {
-        av_log(ctx, AV_LOG_ERROR, "position must be a number, or an expression of t and n.\n");
+    if (s->position_text && (ret = parse_position(ctx, s->position_text)) < 0)
         return ret;
-    }
     if (s->output != OUTPUT_QUILT) {
         s->columns = s->output == OUTPUT_PAIR ? 2 : 1;
         s->rows    = 1;
@@ -271,4 +298,5 @@ const AVFilter ff_vf_viewsynth = {
     .init        = init,
     .uninit      = uninit,
     MVD_RIG_FILTER,
+    .process_command = process_command,
 };

@@ -147,7 +147,7 @@ static int assemble(AVFilterContext *ctx, Merge *m)
 static void build_guess(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
 {
     const Merge *m = arg;
-    const MVDRendering r = ff_mvd_render(graph, &m->rig, m->view);
+    const MVDRendering r = ff_mvd_render(graph, &m->rig, m->view, MVD_FILL_ROWS);
     const AVRational scale = m->info.scale;
 
     for (int p = 0; p < av_pix_fmt_count_planes(m->guess->format); p++)

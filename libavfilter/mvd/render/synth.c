@@ -19,6 +19,7 @@
 #include "libavfilter/mvd/engine/resample.h"
 #include "libavfilter/mvd/rig/pictures.h"
 
+#include "holes.h"
 #include "synth.h"
 
 /* In pixels of disparity between neighbouring views: */
@@ -27,12 +28,15 @@
 
 #define FILLED_RIM 3 ///< in pixels
 
+#define GREY (128 * MVD_LEVEL)
+
 typedef struct Sources {
     int count;
     int view[2];
     MVDWarp back[2]; ///< from the viewpoint to each view
     int alpha;       ///< the share of the second view where both see the surface
     int depth_per_pixel;
+    enum MVDHoleFill fill;
 } Sources;
 
 static Sources choose_sources(const MVDRig *rig, double position)
@@ -127,6 +131,7 @@ static void render_planes(MVDRendering *r, const MVDRig *rig, const Sources *s, 
     const MVDGrid grid = ff_mvd_plane_grid(rig->view[s->view[0]].frame, first);
     const int width  = ff_mvd_grid_width(grid,  rig->width);
     const int height = ff_mvd_grid_height(grid, rig->height);
+    const int tolerance = 2 * s->depth_per_pixel;
     MVDRows *depth = ff_mvd_pick_pow2(r->depth, grid.log2_x, grid.log2_y, width, height);
     MVDFlow flow[2] = { 0 };
 
@@ -134,12 +139,17 @@ static void render_planes(MVDRendering *r, const MVDRig *rig, const Sources *s, 
         alpha = ff_mvd_pick_pow2(alpha, grid.log2_x, grid.log2_y, width, height);
     for (int i = 0; i < s->count; i++)
         flow[i] = ff_mvd_flow(depth, &s->back[i], grid);
-    for (int p = first; p < end; p++)
-        r->plane[p] = ff_mvd_inpaint(fetch_and_blend(rig, s, flow, alpha, p), depth,
-                                     2 * s->depth_per_pixel, 128 * MVD_LEVEL);
+    for (int p = first; p < end; p++) {
+        MVDRows *picture = fetch_and_blend(rig, s, flow, alpha, p);
+
+        if (s->fill == MVD_FILL_ROWS)
+            r->plane[p] = ff_mvd_inpaint(picture, depth, tolerance, GREY);
+        else
+            r->plane[p] = ff_mvd_fill_holes(picture, depth, tolerance, MVD_MAX_FILL_RADIUS >> grid.log2_y, GREY);
+    }
 }
 
-MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDRig *rig, double position)
+MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDRig *rig, double position, enum MVDHoleFill fill)
 {
     Sources s = choose_sources(rig, position);
     const int nb_planes = av_pix_fmt_count_planes(rig->view[s.view[0]].frame->format);
@@ -155,6 +165,8 @@ MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDRig *rig, double positio
     }
 
     ff_mvd_warp_init(&unit, &rig->info, s.view[0], s.view[0] ? s.view[0] - 1 : 1);
+    /* Between two views holes are few and narrow, and the quicker way does as well. */
+    s.fill            = s.count == 2 && position > s.view[0] && position < s.view[1] ? MVD_FILL_ROWS : fill;
     s.depth_per_pixel = FFMIN(unit.depth_per_pixel, INT16_MAX / SAME_SURFACE);
     for (int i = 0; i < s.count; i++)
         ff_mvd_warp_init(&s.back[i], &rig->info, position, s.view[i]);

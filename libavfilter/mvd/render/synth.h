@@ -19,7 +19,12 @@ typedef struct MVDRendering {
     MVDRows *depth;    ///< MVD_HOLE where no view saw the scene
 } MVDRendering;
 
+enum MVDHoleFill {
+    MVD_FILL_SMOOTH,
+    MVD_FILL_ROWS, ///< from a small patch beside the hole; decoders use it, so its arithmetic is part of the file format
+};
+
 /** The rig must have at least one view, whole or scaled. Without depth the nearest view is the result. */
-MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDRig *rig, double position);
+MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDRig *rig, double position, enum MVDHoleFill fill);
 
 #endif /* AVFILTER_MVD_RENDER_SYNTH_H */

@@ -17,7 +17,7 @@
 static void build_rendering(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
 {
     const MVDPass *pass = arg;
-    const MVDRendering rendering = ff_mvd_render(graph, ctx->priv, pass->view);
+    const MVDRendering rendering = ff_mvd_render(graph, ctx->priv, pass->view, MVD_FILL_ROWS);
 
     for (int p = 0; p < av_pix_fmt_count_planes(pass->out->format); p++)
         ff_mvd_store(rendering.plane[p], ff_mvd_view_plane(pass->out, p));

@@ -71,6 +71,61 @@ test_holes() {
     same "still scene" "$(sums out:0 | xargs -n 1 | uniq | wc -l)" 1
 }
 
+# A wall with a PATTERN, behind a bar that moves by 16 pixels to uncover it from x = 44 on. The wall alone is in wall.nut.
+uncover() {
+    canvas=nullsrc=s=128x96:d=0.04,format=gray,geq bar='between(X,36,59)'
+    save wall "$canvas='$1'"
+    save out "$canvas='if($bar,250,$1)'[v];$canvas='255*$bar'[z];[v][z]viewsynth=views=1:dmin=0:dmax=16:position=1${2:-}"
+}
+HOLE=crop=14:48:47:24
+
+test_structure() {
+    # Noise is not drawn out into streaks: away from the hole's edge, one row is much like the next.
+    uncover '60+80*random(0)'
+    ff -i out.nut -filter_complex "split[a][b];[a]crop=6:48:47:24[c];[b]crop=6:48:47:25[d]" -map '[c]' -map '[d]' \
+       -c:v rawvideo rows.nut
+    above "likeness of neighbouring rows" "$(quality rows:0 rows:1)" 42
+
+    # An edge runs on through the hole, level or slanting, and more truly than along the rows.
+    uncover '50+100*gt(Y,48)'
+    above "level edge" "$(quality out:0 wall:0 $HOLE)" 27
+    for slope in 0.5 -0.5; do
+        edge="50+100*clip((Y-48-($slope)*(X-54))/3,0,1)"
+        uncover "$edge" :fill=rows
+        plain=$(quality out:0 wall:0 $HOLE)
+        uncover "$edge"
+        above "edge of slope $slope" "$(quality out:0 wall:0 $HOLE)" "$plain + 3"
+    done
+
+    # The bar leaves no halo, though the mean of a column passes its ends.
+    uncover 50
+    same "beside the bar" "$(values out:0 crop=14:96:47:0)" 50
+
+    save one "$SCENE:views=1,viewsynth=views=1:position=2" -cpuflags 0 -filter_complex_threads 1
+    save out "$SCENE:views=1,viewsynth=views=1:position=2" -filter_complex_threads 5
+    same "with threads and SIMD" "$(sums out:0)" "$(sums one:0)"
+}
+
+# A command takes effect at once, and a wrong one changes nothing.
+test_commands() {
+    scene=mvdtestsrc=s=96x64:d=0.2:dmin=1:dmax=7
+    cat >commands <<END
+0.04 viewsynth position 1.5;
+0.08 viewsynth spread 0.5;
+0.12 viewsynth position 'nonsense', viewsynth spread 99, viewsynth columns 3;
+0.16 viewsynth position -n/4;
+END
+    ffmpeg -nostdin -y -filter_complex "${scene}[a][b][c][d];[a]sendcmd=f=commands[e];[e][b][c][d]viewsynth=output=pair" \
+           -c:v rawvideo out.nut 2>log
+    says "position must be a number"
+    frame=0
+    for options in spread=1 position=1.5 position=1.5:spread=0.5 position=1.5:spread=0.5 position=-1:spread=0.5; do
+        save fixed "$scene,viewsynth=output=pair:$options"
+        same "frame $frame" "$(sums out:0 "select=eq(n\,$frame)")" "$(sums fixed:0 "select=eq(n\,$frame)")"
+        frame=$((frame + 1))
+    done
+}
+
 test_layouts() {
     save pair "$SCENE,viewsynth=output=pair:position=0.5:spread=0.5"
     for eye in 0 1; do
