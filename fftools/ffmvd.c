@@ -35,7 +35,7 @@ static const Command commands[] = {
     { COMMAND_DECODE, "decode", "-i INPUT [options] {view%d.y4m | -layout LAYOUT OUTPUT}",
       "Restore the views at full size", run_decode },
     { COMMAND_RENDER, "render",
-      "{-i INPUT | -view V -depth D ...} {-position P | -layout LAYOUT | -quilt CxR} [options] OUTPUT",
+      "{-i INPUT | -view V [-depth D] ...} {-position P | -layout LAYOUT | -quilt CxR} [options] OUTPUT",
       "Render a new viewpoint, a stereo pair or a quilt", run_render },
     { COMMAND_EXTRACT, "extract", "-i INPUT {-layers N | -b RATE} [options] OUTPUT",
       "Copy a coded file without its higher layers", run_extract },

@@ -33,8 +33,9 @@
 
 static const OptionSpec input_options[] = {
     { "i",            "FILE",                  IN,     AT(TEXT,    in.packed),        "packed stereo, MV-HEVC, or colour beside depth" },
-    { "layout",       "sbs|tab|hsbs|htab",     IN,     AT(CHOICE,  in.layout),        "how -i is packed, if its tags do not say; h: half size" },
-    { "swap",         NULL,                    IN,     AT(FLAG,    in.swap),          "exchange the eyes of -i" },
+    { "layout",       "sbs|tab|hsbs|htab",     IN,     AT(CHOICE,  in.layout),        "the same as -in-layout" },
+    { "in-layout",    "sbs|tab|hsbs|htab",     RIG,    AT(CHOICE,  in.layout),        "how -i is packed, if its tags do not say; h: half size" },
+    { "swap",         NULL,                    RIG,    AT(FLAG,    in.swap),          "exchange the eyes of -i" },
     { "view",         "FILE",                  RIG,    AT(FILES,   in.views),         "a view; give one to three, left to right. -view:v:1 names a track" },
     { "depth",        "FILE|none",             RIG,    AT(FILES,   in.depths),        "a depth map, left to right (estimated from the views)" },
     { "depth-side",   "left|right|top|bottom", RIG,    AT(CHOICE,  in.depth_side),    "each view has its depth in this half" },
@@ -69,7 +70,8 @@ static const OptionSpec input_options[] = {
 };
 
 static const OptionSpec other_options[] = {
-    { "i",            "FILE",               D|R|I|X, AT(TEXT,    input),           "the coded file" },
+    { "i",            "FILE",               D|I|X,   AT(TEXT,    input),           "the coded file" },
+    { "i",            "FILE",               R,       AT(TEXT,    input),           "a coded file, packed stereo, MV-HEVC, or colour beside depth" },
     { "plan",         "FILE",               IN,      AT(TEXT,    plan),            "take the choices that are not given from a saved plan" },
     { "plan-out",     "FILE",               E,       AT(TEXT,    plan_out),        "save the choices" },
     { "chunk-dir",    "DIRECTORY",          E,       AT(TEXT,    chunks.dir),      "encode in chunks, which are kept here; with one of:" },

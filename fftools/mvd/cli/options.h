@@ -66,6 +66,16 @@ typedef struct Options {
     const char *json_out, *svg_out;
 } Options;
 
+/** For render, whose -i may be either kind of file: the inputs, if that is no coded rig. */
+static inline InputParams options_uncoded_input(const Options *o)
+{
+    InputParams in = o->in;
+
+    in.packed        = o->input;
+    in.layout_option = "-in-layout";
+    return in;
+}
+
 typedef struct Command {
     enum CommandID id;
     const char *name, *usage, *summary;

@@ -44,7 +44,7 @@ static int check_files(const InputParams *o, int nb_views)
     if (o->packed && o->views.count)
         return invalid("Give either -i or -view, not both.");
     if ((o->layout != INPUT_TAGGED || o->swap) && (!o->packed || o->depth_side != REGION_WHOLE))
-        return invalid("-layout and -swap are for two views in one file, given with -i.");
+        return invalid("%s and -swap are for two views in one file, given with -i.", input_params_layout_option(o));
     if (o->depths.count && o->depth_side != REGION_WHOLE)
         return invalid("Give either -depth or -depth-side, not both.");
     if (o->depths.count > nb_views)
@@ -76,8 +76,8 @@ static int check_spatial(const Options *o, const Command *command)
         return invalid("%s is MV-HEVC, which only libx265 writes. Leave -c out.", needed);
     if (!spatial && !isnan(o->in.disparity_adjustment))
         return invalid("-disparity-adjustment needs %s.", needed);
-    if (!spatial && o->input && (!isnan(o->in.baseline) || !isnan(o->in.fov)))
-        return invalid("With a coded input, -baseline and -fov need %s.", needed);
+    if (!spatial && o->input && !o->rig_option && (!isnan(o->in.baseline) || !isnan(o->in.fov)))
+        return invalid("With -i alone, -baseline and -fov need %s.", needed);
     return 0;
 }
 
@@ -158,12 +158,11 @@ static int check_decode(const Options *o)
 static int check_render(const Options *o)
 {
     const int many = o->layout != STEREO_NONE || o->quilt.width;
+    const InputParams in = options_uncoded_input(o);
 
-    if (o->input && o->rig_option)
-        return invalid("%s does not go with -i, which is a coded file here. Give the pictures with -view.", o->rig_option);
     if (!o->input && o->fill >= 0)
         return invalid("-fill is for the layers of a coded file, given with -i.");
-    if (!o->input && check_inputs(&o->in) < 0)
+    if (check_inputs(&in) < 0)
         return AVERROR(EINVAL);
     if (o->layout != STEREO_NONE && o->quilt.width)
         return invalid("Give either -layout or -quilt, not both.");

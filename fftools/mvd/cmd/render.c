@@ -11,6 +11,8 @@
 
 #include <math.h>
 
+#include "libavutil/avstring.h"
+#include "libavutil/eval.h"
 #include "libavutil/mem.h"
 
 #include "fftools/mvd/input/rig_reader.h"
@@ -22,17 +24,44 @@
 #include "restore_job.h"
 #include "stereo_output.h"
 
+/** Which of the rig's views the filter takes for its own views 0 and 1. */
+typedef struct ViewSpan {
+    int first, distance;
+} ViewSpan;
+
+static const ViewSpan all_views = { 0, 1 };
+
+static int append_position(AVBPrint *text, const char *position, ViewSpan span)
+{
+    static const char *const names[] = { "t", "n", NULL };
+    char *scaled;
+    double unused;
+
+    if (!span.first && span.distance == 1) {
+        graph_append_option(text, "position", position);
+        return 0;
+    }
+    /* What is no expression by itself could become one in brackets. */
+    if (av_expr_parse_and_eval(&unused, position, names, (const double[]){ 0, 0 }, NULL, NULL, NULL, NULL, NULL, 0, NULL) < 0)
+        return invalid("-position must be a number, or an expression of t and n.");
+    if (!(scaled = av_asprintf("((%s)-%d)/%d", position, span.first, span.distance)))
+        return AVERROR(ENOMEM);
+    graph_append_option(text, "position", scaled);
+    av_free(scaled);
+    return 0;
+}
+
 /* The text ends in a viewsynth filter that has its inputs and their options. */
-static void connect_viewpoint(Graph *graph, Writer *w, const Options *o, int nb_views, Shape shape)
+static int connect_viewpoint(Graph *graph, Writer *w, const Options *o, int nb_views, ViewSpan span, Shape shape)
 {
     AVBPrint *text = graph_text(graph);
+    char centre[16];
+    int ret;
 
-    if (o->position)
-        graph_append_option(text, "position", o->position);
-    else
-        av_bprintf(text, ":position=%g", (nb_views - 1) / 2.0);
-    if (!isnan(o->spread))
-        av_bprintf(text, ":spread=%.9g", o->spread);
+    snprintf(centre, sizeof(centre), "%g", (nb_views - 1) / 2.0);
+    if ((ret = append_position(text, o->position ? o->position : centre, span)) < 0)
+        return ret;
+    av_bprintf(text, ":spread=%.9g", (isnan(o->spread) ? 1 : o->spread) / span.distance);
     if (o->quilt.width)
         av_bprintf(text, ":output=quilt:columns=%d:rows=%d", o->quilt.width, o->quilt.height);
     if (o->quilt_size.width)
@@ -44,6 +73,7 @@ static void connect_viewpoint(Graph *graph, Writer *w, const Options *o, int nb_
         av_bprintf(text, ":output=pair[pair];");
         stereo_output_packed(graph, w, shape);
     }
+    return 0;
 }
 
 static int open_for_coded(RestoreJob *d)
@@ -52,21 +82,44 @@ static int open_for_coded(RestoreJob *d)
     return restore_job_open_view(d, -1, d->options->spread);
 }
 
+/* From the outer two of the views at hand, as a pair of their own. */
+static ViewSpan estimate_depth(AVBPrint *text, const TrackMap *map)
+{
+    int first = 0, last = map->nb_views - 1;
+
+    while (map->view[first] < 0)
+        first++;
+    while (map->view[last] < 0)
+        last--;
+    for (int v = first; v <= last; v++) {
+        if (v == first || v == last)
+            av_bprintf(text, "[view%d]sidedata=delete:type=%d[eye%d];", v, AV_FRAME_DATA_MVD_INFO, v == last);
+        else if (map->view[v] >= 0)
+            av_bprintf(text, "[view%d]nullsink;", v);
+    }
+    av_bprintf(text, "[eye0][eye1]stereodepth=adapt=1:depth_bits=10,viewsynth=views=2");
+    return (ViewSpan){ first, last - first };
+}
+
 static int connect_coded(RestoreJob *d, Graph *graph)
 {
-    const TrackMap *map = &d->file.reader.map;
+    const TrackReader *reader = &d->file.reader;
+    const TrackMap *map = &reader->map;
+    const int nb_views = track_map_nb_views(map), nb_depths = track_map_nb_depths(map);
     AVBPrint *text = graph_text(graph);
+    ViewSpan span = all_views;
 
-    if (!track_map_nb_depths(map))
-        return fail(AVERROR_INVALIDDATA, "'%s' has no view with depth at %.3f s, so nothing can be rendered. "
-                    "'ffmvd decode' gets its views, and 'ffmvd render -view' estimates depth from those.",
-                    d->options->input, d->file.reader.time / 1e6);
-
-    view_restorer_put_labels(text, map);
-    av_bprintf(text, "viewsynth=views=%d:depths=%d:size=%dx%d", track_map_nb_views(map), track_map_nb_depths(map),
-               map->width, map->height);
-    connect_viewpoint(graph, &d->views[0], d->options, d->nb_views, d->shape);
-    return 0;
+    if (!nb_depths && nb_views == 1 && reader->nb_instants == 1)
+        return fail(AVERROR_INVALIDDATA, "'%s' has one view and no depth at %.3f s, so nothing can be rendered. "
+                    "'ffmvd decode' gets that view, and 'ffmvd render -view' takes it with a -depth.",
+                    d->options->input, reader->time / 1e6);
+    if (!nb_depths && nb_views > 1) {
+        span = estimate_depth(text, map);
+    } else {
+        view_restorer_put_labels(text, map);
+        av_bprintf(text, "viewsynth=views=%d:depths=%d:size=%dx%d", nb_views, nb_depths, map->width, map->height);
+    }
+    return connect_viewpoint(graph, &d->views[0], d->options, d->nb_views, span, d->shape);
 }
 
 /** Rendering from views and depth maps that have not been coded. */
@@ -94,14 +147,14 @@ static int connect_direct(DirectRender *r, const Options *o)
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++)
         graph_read(r->graph, source.outlets[i], "rig", i);
     av_bprintf(graph_text(r->graph), "viewsynth=views=%d:depths=%d%s", rig->nb_views, rig->nb_depths, rig->geometry);
-    connect_viewpoint(r->graph, &r->writer, o, rig->nb_views, (Shape){ rig->width, rig->height, rig->format });
-
-    return command_copy_rest(&r->outputs, r->writer.output, &r->input);
+    ret = connect_viewpoint(r->graph, &r->writer, o, rig->nb_views, all_views,
+                            (Shape){ rig->width, rig->height, rig->format });
+    return ret < 0 ? ret : command_copy_rest(&r->outputs, r->writer.output, &r->input);
 }
 
 static int render_direct(DirectRender *r, const Options *o)
 {
-    InputParams in = o->in;
+    InputParams in = options_uncoded_input(o);
     int ret;
 
     in.depth_bits = DEPTH_BITS_10; /* no encoder limits them */
@@ -115,13 +168,25 @@ static int render_direct(DirectRender *r, const Options *o)
     return command_commit(&r->outputs, &r->writer);
 }
 
+/* A pipe cannot be looked into, so there the options decide. Spatial video can be read either way. */
+static int is_coded(const Options *o)
+{
+    const int nb_tracks = !o->input ? 0 : demux_name_can_reopen(o->input) ? coded_file_probe(o->input) : 1;
+
+    if (nb_tracks > 1 && o->rig_option)
+        return invalid("%s does not go with '%s', which ffmvd has coded. Decode it, and give the pictures with -view.",
+                       o->rig_option, o->input);
+    return nb_tracks < 0 ? nb_tracks : nb_tracks && !o->rig_option;
+}
+
 int run_render(const Options *o, FileSet *files)
 {
+    static const RestoreCommand coded = { RESTORE_DEPTH, open_for_coded, connect_coded };
     DirectRender *r;
-    int ret;
+    int ret = is_coded(o);
 
-    if (o->input)
-        return restore_job_run(o, files, &(const RestoreCommand){ RESTORE_DEPTH, open_for_coded, connect_coded });
+    if (ret)
+        return ret < 0 ? ret : restore_job_run(o, files, &coded);
     if (!(r = av_mallocz(sizeof(*r))))
         return AVERROR(ENOMEM);
     r->outputs = command_outputs(o, files);

@@ -90,8 +90,8 @@ static int place_eyes(InputLayout *f, InputFile *s, const InputParams *o)
         return add_second_track(f, s);
     if (is_plain && !o->packed_track && track_count(&s->demuxer) > 1)
         return invalid("'%s' has %d video tracks, and is not tagged as stereo. Name those of the eyes, as in "
-                       "-view:v:0 FILE -view:v:1 FILE, or give -layout if one holds both.", s->demuxer.name,
-                       track_count(&s->demuxer));
+                       "-view:v:0 FILE -view:v:1 FILE, or give %s if one holds both.", s->demuxer.name,
+                       track_count(&s->demuxer), input_params_layout_option(o));
     return part_place_pair(f->view, s, o);
 }
 

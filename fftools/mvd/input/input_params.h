@@ -49,6 +49,7 @@ typedef struct InputParams {
     const char *packed_track;
     FileList views, depths;
     int layout;     ///< enum Packing
+    const char *layout_option; ///< for messages, if that is not -layout
     int swap;
     int depth_side; ///< enum Region
     double bar;     ///< pixels between the halves
@@ -68,6 +69,11 @@ typedef struct InputParams {
     double seek, length; ///< in microseconds
     int no_sound, no_subtitles;
 } InputParams;
+
+static inline const char *input_params_layout_option(const InputParams *params)
+{
+    return params->layout_option ? params->layout_option : "-layout";
+}
 
 /** Put what the user said of the camera in the place of what its files say. */
 void input_params_set_camera(const InputParams *params, StereoCamera *camera);

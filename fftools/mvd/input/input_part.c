@@ -162,18 +162,18 @@ static int choose_stretch(const Part *p, enum Packing layout)
     return layout == INPUT_TAGGED && looks_squeezed(frame, is_stored_column(p));
 }
 
-static int check_packing(const InputFile *s, enum Packing layout)
+static int check_packing(const InputFile *s, const InputParams *o)
 {
     const enum AVStereo3DType type = s->props.packing;
 
     if (s->demuxer.has_mvc)
         return fail(AVERROR_PATCHWELCOME, "'%s' is MVC, of which FFmpeg decodes one eye. Make it side by side with a "
                     "program that decodes MVC, or give it with -view to code that eye alone.", s->demuxer.name);
-    if (layout != INPUT_TAGGED || type == AV_STEREO3D_SIDEBYSIDE || type == AV_STEREO3D_TOPBOTTOM)
+    if (o->layout != INPUT_TAGGED || type == AV_STEREO3D_SIDEBYSIDE || type == AV_STEREO3D_TOPBOTTOM)
         return 0;
     if (type == AV_STEREO3D_2D)
-        return invalid("'%s' is not tagged as stereo. Give -layout if it holds two views, "
-                       "-depth-side if it holds colour and depth, or -view in place of -i.", s->demuxer.name);
+        return invalid("'%s' is not tagged as stereo. Give %s if it holds two views, -depth-side if it holds colour "
+                       "and depth, or -view in place of -i.", s->demuxer.name, input_params_layout_option(o));
     return fail(AVERROR_PATCHWELCOME, "'%s' is tagged as '%s' stereo. Make it side by side with ffmpeg's stereo3d "
                 "filter.", s->demuxer.name, av_stereo3d_type_name(type));
 }
@@ -184,7 +184,7 @@ int part_place_pair(Part eyes[2], InputFile *s, const InputParams *o)
     const int sbs = tagged ? s->props.packing == AV_STEREO3D_SIDEBYSIDE : o->layout == INPUT_SBS || o->layout == INPUT_HALF_SBS;
     /* -layout with -swap says in full where the eyes are. */
     const int inverted = s->props.inverted && (tagged || !o->swap);
-    const int ret = check_packing(s, o->layout);
+    const int ret = check_packing(s, o);
     Part first = { s, 0, sbs ? REGION_LEFT : REGION_TOP, 0, !tagged };
 
     if (ret < 0)
@@ -201,8 +201,8 @@ int part_place_pair(Part eyes[2], InputFile *s, const InputParams *o)
     else if (inverted)
         av_log(NULL, AV_LOG_INFO, "'%s' is tagged as right eye first, and is read so.\n", s->demuxer.name);
     if (!tagged && o->layout < INPUT_HALF_SBS && !stream_props_sideways(&s->props) && looks_squeezed(s->picture[0], sbs))
-        warn("'%s' has the shape of half-size stereo. If the views look squeezed, give -layout %s.",
-             s->demuxer.name, sbs ? "hsbs" : "htab");
+        warn("'%s' has the shape of half-size stereo. If the views look squeezed, give %s %s.",
+             s->demuxer.name, input_params_layout_option(o), sbs ? "hsbs" : "htab");
     return 0;
 }
 

@@ -29,6 +29,13 @@ typedef struct CodedFile {
 int  coded_file_open(CodedFile *file, const char *name);
 void coded_file_close(CodedFile *file);
 
+/**
+ * Look at the first picture of each track of a file that can be read again.
+ *
+ * @return how many tracks it has if they are those of a coded rig, 0 if they are other video, or an error
+ */
+int coded_file_probe(const char *name);
+
 /** @return the properties of the views, at the present instant */
 StreamProps coded_file_props(const CodedFile *file);
 

@@ -85,11 +85,16 @@ int demux_has(const Demuxer *r, enum AVMediaType type)
 }
 
 /* A name that is no file is the pattern of a sequence. */
-int demux_can_reopen(const Demuxer *r)
+int demux_name_can_reopen(const char *name)
 {
     struct stat file;
 
-    return strcmp(r->name, "-") && (stat(r->name, &file) || S_ISREG(file.st_mode));
+    return strcmp(name, "-") && (stat(name, &file) || S_ISREG(file.st_mode));
+}
+
+int demux_can_reopen(const Demuxer *r)
+{
+    return demux_name_can_reopen(r->name);
 }
 
 int64_t demux_start(const Demuxer *r)

@@ -56,6 +56,7 @@ int demux_has(const Demuxer *demuxer, enum AVMediaType type);
 
 /** @return whether the input can be read more than once */
 int demux_can_reopen(const Demuxer *demuxer);
+int demux_name_can_reopen(const char *name);
 
 /** @return whether the input is HLS or DASH, whose tracks are renditions of one video */
 int demux_is_playlist(const Demuxer *demuxer);

@@ -22,7 +22,7 @@ const Host library_host = {
         [REMEDY_INPUT_CHANGED]    = "Scale it to one size with ffmpeg first.",
         [REMEDY_NO_FITTING]       = "Use -fit 0 and -fusion 0.",
         [REMEDY_NOT_MVD]          = "Make such a file with 'ffmvd encode', and copy its tracks without "
-                                    "re-encoding them.",
+                                    "re-encoding them. To render other stereo from a pipe, give -in-layout.",
         [REMEDY_TIME_GOES_BACK]   = "If it was joined from parts, join them with ffmpeg's concat demuxer.",
     },
 };

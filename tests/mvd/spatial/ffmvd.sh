@@ -112,6 +112,16 @@ test_ffmvd_depth() {
     mvd render -i out.mov -position 0.5 between.y4m
     above "the middle view" "$(psnr between.y4m middle.y4m)" "$(psnr in0.mkv middle.y4m) + 5"
 
+    # Without depth it is estimated, whoever wrote the file.
+    code_pair -crf 12 ours.mov
+    ff -i in0.mkv -i in1.mkv -filter_complex framepack=frameseq -c:v libx265 -multiview 1 -crf 12 \
+       -x265-params log-level=error plain.mov
+    for input in ours.mov plain.mov "ours.mov -dmin 0 -dmax 10"; do
+        # shellcheck disable=SC2086 # a list of words
+        mvd render -i $input -position 0.5 between.y4m
+        above "the middle view of $input" "$(psnr between.y4m middle.y4m)" "$(psnr in0.mkv middle.y4m) + 5"
+    done
+
     code -i out.mov again.mov
     says "has depth tracks, which are not read"
 
@@ -209,7 +219,6 @@ test_ffmvd_refusals() {
     done
     refused "share a track" mvd extract -i in.mov -layers 0 out.mov
     refused "need -layout spatial" mvd decode -i in.mov -fov 60 -layout sbs out.mov
-    refused "does not go with -i" mvd render -i in.mov -dmin 1 -position 0 out.mov
     refused "Without depth" mvd render -view in0.mkv -position 1 out.mov
     same "left behind" "$(find . -name 'out*' -o -name '*.part')" ""
 }

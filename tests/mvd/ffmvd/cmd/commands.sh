@@ -240,8 +240,10 @@ test_damage() {
     mvd decode -i flat.mkv view%d.y4m 2>log
     says "lacks the depth of view 0"
     above "without depth" "$(psnr view1.y4m in1.mkv)" 25
-    ! mvd render -i flat.mkv -position 0.5 new.y4m 2>log || fail "rendered without depth"
-    says "no view with depth"
+    mvd render -i flat.mkv -position 0.5 new.y4m 2>log
+    same "rendered without depth" "$(shape new.y4m)" "$(shape in0.mkv)"
+    ff -i coded.mkv -map 0:0 -c copy alone.mkv
+    refused 1 "one view and no depth" render -i alone.mkv -position 0.5 none.y4m
 
     ff -i coded.mkv -map 0:0 -map 0:2 -c copy base.mkv
     mvd decode -i base.mkv view%d.y4m 2>log
