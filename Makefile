@@ -46,6 +46,9 @@ fuzz: fate-mvd-fuzz-seeds
 sanitize: configured
 	+@build-aux/sanitize.sh $(KINDS)
 
+check-aarch64: configured
+	+@build-aux/aarch64.sh
+
 fate checkasm: all
 	+@$(FFFATE) $@
 
@@ -77,4 +80,4 @@ distclean:
 	rm -rf $(BUILD)
 
 .NOTPARALLEL:
-.PHONY: all configured demo check lint bench fuzz sanitize fate checkasm install uninstall dist deb export distcheck clean distclean
+.PHONY: all configured demo check check-aarch64 lint bench fuzz sanitize fate checkasm install uninstall dist deb export distcheck clean distclean

@@ -46,6 +46,11 @@ find_missing() {
         need_program cppcheck cppcheck
         need_program shellcheck shellcheck
         ;;
+    aarch64)
+        need_program aarch64-linux-gnu-gcc gcc-aarch64-linux-gnu
+        echo '#include <stdio.h>' | aarch64-linux-gnu-gcc -E - >/dev/null 2>&1 || missing="$missing libc6-dev-arm64-cross"
+        need_program qemu-aarch64 qemu-user
+        ;;
     export) need_program git git ;;
     deb) need_program dpkg-shlibdeps dpkg-dev ;;
     python-lint)

@@ -3,16 +3,12 @@
 # Usage: sanitize.sh [address] [thread]
 set -eu
 . build-aux/common.sh
+. build-aux/components.sh
 
 main=$BUILD
 
 export LSAN_OPTIONS="print_suppressions=0:suppressions=$PWD/tests/mvd/leaks.supp"
 export UBSAN_OPTIONS="halt_on_error=1:suppressions=$PWD/tests/mvd/undefined.supp"
-
-# What the tests use without naming it
-IMPLIED="aresample ass h264 hevc libx265 matroska mjpeg movtext pcm_s16le subrip wrapped_avframe yuv4mpegpipe
-         extract_extradata h264_mp4toannexb hevc_mp4toannexb aac_adtstoasc image2pipe image_png_pipe
-         fd ffmetadata file pipe dash hls mpegts"
 
 THREADED="fate-mvd-properties-chains fate-mvd-fuzz-filters fate-mvd-stereodepth-exact fate-mvd-depthconv-threads
           fate-mvd-testsrc-geometry fate-mvd-hfcselect-dct fate-mvd-restore-sample fate-mvd-depthlayer-partial
@@ -20,18 +16,6 @@ THREADED="fate-mvd-properties-chains fate-mvd-fuzz-filters fate-mvd-stereodepth-
 THREADED_SOURCES="libavfilter/tests tests/mvd/common.sh tests/mvd/fuzz-seeds.sh
                   $(printf 'tests/mvd/filters/%s.sh ' graphs stereo/stereodepth depth/depthconv \
                                                      restore/restore layers/depthlayer fuse/viewfuse)"
-
-# Only the components that some of our files name, which makes the build much shorter.
-components() {
-    # shellcheck disable=SC2046 # a list of words
-    words=$({ echo "$IMPLIED"; our_filters; cat $(list_files "$1" | grep -v '\.mkv$\|\.png$'); } |
-        tr -cs 'a-z0-9_' '\n' | sort -u)
-    for kind in bsf decoder demuxer encoder filter indev muxer parser protocol; do
-        names=$(tr '[:upper:]' '[:lower:]' <"$main/obj/config_components.h" |
-            sed -n "s/^#define config_\(.*\)_$kind 1$/\1/p" | grep -Fx "$words" | paste -sd, -)
-        echo "--enable-$kind=$names"
-    done
-}
 
 [ $# -gt 0 ] || set -- address thread
 for kind; do

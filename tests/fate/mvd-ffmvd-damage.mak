@@ -7,6 +7,6 @@ FATE_MVD_DAMAGE = $(addprefix fate-mvd-damage-,                                 
     corrupt-libx264 corrupt-libx265 cluster)
 
 FATE_MVD-$(call ALLYES, FFMVD FFMPEG FFPROBE LIBX264_ENCODER LIBX265_ENCODER) += $(FATE_MVD_DAMAGE)
-$(FATE_MVD_DAMAGE): CMD = sh $(SRC_PATH)/tests/mvd/libmvd/decode/damage.sh $(TARGET_PATH) tests/data/$(@:fate-%=%) \
+$(FATE_MVD_DAMAGE): CMD = sh $(SRC_PATH)/tests/mvd/libmvd/decode/damage.sh $(MVD_PROGRAMS) tests/data/$(@:fate-%=%) \
                              $(subst -, ,$(@:fate-mvd-damage-%=%))
 $(FATE_MVD_DAMAGE): CMP = null

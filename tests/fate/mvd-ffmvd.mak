@@ -5,6 +5,6 @@ FATE_MVD_FFMVD = $(addprefix fate-mvd-ffmvd-, loop-libx264 loop-libx265 tracks-l
                                               rigs packing render info media damage names files errors)
 
 FATE_MVD-$(call ALLYES, FFMVD FFMPEG FFPROBE LIBX264_ENCODER LIBX265_ENCODER) += $(FATE_MVD_FFMVD)
-$(FATE_MVD_FFMVD): CMD = sh $(SRC_PATH)/tests/mvd/ffmvd/cmd/commands.sh $(TARGET_PATH) tests/data/$(@:fate-%=%) \
+$(FATE_MVD_FFMVD): CMD = sh $(SRC_PATH)/tests/mvd/ffmvd/cmd/commands.sh $(MVD_PROGRAMS) tests/data/$(@:fate-%=%) \
                             $(subst -, ,$(@:fate-mvd-ffmvd-%=%))
 $(FATE_MVD_FFMVD): CMP = null

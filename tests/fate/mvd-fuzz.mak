@@ -7,7 +7,7 @@ FATE_MVD_FUZZ = $(MVD_FUZZ_TARGETS:%=fate-mvd-fuzz-%)
 FATE_MVD-$(call ALLYES, FFMPEG LIBX264_ENCODER H264_DECODER MVD_METADATA_BSF) += fate-mvd-fuzz-seeds $(FATE_MVD_FUZZ)
 
 fate-mvd-fuzz-seeds: $(MVD_FUZZ_SEED) fate-mvd-camerafile
-fate-mvd-fuzz-seeds: CMD = sh $(SRC_PATH)/tests/mvd/fuzz-seeds.sh $(TARGET_PATH) tests/data/mvd-fuzz-work \
+fate-mvd-fuzz-seeds: CMD = sh $(SRC_PATH)/tests/mvd/fuzz-seeds.sh $(MVD_PROGRAMS) tests/data/mvd-fuzz-work \
                               $(CURDIR)/tests/data/mvd-fuzz $(CURDIR)/tests/data/mvd-camerafile
 
 $(FATE_MVD_FUZZ): fate-mvd-fuzz-%: tools/mvdfuzz/%$(EXESUF) fate-mvd-fuzz-seeds

@@ -7,6 +7,6 @@ FATE_MVD_HFCSELECT = $(addprefix fate-mvd-hfcselect-, rates-hfc rates-mse budget
                                                       margin schedule frames formats errors)
 
 FATE_MVD-$(call ALLYES, HFCSELECT_FILTER FFMPEG LIBX264_ENCODER LIBX265_ENCODER) += $(FATE_MVD_HFCSELECT)
-$(FATE_MVD_HFCSELECT): CMD = sh $(SRC_PATH)/tests/mvd/filters/hfc/hfcselect.sh $(TARGET_PATH) \
+$(FATE_MVD_HFCSELECT): CMD = sh $(SRC_PATH)/tests/mvd/filters/hfc/hfcselect.sh $(MVD_PROGRAMS) \
                                 tests/data/$(@:fate-%=%) $(subst -, ,$(@:fate-mvd-hfcselect-%=%))
 $(FATE_MVD_HFCSELECT): CMP = null

@@ -5,8 +5,8 @@ FATE_MVD_AUTO   = $(addprefix fate-mvd-auto-, fade short_shot safe shots offset 
                                               $(if $(CONFIG_LIBX265_MULTIVIEW),spatial))
 
 FATE_MVD-$(call ALLYES, FFMVD FFMPEG FFPROBE LIBX264_ENCODER LIBX265_ENCODER) += $(FATE_MVD_FUSION) $(FATE_MVD_AUTO)
-$(FATE_MVD_FUSION): CMD = sh $(SRC_PATH)/tests/mvd/libmvd/encode/fusion.sh $(TARGET_PATH) tests/data/$(@:fate-%=%) \
+$(FATE_MVD_FUSION): CMD = sh $(SRC_PATH)/tests/mvd/libmvd/encode/fusion.sh $(MVD_PROGRAMS) tests/data/$(@:fate-%=%) \
                              $(subst -, ,$(@:fate-mvd-fusion-%=%))
-$(FATE_MVD_AUTO): CMD = sh $(SRC_PATH)/tests/mvd/libmvd/search/auto.sh $(TARGET_PATH) tests/data/$(@:fate-%=%) \
+$(FATE_MVD_AUTO): CMD = sh $(SRC_PATH)/tests/mvd/libmvd/search/auto.sh $(MVD_PROGRAMS) tests/data/$(@:fate-%=%) \
                            $(subst -, ,$(@:fate-mvd-auto-%=%))
 $(FATE_MVD_FUSION) $(FATE_MVD_AUTO): CMP = null

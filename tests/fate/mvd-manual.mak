@@ -14,7 +14,7 @@ mvd_page_name = $(firstword $(subst ., ,$(notdir $(1))))
 
 define MVD_MANUAL_TEST
 FATE_MVD-$(call ALLYES, FFMVD FFMPEG FFPROBE LIBX264_ENCODER LIBX265_ENCODER) += fate-mvd-manual-$(2)
-fate-mvd-manual-$(2): CMD = sh $(SRC_PATH)/tests/mvd/manual.sh $(TARGET_PATH) tests/data/mvd-manual-$(2) $(1)
+fate-mvd-manual-$(2): CMD = sh $(SRC_PATH)/tests/mvd/manual.sh $(MVD_PROGRAMS) tests/data/mvd-manual-$(2) $(1)
 fate-mvd-manual-$(2): CMP = null
 endef
 

@@ -1,6 +1,6 @@
 FATE_MVD_MVDRESTORE = $(addprefix fate-mvd-mvdrestore-, chains pairs-libx264 pairs-libx265 three absent errors fit)
 
 FATE_MVD-$(call ALLYES, FFMVD FFMPEG FFPROBE LIBX264_ENCODER LIBX265_ENCODER) += $(FATE_MVD_MVDRESTORE)
-$(FATE_MVD_MVDRESTORE): CMD = sh $(SRC_PATH)/tests/mvd/filters/decode/mvdrestore.sh $(TARGET_PATH) \
+$(FATE_MVD_MVDRESTORE): CMD = sh $(SRC_PATH)/tests/mvd/filters/decode/mvdrestore.sh $(MVD_PROGRAMS) \
                                  tests/data/$(@:fate-%=%) $(subst -, ,$(@:fate-mvd-mvdrestore-%=%))
 $(FATE_MVD_MVDRESTORE): CMP = null

@@ -28,5 +28,5 @@ testclean::
 
 # The check of includes that "make lint" runs.
 FATE_MVD-yes += fate-mvd-check-layers
-fate-mvd-check-layers: CMD = sh $(SRC_PATH)/tests/mvd/tools/check-layers.sh $(TARGET_PATH) tests/data/mvd-check-layers
+fate-mvd-check-layers: CMD = sh $(SRC_PATH)/tests/mvd/tools/check-layers.sh $(MVD_PROGRAMS) tests/data/mvd-check-layers
 fate-mvd-check-layers: CMP = null

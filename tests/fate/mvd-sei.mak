@@ -36,4 +36,4 @@ fate-mvd-sei-libx26%: CMP = null
 FATE_MVD-$(call ALLYES, $(MVD_SEI_NEEDS) LIBX264_ENCODER H264_DECODER FFMPEG FFPROBE \
                         SCALE_FILTER SHOWINFO_FILTER TRIM_FILTER) += fate-mvd-sei-commands
 fate-mvd-sei-commands: fate-mvd-sei-libx264
-fate-mvd-sei-commands: CMD = sh $(SRC_PATH)/tests/mvd/sei.sh $(TARGET_PATH) tests/data/mvd-sei-libx264.mkv
+fate-mvd-sei-commands: CMD = sh $(SRC_PATH)/tests/mvd/sei.sh $(MVD_PROGRAMS) tests/data/mvd-sei-libx264.mkv

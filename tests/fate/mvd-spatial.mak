@@ -15,7 +15,7 @@ FATE_MVD_SPATIAL        = $(FATE_MVD_SPATIAL_ENCODE) $(FATE_MVD_SPATIAL_COPY) $(
 FATE_MVD-$(call ALLYES, $(MVD_SPATIAL_NEEDS) LIBX265_MULTIVIEW LIBX264_ENCODER) += $(FATE_MVD_SPATIAL)
 FATE_MVD-$(call ALLYES, $(MVD_SPATIAL_NEEDS)) += $(FATE_MVD_SPATIAL_ANY)
 
-mvd_spatial_script = sh $(SRC_PATH)/tests/mvd/spatial/$(1).sh $(TARGET_PATH) tests/data/$(@:fate-%=%) \
+mvd_spatial_script = sh $(SRC_PATH)/tests/mvd/spatial/$(1).sh $(MVD_PROGRAMS) tests/data/$(@:fate-%=%) \
                         $(subst -,_,$(@:fate-mvd-spatial-%=%))
 
 $(FATE_MVD_SPATIAL): $(MVD_SPATIAL_PROGRAM)

@@ -14,6 +14,6 @@ FATE_MVD_VIEWFUSE = $(addprefix fate-mvd-viewfuse-, known noise keyframes exact 
 
 FATE_MVD-$(call ALLYES, FFMPEG FFPROBE VIEWFUSE_FILTER MVDTESTSRC_FILTER MRSPLIT_FILTER VSQM_FILTER \
                         LIBX264_ENCODER) += $(FATE_MVD_VIEWFUSE)
-$(FATE_MVD_VIEWFUSE): CMD = sh $(SRC_PATH)/tests/mvd/filters/fuse/viewfuse.sh $(TARGET_PATH) \
+$(FATE_MVD_VIEWFUSE): CMD = sh $(SRC_PATH)/tests/mvd/filters/fuse/viewfuse.sh $(MVD_PROGRAMS) \
                                tests/data/$(@:fate-%=%) $(@:fate-mvd-viewfuse-%=%)
 $(FATE_MVD_VIEWFUSE): CMP = null
