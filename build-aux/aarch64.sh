@@ -14,7 +14,7 @@ if [ ! -f "$cross/configured" ]; then
     # shellcheck disable=SC2086 # a list of words
     BUILD=$cross ./configure --ffmpeg-src="$upstream" --arch=aarch64 --target-os=linux \
         --cross-prefix=aarch64-linux-gnu- --cc="$compiler" --target-exec=qemu-aarch64 --extra-ldflags=-static \
-        --disable-autodetect --disable-network --disable-everything $enabled --enable-decoder=rawvideo \
+        --disable-autodetect --disable-network --disable-everything $enabled \
         --disable-libx264 --disable-libx265 --disable-libdav1d --disable-libxml2
 fi
 BUILD=$cross build-aux/overlay.sh

@@ -41,7 +41,7 @@ install_programs_and_libraries() {
 install_documents() {
     gzip -9n <"$BUILD/obj/doc/ffmvd-filters.1" >"$root/usr/share/man/man1/ffmvd-filters.1.gz"
     install -m 644 README.md LICENSE.md "$documents"
-    install -m 644 doc/*.md "$documents/doc"
+    install -m 644 doc/*.md doc/*.png "$documents/doc"
     install -m 644 doc/mvd/*.texi "$documents/doc/mvd"
     install -m 644 doc/examples/*.c "$documents/examples"
     cat LICENSE.md "$BUILD/upstream/LICENSE.md" >"$documents/copyright"

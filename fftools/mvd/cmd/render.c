@@ -91,12 +91,8 @@ static ViewSpan estimate_depth(AVBPrint *text, const TrackMap *map)
         first++;
     while (map->view[last] < 0)
         last--;
-    for (int v = first; v <= last; v++) {
-        if (v == first || v == last)
-            av_bprintf(text, "[view%d]sidedata=delete:type=%d[eye%d];", v, AV_FRAME_DATA_MVD_INFO, v == last);
-        else if (map->view[v] >= 0)
-            av_bprintf(text, "[view%d]nullsink;", v);
-    }
+    for (int eye = 0; eye < 2; eye++)
+        av_bprintf(text, "[view%d]sidedata=delete:type=%d[eye%d];", eye ? last : first, AV_FRAME_DATA_MVD_INFO, eye);
     av_bprintf(text, "[eye0][eye1]stereodepth=adapt=1:depth_bits=10,viewsynth=views=2");
     return (ViewSpan){ first, last - first };
 }
@@ -185,8 +181,12 @@ int run_render(const Options *o, FileSet *files)
     DirectRender *r;
     int ret = is_coded(o);
 
-    if (ret)
-        return ret < 0 ? ret : restore_job_run(o, files, &coded);
+    if (ret > 0 && (ret = restore_job_run(o, files, &coded)) >= 0)
+        return 0;
+    if (ret == AVERROR_INVALIDDATA && !demux_name_can_reopen(o->input))
+        report("A pipe is taken for a coded file. For packed stereo, give -in-layout.");
+    if (ret < 0)
+        return ret;
     if (!(r = av_mallocz(sizeof(*r))))
         return AVERROR(ENOMEM);
     r->outputs = command_outputs(o, files);

@@ -77,7 +77,7 @@ void depth_geometry_from_strength(DepthGeometry *d, const InputParams *o)
     const double strength    = isnan(o->strength)    ? DEFAULT_STRENGTH    : o->strength;
     const double convergence = isnan(o->convergence) ? DEFAULT_CONVERGENCE : o->convergence;
 
-    if (isnan(o->strength) || isnan(o->convergence))
+    if (isnan(o->strength))
         av_log(NULL, AV_LOG_INFO, "Assuming -strength %g and -convergence %g.\n", strength, convergence);
     d->dmin = round_disparity(-convergence      * strength / 100 * d->width);
     d->dmax = round_disparity((1 - convergence) * strength / 100 * d->width);

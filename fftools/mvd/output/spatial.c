@@ -64,7 +64,7 @@ void spatial_describe(AVBPrint *text, const AVCodecParameters *track)
         av_bprintf(text, "spatial video: baseline %g mm, field of view %g degrees, disparity adjustment %g",
                    c.baseline / 1e3, c.field_of_view / 1e3, (double)c.adjustment / ADJUSTMENT_ONE);
     } else {
-        av_bprintf(text, "plain stereo; to count as spatial video it lacks");
+        av_bprintf(text, "plain stereo; players show that in 3D, but to count as spatial video it lacks");
         for (size_t i = 0, count = 0; i < FF_ARRAY_ELEMS(lacks); i++)
             if (lacks[i])
                 av_bprintf(text, "%s %s", count++ ? " and" : "", lacks[i]);

@@ -21,8 +21,8 @@ const Host library_host = {
         [REMEDY_TRACK_TOO_SMALL]  = "Use -c libx264, or a larger -ratio and -depth-ratio.",
         [REMEDY_INPUT_CHANGED]    = "Scale it to one size with ffmpeg first.",
         [REMEDY_NO_FITTING]       = "Use -fit 0 and -fusion 0.",
-        [REMEDY_NOT_MVD]          = "Make such a file with 'ffmvd encode', and copy its tracks without "
-                                    "re-encoding them. To render other stereo from a pipe, give -in-layout.",
+        [REMEDY_NOT_MVD]          = "Ordinary video, side by side too, is an input for 'ffmvd encode'. A file that "
+                                    "ffmvd has coded must be copied without re-encoding.",
         [REMEDY_TIME_GOES_BACK]   = "If it was joined from parts, join them with ffmpeg's concat demuxer.",
     },
 };

@@ -166,8 +166,8 @@ test_uncalibrated() {
     done
 
     # As people have them: an RGB picture, and a 16-bit map of another size.
-    ff -i rig.nut -map 0:0 -frames 1 -update 1 view.png -map 0:1 -frames 1 -s 100x70 -pix_fmt gray16be -update 1 z.png
-    save out "viewsynth=views=1:strength=6.25:convergence=0.25:output=pair,format=yuv420p" -i view.png -i z.png
+    ff -i rig.nut -map 0:0 -frames 1 -update 1 view.ppm -map 0:1 -frames 1 -s 100x70 -pix_fmt gray16be -update 1 z.pgm
+    save out "viewsynth=views=1:strength=6.25:convergence=0.25:output=pair,format=yuv420p" -i view.ppm -i z.pgm
     above "from pictures" "$(quality out:0 truth:0 trim=end_frame=1,$INSIDE:24)" 26
 }
 
