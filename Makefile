@@ -11,7 +11,7 @@ STAGE  = $(if $(DESTDIR),DESTDIR='$(if $(filter /%,$(firstword $(DESTDIR))),,$(C
 FFFATE = GIT_CEILING_DIRECTORIES='$(abspath $(BUILD))' $(FFMAKE)
 
 # For the programs and tests of a shared build.
-LIBRARIES := $(foreach L,avcodec avdevice avfilter avformat avutil postproc swresample swscale,$(abspath $(BUILD))/obj/lib$(L))
+LIBRARIES := $(foreach L,avcodec avdevice avfilter avformat avutil mvd postproc swresample swscale,$(abspath $(BUILD))/obj/lib$(L))
 export LD_LIBRARY_PATH := $(subst $() ,:,$(strip $(LIBRARIES) $(LD_LIBRARY_PATH)))
 
 # A change in one of these means that FFmpeg's configure must run again.

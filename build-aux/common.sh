@@ -5,7 +5,7 @@ BUILD=${BUILD:-build}
 
 # Our directories that have a twin in FFmpeg.
 # shellcheck disable=SC2034 # for the scripts
-OVERLAY_DIRECTORIES="libavutil libavcodec libavformat libavfilter libmvd fftools tools tests doc"
+OVERLAY_DIRECTORIES="libavutil libavcodec libavformat libavfilter libmvdutil libmvd fftools tools tests doc"
 # What the overlay adds to those: lists of our filters and pages, and our top-level documents under other names.
 # shellcheck disable=SC2034
 GENERATED_FILES="libavfilter/mvd_filters.h doc/mvd_filters.texi doc/mvd_bsfs.texi README.mvd.md LICENSE.mvd.md"

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Try each way to get the fork, in a temporary directory: install it, and run the main job and the
-# example there. Usage: distcheck.sh [package] [tarball] [clone] [export]
+# examples there. Usage: distcheck.sh [package] [tarball] [clone] [export]
 set -eu
 . build-aux/common.sh
 
@@ -15,8 +15,8 @@ jobs=-j$(getconf _NPROCESSORS_ONLN)
 filters=$(our_filters | paste -sd, -)
 SMALL="--disable-everything --disable-autodetect --disable-network --disable-avdevice --disable-postproc
        --enable-filter=$filters --enable-protocol=file,pipe,fd --enable-parser=h264
-       --enable-encoder=libx264,ffv1,pgm,wrapped_avframe --enable-decoder=h264,ffv1,pgm,rawvideo
-       --enable-muxer=matroska,yuv4mpegpipe,image2,null --enable-demuxer=matroska,yuv4mpegpipe,image2"
+       --enable-encoder=libx264,ffv1,pgm,rawvideo,wrapped_avframe --enable-decoder=h264,ffv1,pgm,rawvideo
+       --enable-muxer=matroska,yuv4mpegpipe,image2,null,rawvideo --enable-demuxer=matroska,yuv4mpegpipe,image2"
 
 use() {
     sh "$root/tests/mvd/install.sh" "$1/bin" "$work/job" "$1/lib" "$1/include" "$2" "$3" cc

@@ -8,7 +8,7 @@ include Makefile
 # Templates are checked where they are included.
 LINT_C       = $(filter-out %_template.c,$(filter %.c,$(LINT_FILES)))
 LINT_ASM     = $(if $(HAVE_X86ASM),$(filter $(X86ASM_SOURCES),$(LINT_FILES)))
-LINT_LIBMVD  = $(filter libmvd/%,$(LINT_C))
+LINT_LIBMVD  = $(filter libmvd/% libmvdutil/%,$(LINT_C))
 LINT_HEADERS = $(filter $(INSTHEADERS),$(LINT_FILES))
 
 X86ASM_SOURCES = $(patsubst %.o,%.asm,$(wildcard lib*/x86/*.o))

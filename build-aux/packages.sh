@@ -14,6 +14,7 @@ find_missing() {
         { have gcc && echo '#include <stdio.h>' | gcc -E - >/dev/null 2>&1; } ||
             have clang || missing="gcc libc6-dev"
         need_program make make
+        need_program objcopy binutils
         need_program patch patch
         need_program xz xz-utils
         need_program pod2man perl
@@ -25,7 +26,6 @@ find_missing() {
     bundled-x265)
         have c++ || have g++ || have clang++ || missing=g++
         need_program cmake cmake
-        need_program objcopy binutils
         ;;
     system-x265) need_library x265 libx265-dev ;;
     av1) need_library dav1d libdav1d-dev ;;

@@ -21,7 +21,7 @@ THREADED_SOURCES="libavfilter/tests tests/mvd/common.sh tests/mvd/fuzz-seeds.sh
 for kind; do
     # A sanitiser cannot see into assembly. So these builds have none, and show that C gives the same checksums.
     case $kind in
-    address) flags=-fsanitize=address,undefined goal=check sources="README.md doc fftools libmvd tests tools" ;;
+    address) flags=-fsanitize=address,undefined goal=check sources="README.md doc fftools libmvd libmvdutil tests tools" ;;
     thread)  flags=-fsanitize=thread goal=$THREADED sources=$THREADED_SOURCES ;;
     *) die "unknown sanitiser '$kind'" "Use address or thread." ;;
     esac

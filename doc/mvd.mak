@@ -1,7 +1,7 @@
 COMPONENTS-$(CONFIG_AVFILTER) += ffmvd-filters
 
 # The man page of ffmvd is made from these pages.
-MVD_MAN_SOURCES = $(addprefix $(SRC_PATH)/doc/, ffmvd.md inputs.md cameras.md chunks.md damage.md limits.md)
+MVD_MAN_SOURCES = $(addprefix $(SRC_PATH)/doc/, ffmvd.md inputs.md cameras.md services.md chunks.md damage.md limits.md)
 
 doc/ffmvd.texi: TAG = GENTEXI
 doc/ffmvd.texi: $(SRC_PATH)/doc/md2texi.awk $(MVD_MAN_SOURCES) | doc/

@@ -9,6 +9,7 @@
  * Encoder, decoder and renderer for multiview video plus depth
  */
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -17,6 +18,7 @@
 
 #include "fftools/mvd/cli/parse.h"
 #include "fftools/mvd/cmd/commands.h"
+#include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 #include "fftools/mvd/sys/progress.h"
 #include "fftools/mvd/sys/signals.h"
@@ -95,6 +97,7 @@ static int run(const Command *command, int argc, char **argv)
         return 0;
     }
 
+    library_host.threads = isnan(options.threads) ? 0 : options.threads;
     files = list_files(&options);
     if ((ret = options.progress ? open_progress(options.progress, &files) : 0) >= 0)
         ret = command->run(&options, &files);

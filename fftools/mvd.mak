@@ -1,11 +1,10 @@
 AVPROGS-$(CONFIG_FFMVD) += ffmvd
 
-include $(SRC_PATH)/libmvd/libmvd.mak
 
 FFMVD_OBJS = $(patsubst $(SRC_PATH)/%.c,%.o,$(sort $(wildcard $(SRC_PATH)/fftools/mvd/*/*.c)))
 FFMVD_DIRS = $(patsubst %/,%,$(sort $(dir $(FFMVD_OBJS))))
 
-OBJS-ffmvd += $(FFMVD_OBJS) $(LIBMVD_OBJS)
+OBJS-ffmvd += $(FFMVD_OBJS) $(LIBMVDUTIL_OBJS)
 
 include $(SRC_PATH)/fftools/mvd/scripts.mak
 

@@ -268,7 +268,7 @@ static av_cold int parse_weights(AVFilterContext *ctx)
     av_free(copy);
     if (ret == AVERROR_INVALIDDATA)
         av_log(ctx, AV_LOG_ERROR, "Entry %d of weights is not valid. Give one for each view, as showinfo prints "
-               "them, or none.\n", view);
+               "them, or none. A neighbour is at most %d frames away.\n", view, AV_MVD_FUSION_MAX_REACH);
     return ret;
 }
 

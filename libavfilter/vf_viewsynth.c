@@ -40,6 +40,7 @@ typedef struct ViewSynthContext {
     double strength, convergence;
     int mask;
     int fill;
+    int64_t start_time, start_number;
 
     AVExpr *position;
     int warned;
@@ -81,6 +82,10 @@ static const AVOption viewsynth_options[] = {
       AV_OPT_TYPE_INT, { .i64 = MVD_FILL_SMOOTH }, 0, MVD_FILL_ROWS, MVD_FLAGS, .unit = "fill" },
         MVD_CONST("smooth", "from the background all round",     MVD_FILL_SMOOTH, "fill"),
         MVD_CONST("rows",   "from a small patch beside the hole", MVD_FILL_ROWS,   "fill"),
+    { "start_time", "set what is added to t", OFFSET(start_time),
+      AV_OPT_TYPE_DURATION, { .i64 = 0 }, -(double)INT64_MAX, (double)INT64_MAX, MVD_FLAGS },
+    { "start_number", "set what is added to n", OFFSET(start_number),
+      AV_OPT_TYPE_INT64, { .i64 = 0 }, 0, (double)INT64_MAX, MVD_FLAGS },
     { NULL }
 };
 
@@ -167,7 +172,10 @@ static int find_centre(AVFilterContext *ctx, double *centre)
 {
     const ViewSynthContext *s = ctx->priv;
     const MVDRig *rig = &s->rig;
-    const double values[VAR_NB] = { [VAR_T] = rig->sync.time / (double)AV_TIME_BASE, [VAR_N] = rig->sync.nb_events };
+    const double values[VAR_NB] = {
+        [VAR_T] = ((double)rig->sync.time + s->start_time) / AV_TIME_BASE,
+        [VAR_N] = (double)rig->sync.nb_events + s->start_number,
+    };
 
     *centre = s->position ? av_expr_eval(s->position, values, NULL) : (rig->info.nb_views - 1) / 2.0;
     if (fabs(*centre) <= MAX_POSITION)

@@ -48,6 +48,8 @@ check() {
             next
         if (rank[here] < boundary && header ~ /^lib(av|sw)/ && !(header in public))
             fault(place " is not a public header.")
+        else if (header ~ /^libmvd\// && here !~ /^libmvd(\/|$)/ && !(header in public))
+            fault(place " is not a public header.")
         else if (there in rank && rank[there] < rank[here] && (header in ours || there == "fftools" && here !~ /^fftools/))
             fault(place " is in a higher layer.")
         else if (header in ours && there == here)

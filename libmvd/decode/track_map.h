@@ -12,7 +12,7 @@
 #ifndef LIBMVD_DECODE_TRACK_MAP_H
 #define LIBMVD_DECODE_TRACK_MAP_H
 
-#include "libmvd/core/rig_desc.h"
+#include "libmvdutil/core/rig_desc.h"
 
 /** Pictures are known by numbers of the caller's choice. -1 stands for one that is absent. */
 typedef struct TrackMap {

@@ -7,7 +7,7 @@
 #include "libavutil/mem.h"
 #include "libavutil/mvd_rules.h"
 
-#include "libmvd/core/pads.h"
+#include "libmvdutil/core/pads.h"
 
 #include "track_reader.h"
 #include "untagged_tracks.h"
@@ -35,10 +35,14 @@ static int add_track(TrackReader *c, int stream)
     return stream_decoder_open(c->decoder, stream, STREAM_ALL_LAYERS | STREAM_TRACK_DAMAGE);
 }
 
-static int not_mvd(const TrackReader *c)
+int track_reader_takes(const AVCodecParameters *par)
 {
-    return host_fail(c->decoder->host, AVERROR_INVALIDDATA, REMEDY_NOT_MVD, "'%s' holds no view with MVD information.",
-                     c->decoder->name);
+    return par && (par->codec_id == AV_CODEC_ID_H264 || par->codec_id == AV_CODEC_ID_HEVC);
+}
+
+int track_reader_refuse(const StreamDecoder *d)
+{
+    return host_fail(d->host, AVERROR_INVALIDDATA, REMEDY_NOT_MVD, "'%s' holds no view with MVD information.", d->name);
 }
 
 int track_reader_open(TrackReader *c, StreamDecoder *decoder)
@@ -50,19 +54,13 @@ int track_reader_open(TrackReader *c, StreamDecoder *decoder)
     c->pictures = av_calloc(decoder->nb_streams, AV_MVD_MAX_VIEWS * sizeof(*c->pictures));
     if (!c->tracks || !c->pictures)
         return AVERROR(ENOMEM);
-    for (int i = 0; i < decoder->nb_streams; i++) {
-        const AVCodecParameters *par = decoder->streams[i].parameters;
-
-        if (par && (par->codec_id == AV_CODEC_ID_H264 || par->codec_id == AV_CODEC_ID_HEVC) &&
-            (ret = add_track(c, i)) < 0)
+    for (int i = 0; i < decoder->nb_streams; i++)
+        if (track_reader_takes(decoder->streams[i].parameters) && (ret = add_track(c, i)) < 0)
             return ret;
-    }
     if (!c->nb_tracks)
-        return not_mvd(c);
+        return track_reader_refuse(decoder);
     c->frame_rate = c->tracks[0].stream->frame_rate;
-
-    ret = track_reader_next(c);
-    return ret == AVERROR_EOF ? not_mvd(c) : ret;
+    return 0;
 }
 
 void track_reader_close(TrackReader *c)
@@ -71,9 +69,11 @@ void track_reader_close(TrackReader *c)
         for (int j = 0; j < AV_MVD_MAX_VIEWS; j++)
             av_frame_free(&c->tracks[i].frames[j]);
         av_frame_free(&c->tracks[i].next);
+        stream_decoder_close(c->decoder, c->tracks[i].index);
     }
-    av_freep(&c->tracks);
-    av_freep(&c->pictures);
+    av_free(c->tracks);
+    av_free(c->pictures);
+    *c = (TrackReader){ 0 };
 }
 
 static void warn_once(TrackReader *c, CodedTrack *t, const char *what)
@@ -216,27 +216,43 @@ static void place(TrackReader *c, CodedTrack *t)
         warn_once(c, t, "repeats another or belongs to another rig; ignoring it");
 }
 
+static int start_instant(TrackReader *c)
+{
+    int ret;
+
+    if ((ret = next_time(c, &c->gathered_time)) < 0 || (c->guess && !c->nb_instants && (ret = guess_tracks(c)) < 0))
+        return ret;
+    for (CodedTrack *t = c->tracks; t < c->tracks + c->nb_tracks; t++) {
+        t->taken  = -1;
+        t->is_due = t->has_next && av_sat_sub64(t->next_time, c->gathered_time) > AV_TIME_BASE && is_stray(c, t);
+        if (t->is_due) {
+            warn_once(c, t, "has pictures with wrong timestamps; skipping them");
+            av_frame_unref(t->next);
+            t->has_next = 0;
+        }
+    }
+    c->map.nb_views = 0;
+    c->is_gathering = 1;
+    return 0;
+}
+
 /* Take a track's pictures of one time into the map. */
 static int gather_track(TrackReader *c, CodedTrack *t, int64_t time)
 {
     const int64_t period = av_rescale_q(1, av_inv_q(c->frame_rate), AV_TIME_BASE_Q);
     int ret = 0;
 
-    if (t->has_next && av_sat_sub64(t->next_time, time) > AV_TIME_BASE && is_stray(c, t)) {
-        warn_once(c, t, "has pictures with wrong timestamps; skipping them");
-        av_frame_unref(t->next);
-        t->has_next = 0;
-        ret = fill(c, t);
-    }
-    for (int turn = -1; ret >= 0 && t->has_next; turn = t->turn) {
+    while (!t->is_due || (ret = fill(c, t)) >= 0) {
         const AVMVDInfo *info = av_mvd_info_get(t->next);
 
-        if (t->next_turn <= turn || !ff_mvd_in_instant(ff_mvd_time_distance(t->next_time, time), period))
+        t->is_due = 0;
+        if (!t->has_next || t->next_turn <= t->taken || !ff_mvd_in_instant(ff_mvd_time_distance(t->next_time, time), period))
             break;
         t->has_next = 0;
         if (info) {
-            t->turn  = t->next_turn;
-            t->turns = t->multiview ? 2 : ff_mvd_turns(info);
+            t->taken  = t->turn = t->next_turn;
+            t->turns  = t->multiview ? 2 : ff_mvd_turns(info);
+            t->is_due = t->turn + 1 < t->turns;
             FFSWAP(AVFrame *, t->frames[t->turn], t->next);
             note_damage(c, t, time);
             place(c, t);
@@ -244,21 +260,22 @@ static int gather_track(TrackReader *c, CodedTrack *t, int64_t time)
             warn_once(c, t, "has no MVD information; ignoring it");
         }
         av_frame_unref(t->next);
-        if (info && t->turn + 1 < t->turns && (ret = fill(c, t)) < 0)
-            break;
     }
     return ret;
 }
 
-static int gather(TrackReader *c, int64_t time)
+static int gather(TrackReader *c, int64_t *time)
 {
-    int ret = c->guess && !c->nb_instants ? guess_tracks(c) : 0;
+    int ret = c->is_gathering ? 0 : start_instant(c);
 
-    c->map.nb_views = 0;
+    *time = c->gathered_time;
     for (int i = 0; i < c->nb_tracks && ret >= 0; i++)
-        ret = gather_track(c, &c->tracks[i], time);
-    c->lead = conceal(&c->concealment, &c->map, c->pictures, AV_MVD_MAX_VIEWS * c->nb_tracks, time);
-    return ret;
+        ret = gather_track(c, &c->tracks[i], *time);
+    if (ret < 0)
+        return ret;
+    c->is_gathering = 0;
+    c->lead         = conceal(&c->concealment, &c->map, c->pictures, AV_MVD_MAX_VIEWS * c->nb_tracks, *time);
+    return 0;
 }
 
 static void warn_of_absent(TrackReader *c)
@@ -312,28 +329,30 @@ const AVFrame *track_reader_latest(const CodedTrack *t)
 int track_reader_next(TrackReader *c)
 {
     int64_t time;
-    int ret, late = 0;
+    int ret;
 
     do {
-        if ((ret = next_time(c, &time)) < 0 || (ret = gather(c, time)) < 0)
+        if ((ret = gather(c, &time)) < 0)
             break;
         if (!c->lead && c->map.nb_views && (!c->nb_instants || time > c->time))
             warn_of_skipped(c, time);
         if (c->lead && c->nb_instants && time <= c->time) {
-            late++;
+            c->nb_late++;
             c->lead = NULL;
         }
     } while (!c->lead);
 
-    if (late)
+    if (ret < 0 && ret != AVERROR_EOF)
+        return ret;
+    if (c->nb_late)
         host_log(c->decoder->host, AV_LOG_WARNING, REMEDY_TIME_GOES_BACK, "The timestamps of '%s' go back at %.3f s; "
-                 "%d frames were skipped.", c->decoder->name, c->time / 1e6, late);
+                 "%d frames were skipped.", c->decoder->name, c->time / 1e6, c->nb_late);
+    c->nb_late = 0;
     if (ret < 0)
         return ret;
 
     c->time = time;
-    if (!c->nb_instants++)
-        c->start = time;
+    c->nb_instants++;
     warn_of_absent(c);
     align_times(c);
     return 0;

@@ -12,8 +12,9 @@
 #ifndef LIBMVD_DECODE_TRACK_READER_H
 #define LIBMVD_DECODE_TRACK_READER_H
 
+#include "libmvdutil/coding/stream_decoder.h"
+
 #include "conceal.h"
-#include "stream_decoder.h"
 #include "track_map.h"
 
 typedef struct CodedTrack {
@@ -28,6 +29,10 @@ typedef struct CodedTrack {
     int64_t last_pts;   ///< of the latest picture, as it was decoded
     int has_next, ended, warned;
     int damaged, ever_damaged;
+
+    /* While an instant is gathered */
+    int taken;          ///< the latest turn that it has given to that, or -1
+    int is_due;         ///< its next picture may belong to it too
 } CodedTrack;
 
 /**
@@ -48,22 +53,28 @@ typedef struct TrackReader {
     /** The present instant. Its numbers index pictures, which have one timestamp. */
     TrackMap map;
     const AVFrame *lead; ///< that of the base view, or else of another view
-    int64_t start, time; ///< of the first and of this instant, in microseconds
+    int64_t time;        ///< in microseconds
     int64_t nb_instants;
     int64_t nb_impaired; ///< instants with an absent or damaged picture, skipped ones included
 
+    int is_gathering;       ///< reading has failed in the middle of an instant
+    int64_t gathered_time;
+    int nb_late;            ///< instants that have been skipped since this one, because they are earlier
     int has_rate, ever_skipped;
     unsigned absent, ever_absent;
 } TrackReader;
 
-/**
- * Choose the streams that may be tracks, and read the first instant.
- * The structure must be zero before, and be closed on failure too.
- */
+/** @return whether a stream may be a track */
+int track_reader_takes(const AVCodecParameters *parameters);
+
+/** Log that there is no rig, and return the error for that. */
+int track_reader_refuse(const StreamDecoder *decoder);
+
+/** Choose the streams that may be tracks. The structure must be zero before, and be closed on failure too. */
 int  track_reader_open(TrackReader *reader, StreamDecoder *decoder);
 void track_reader_close(TrackReader *reader);
 
-/** Go to the next instant that has a view; AVERROR_EOF if there is none. */
+/** Go to the next instant that has a view; AVERROR_EOF if there is none. If reading fails, it can be called again. */
 int track_reader_next(TrackReader *reader);
 
 /** @return a picture that tells what a track holds; it is empty if the track has shown none */

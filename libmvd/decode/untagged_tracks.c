@@ -11,7 +11,7 @@
 #include "libavutil/mem.h"
 #include "libavutil/mvd_rules.h"
 
-#include "libmvd/core/filtergraph.h"
+#include "libmvdutil/core/filtergraph.h"
 
 #include "untagged_tracks.h"
 

@@ -14,7 +14,7 @@
 
 #include "libavutil/frame.h"
 
-#include "libmvd/core/host.h"
+#include "libmvdutil/core/host.h"
 
 /**
  * Give side data to those pictures that are recognised as views. Depth is of no

@@ -8,36 +8,29 @@
 
 #include "view_restorer.h"
 
-static void put_labels(AVBPrint *text, const char *name, const int *numbers, int nb_views, int all)
+static void describe_outputs(ViewRestorer *r, const int *numbers, int all, int first_place)
 {
-    for (int i = 0; i < nb_views; i++)
+    for (int i = 0; i < r->map.nb_views; i++)
         if (all || numbers[i] >= 0)
-            av_bprintf(text, "[%s%d]", name, i);
+            outlet_connect(graph_write(r->graph, first_place ? "depth" : "view", i),
+                           instant_queue_pad(&r->output, first_place + i));
 }
 
-void view_restorer_put_labels(AVBPrint *text, const TrackMap *m)
+static void describe_filter(ViewRestorer *r)
 {
-    put_labels(text, "view",  m->view,  m->nb_views, 0);
-    put_labels(text, "depth", m->depth, m->nb_views, 0);
-}
+    const RestoreParams *p = &r->params;
+    const TrackMap *m = &r->map;
+    const int keep_depth = p->depth != DEPTH_NONE && track_map_nb_depths(m);
+    AVBPrint *text = graph_text(r->graph);
 
-void view_restorer_describe(AVBPrint *text, const TrackReader *reader, int nb_inputs, unsigned flags)
-{
-    const TrackMap *m = &reader->map;
-    const int keep_depth = flags & RESTORE_DEPTH && track_map_nb_depths(m);
-
-    av_bprintf(text, "mvdrestore=inputs=%d:views=%d:size=%dx%d:rate=%d/%d", nb_inputs,
-               flags & RESTORE_ALL_VIEWS ? m->nb_views : track_map_nb_views(m), m->width, m->height,
-               reader->frame_rate.num, reader->frame_rate.den);
+    av_bprintf(text, "mvdrestore=inputs=%d:views=%d:size=%dx%d:rate=%d/%d:fusion=%d:fill=%s", r->nb_pictures,
+               p->all_views ? m->nb_views : track_map_nb_views(m), m->width, m->height, r->reader->frame_rate.num,
+               r->reader->frame_rate.den, p->fusion, p->fill_black ? "black" : "render");
     if (keep_depth)
-        av_bprintf(text, ":keep_depth=1:depths=%d", flags & RESTORE_ALL_DEPTH ? m->nb_views : track_map_nb_depths(m));
-    if (flags & RESTORE_UNFUSED)
-        av_bprintf(text, ":fusion=0");
-    if (flags & RESTORE_BLACK)
-        av_bprintf(text, ":fill=black");
-    put_labels(text, "view", m->view, m->nb_views, flags & RESTORE_ALL_VIEWS);
+        av_bprintf(text, ":keep_depth=1:depths=%d", p->depth == DEPTH_ALL ? m->nb_views : track_map_nb_depths(m));
+    describe_outputs(r, m->view, p->all_views, 0);
     if (keep_depth)
-        put_labels(text, "depth", m->depth, m->nb_views, flags & RESTORE_ALL_DEPTH);
+        describe_outputs(r, m->depth, p->depth == DEPTH_ALL, AV_MVD_MAX_VIEWS);
 }
 
 static int graph_fits(const ViewRestorer *r)
@@ -55,6 +48,7 @@ int view_restorer_drain(ViewRestorer *r)
     const int ret = r->graph ? graph_drain(r->graph) : 0;
 
     graph_free(&r->graph);
+    r->output.awaited = 0;
     return ret;
 }
 
@@ -74,9 +68,8 @@ static int make_graph(ViewRestorer *r)
         graph_input(r->graph, "track", i);
         av_bprintf(graph_text(r->graph), "[track%d]", i);
     }
-    view_restorer_describe(graph_text(r->graph), reader, r->nb_pictures, r->flags);
-    av_bprintf(graph_text(r->graph), ";");
-    return r->connect(r->opaque, r->graph);
+    describe_filter(r);
+    return 0;
 }
 
 /* Each picture has an input of its own, where it neither takes turns nor is a layer of MV-HEVC. */
@@ -95,24 +88,32 @@ static int put_picture(Pad pad, const AVFrame *picture)
     return ret;
 }
 
+static int pass_unrestored(ViewRestorer *r)
+{
+    const TrackMap *m = &r->reader->map;
+    int ret = 0;
+
+    for (int i = 0; i < m->nb_views && ret >= 0; i++) {
+        if (m->view[i] >= 0)
+            ret = frame_queue_push(&r->output.pictures[i], r->reader->pictures[m->view[i]]);
+        if (ret >= 0 && m->depth[i] >= 0 && r->params.depth != DEPTH_NONE)
+            ret = frame_queue_push(&r->output.pictures[AV_MVD_MAX_VIEWS + i], r->reader->pictures[m->depth[i]]);
+    }
+    return ret;
+}
+
 int view_restorer_put(ViewRestorer *r)
 {
-    int ret = graph_fits(r) ? 0 : make_graph(r);
+    int ret = !r->params.restore ? pass_unrestored(r) : graph_fits(r) ? 0 : make_graph(r);
 
     for (int i = 0; i < r->nb_pictures && ret >= 0; i++)
         ret = put_picture(graph_input(r->graph, "track", i), r->reader->pictures[r->pictures[i]]);
     return ret;
 }
 
-int view_restorer_may_hold(const ViewRestorer *r)
-{
-    for (int i = 0; i < r->nb_pictures && !(r->flags & RESTORE_UNFUSED); i++)
-        if (av_mvd_info_get(r->reader->pictures[r->pictures[i]])->fusion.spacing)
-            return 1;
-    return 0;
-}
-
 void view_restorer_uninit(ViewRestorer *r)
 {
     graph_free(&r->graph);
+    instant_queue_free(&r->output);
+    *r = (ViewRestorer){ 0 };
 }

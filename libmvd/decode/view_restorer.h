@@ -12,17 +12,24 @@
 #ifndef LIBMVD_DECODE_VIEW_RESTORER_H
 #define LIBMVD_DECODE_VIEW_RESTORER_H
 
-#include "libmvd/core/filtergraph.h"
+#include "libmvdutil/core/filtergraph.h"
+#include "libmvdutil/core/instants.h"
 
 #include "track_reader.h"
 
-enum RestoreFlags {
-    RESTORE_ALL_VIEWS = 1 << 0, ///< make up the absent views from the others
-    RESTORE_DEPTH     = 1 << 1, ///< put out the depth maps that are at hand
-    RESTORE_ALL_DEPTH = 1 << 2, ///< with RESTORE_DEPTH: derive the others, if there is any
-    RESTORE_BLACK     = 1 << 3, ///< leave the blocks of absent layers black
-    RESTORE_UNFUSED   = 1 << 4, ///< skip fusion, for speed
+enum DepthOutput {
+    DEPTH_NONE,
+    DEPTH_CODED, ///< the maps that are at hand
+    DEPTH_ALL,   ///< and the others derived, if there is any
 };
+
+typedef struct RestoreParams {
+    int restore;   ///< if 0, the pictures come out as they were decoded
+    int all_views; ///< make up the absent views from the others
+    int depth;     ///< enum DepthOutput
+    int fusion;
+    int fill_black; ///< for the blocks of absent layers
+} RestoreParams;
 
 /**
  * The filter would have to wait for a track that has a gap. So it is given only the
@@ -31,16 +38,11 @@ enum RestoreFlags {
  */
 typedef struct ViewRestorer {
     const TrackReader *reader;
-    unsigned flags;
-    /**
-     * Connect the outputs of a new graph, perhaps through more filters. So far it
-     * puts out [viewN] and [depthN] for view N, and its text ends in a semicolon.
-     */
-    int (*connect)(void *opaque, Graph *graph);
-    void *opaque;
+    RestoreParams params;
 
+    InstantQueue output; ///< by place in an instant of libmvd
     Graph *graph;
-    TrackMap map; ///< what the graph was made for
+    TrackMap map;        ///< what the graph was made for
     int pictures[MAX_TRACKS], nb_pictures;
     Shape shapes[MAX_TRACKS];
 } ViewRestorer;
@@ -48,18 +50,9 @@ typedef struct ViewRestorer {
 /** Restore the reader's present instant. */
 int view_restorer_put(ViewRestorer *restorer);
 
-/** @return whether the present instant has fusion, so that its views may wait for later ones */
-int view_restorer_may_hold(const ViewRestorer *restorer);
-
-/** Push out all that the filters hold, but leave their receivers open. */
+/** Push out all that the filters hold. */
 int view_restorer_drain(ViewRestorer *restorer);
 
 void view_restorer_uninit(ViewRestorer *restorer);
-
-/** Append the filter for the reader's present instant, and the labels of its outputs. */
-void view_restorer_describe(AVBPrint *text, const TrackReader *reader, int nb_inputs, unsigned flags);
-
-/** Append [viewN] for each view at hand, then [depthN] for each depth map at hand. */
-void view_restorer_put_labels(AVBPrint *text, const TrackMap *map);
 
 #endif /* LIBMVD_DECODE_VIEW_RESTORER_H */

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#include "libmvd/core/video_encoder.h"
+#include "libmvdutil/core/video_encoder.h"
 
 #include "fallback.h"
 

@@ -12,8 +12,8 @@
 #ifndef LIBMVD_ENCODE_FALLBACK_H
 #define LIBMVD_ENCODE_FALLBACK_H
 
-#include "libmvd/core/filtergraph.h"
 #include "libmvd/plan/plan.h"
+#include "libmvdutil/core/filtergraph.h"
 
 #include "keyframe_sync.h"
 

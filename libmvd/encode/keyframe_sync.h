@@ -12,8 +12,8 @@
 #ifndef LIBMVD_ENCODE_KEYFRAME_SYNC_H
 #define LIBMVD_ENCODE_KEYFRAME_SYNC_H
 
-#include "libmvd/core/pads.h"
-#include "libmvd/core/queue.h"
+#include "libmvdutil/core/pads.h"
+#include "libmvdutil/core/queue.h"
 
 /**
  * Holds frames until the leading encoder has coded that far, then passes them

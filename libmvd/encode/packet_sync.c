@@ -27,11 +27,11 @@ static PacketSyncInput *next_input(PacketSync *c)
     return next;
 }
 
-static int start(void *opaque, const AVCodecContext *encoder)
+static int start(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
 {
     const PacketSyncInput *input = opaque;
 
-    return packet_outlet_start(&input->outlet, encoder);
+    return packet_outlet_start(&input->outlet, parameters, time_base);
 }
 
 static int put(void *opaque, const AVPacket *packet)

@@ -12,9 +12,9 @@
 #ifndef LIBMVD_ENCODE_PACKET_SYNC_H
 #define LIBMVD_ENCODE_PACKET_SYNC_H
 
-#include "libmvd/core/pads.h"
-#include "libmvd/core/queue.h"
-#include "libmvd/core/rig_desc.h"
+#include "libmvdutil/core/pads.h"
+#include "libmvdutil/core/queue.h"
+#include "libmvdutil/core/rig_desc.h"
 
 typedef struct PacketSyncInput {
     PacketOutlet outlet;

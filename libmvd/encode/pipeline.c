@@ -21,15 +21,16 @@
  * Interleavers, and has a track for each layer.
  */
 
+#include "libavutil/avassert.h"
 #include "libavutil/mem.h"
 #include "libavutil/mvd_rules.h"
 
-#include "libmvd/core/interleave.h"
 #include "libmvd/plan/encoder_params.h"
+#include "libmvdutil/coding/loopback.h"
+#include "libmvdutil/core/interleave.h"
 
 #include "fallback.h"
 #include "keyframe_sync.h"
-#include "loopback.h"
 #include "packet_sync.h"
 #include "pipeline.h"
 #include "restore_loop.h"
@@ -51,11 +52,10 @@ typedef struct Track {
     Interleaver interleaver;
     KeyframeSync keys;
     Encoder encoder;
-    Loopback loopback, playback;
+    Loopback loopback;
     Deinterleaver deinterleaver;
     int is_deinterleaved;
     WeightInserter inserter;
-    PacketOutlet *finished; ///< its packets as they are written
     Counter unweighted, written;
 } Track;
 
@@ -81,15 +81,15 @@ struct Pipeline {
     Track tracks[MAX_TRACKS];
     Fallback fallback;
     Graph *split, *shape, *predict, *layer;
-    PacketSync sync, playback_sync;
-    RestoreLoop loop, playback;
+    PacketSync sync;
+    RestoreLoop loop;
 };
 
-static int count_header(void *opaque, const AVCodecContext *encoder)
+static int count_header(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
 {
     Counter *c = opaque;
 
-    c->bytes.first = c->bytes.sum = encoder->extradata_size;
+    c->bytes.first = c->bytes.sum = parameters->extradata_size;
     return 0;
 }
 
@@ -155,7 +155,6 @@ static int add_track(Pipeline *p, int index, const PipelineSink *sink)
         coded = &t->inserter.outlet;
     }
     count(coded, &t->written, turns);
-    t->finished = coded;
     if (sink)
         packet_outlet_connect(coded, sink->tracks[index]);
     return 0;
@@ -208,7 +207,9 @@ static int tag(void *opaque, const AVFrame *frame)
     if ((copy = av_frame_clone(frame)) && (info = av_mvd_info_attach(copy, old))) {
         info->depth_views       = picture->depth_views;
         info->interleaved_views = picture->interleaved_views;
-        if (picture->leads && picture->latest.nb_views && !ff_mvd_same_disparities(info, &picture->latest))
+        if (!picture->leads)
+            copy->pict_type = AV_PICTURE_TYPE_NONE;
+        else if (picture->latest.nb_views && !ff_mvd_same_disparities(info, &picture->latest))
             copy->pict_type = AV_PICTURE_TYPE_I;
         picture->latest = *info;
         ret = outlet_put(&picture->tagged, copy);
@@ -362,31 +363,13 @@ static int connect_loop(Pipeline *p, unsigned flags)
     return 0;
 }
 
-/* Fusion is known only at the end of a GOP. So what a decoder will show is had by decoding the finished packets. */
-static int connect_playback(Pipeline *p, unsigned flags)
-{
-    Outlet *tracks[MAX_TRACKS] = { 0 };
-
-    for (int i = 0; i < p->plan.nb_tracks; i++) {
-        Track *t = &p->tracks[i];
-
-        if (!restore_loop_reads(&p->plan, i, flags))
-            continue;
-        packet_outlet_connect(packet_sync_join(&p->playback_sync, t->finished), loopback_pad(&t->playback, p->host));
-        tracks[i] = &t->playback.outlet;
-    }
-    return restore_loop_init(&p->playback, p->host, &p->rig, &p->plan, tracks, NULL, flags);
-}
-
-static int make_loops(Pipeline *p)
+static int make_loop(Pipeline *p)
 {
     const unsigned fits  = (p->plan.params.fit ? LOOP_FIT_WEIGHTS : 0) | (p->plan.params.fusion ? LOOP_FIT_FUSION : 0);
     const unsigned shows = (p->flags ? LOOP_RESTORE : 0) | (p->flags & PIPELINE_RENDER ? LOOP_RENDER : 0);
-    int ret;
 
-    if (!p->plan.params.fusion)
-        return fits | shows ? connect_loop(p, fits | shows) : 0;
-    return (ret = connect_loop(p, fits)) < 0 || !shows ? ret : connect_playback(p, shows);
+    av_assert0(!shows || !p->plan.params.fusion);
+    return fits | shows ? connect_loop(p, fits | shows) : 0;
 }
 
 static int make_graphs(Pipeline *p)
@@ -406,12 +389,12 @@ static int make_graphs(Pipeline *p)
         if (picture->track && !(p->layer && is_side_view(p, i)))
             outlet_connect(picture->to_code, interleaver_pad(&picture->track->interleaver, picture->turn));
     }
-    return make_loops(p);
+    return make_loop(p);
 }
 
 static void use_threads(Pipeline *p)
 {
-    Graph *const busy[] = { p->shape, p->predict, p->loop.graph, p->playback.graph };
+    Graph *const busy[] = { p->shape, p->predict, p->loop.graph };
 
     for (size_t i = 0; i < FF_ARRAY_ELEMS(busy); i++)
         if (busy[i])
@@ -452,9 +435,7 @@ void pipeline_free(Pipeline **pipeline)
     graph_free(&p->predict);
     graph_free(&p->layer);
     restore_loop_uninit(&p->loop);
-    restore_loop_uninit(&p->playback);
     packet_sync_uninit(&p->sync);
-    packet_sync_uninit(&p->playback_sync);
     for (int i = 0; i < p->nb_pictures; i++)
         keyframe_sync_uninit(&p->pictures[i].keys);
     for (int i = 0; i < p->plan.nb_tracks; i++) {
@@ -462,15 +443,9 @@ void pipeline_free(Pipeline **pipeline)
         keyframe_sync_uninit(&p->tracks[i].keys);
         encoder_uninit(&p->tracks[i].encoder);
         loopback_uninit(&p->tracks[i].loopback);
-        loopback_uninit(&p->tracks[i].playback);
         weight_inserter_uninit(&p->tracks[i].inserter);
     }
     av_freep(pipeline);
-}
-
-Outlet *pipeline_restored(Pipeline *p, int view)
-{
-    return restore_loop_output(p->plan.params.fusion ? &p->playback : &p->loop, view);
 }
 
 int pipeline_measure(Pipeline *p, PSNRMeter *meter, Outlet *middle)
@@ -478,9 +453,9 @@ int pipeline_measure(Pipeline *p, PSNRMeter *meter, Outlet *middle)
     int ret = 0;
 
     for (int i = 0; i < p->rig.nb_views && ret >= 0; i++)
-        ret = psnr_meter_connect(meter, p->host, &p->rig, i, pipeline_restored(p, i), p->pictures[i].original);
+        ret = psnr_meter_connect(meter, p->host, &p->rig, i, restore_loop_output(&p->loop, i), p->pictures[i].original);
     if (ret >= 0 && p->flags & PIPELINE_RENDER)
-        ret = psnr_meter_connect(meter, p->host, &p->rig, MIDDLE_VIEW, pipeline_restored(p, MIDDLE_VIEW), middle);
+        ret = psnr_meter_connect(meter, p->host, &p->rig, MIDDLE_VIEW, restore_loop_output(&p->loop, MIDDLE_VIEW), middle);
     return ret;
 }
 
@@ -489,12 +464,12 @@ int pipeline_ended(const Pipeline *p)
     for (int i = 0; i < p->plan.nb_tracks; i++)
         if (!p->tracks[i].written.ended)
             return 0;
-    return restore_loop_ended(&p->loop) && restore_loop_ended(&p->playback);
+    return restore_loop_ended(&p->loop);
 }
 
 PipelineStats pipeline_stats(const Pipeline *p)
 {
-    PipelineStats stats = { .nb_frames = p->tracks[0].written.nb_packets / p->tracks[0].written.turns };
+    PipelineStats stats = { 0 };
 
     for (int i = 0; i < p->plan.nb_tracks; i++) {
         const Track *t = &p->tracks[i];

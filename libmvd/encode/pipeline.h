@@ -12,10 +12,9 @@
 #ifndef LIBMVD_ENCODE_PIPELINE_H
 #define LIBMVD_ENCODE_PIPELINE_H
 
-#include "libmvd/core/pads.h"
 #include "libmvd/plan/plan.h"
-
-#include "psnr.h"
+#include "libmvdutil/coding/psnr.h"
+#include "libmvdutil/core/pads.h"
 
 /**
  * A pipeline codes one sequence. It knows nothing of where the pictures come
@@ -23,9 +22,10 @@
  */
 typedef struct Pipeline Pipeline;
 
+/** For a plan without fusion, which is known only at the end of a GOP. */
 enum PipelineFlags {
-    PIPELINE_RESTORE = 1 << 0, ///< make pipeline_restored() available for the cameras' views
-    PIPELINE_RENDER  = 1 << 1, ///< and for MIDDLE_VIEW; the rig must have depth
+    PIPELINE_RESTORE = 1 << 0, ///< restore the cameras' views, for pipeline_measure()
+    PIPELINE_RENDER  = 1 << 1, ///< and render MIDDLE_VIEW; the rig must have depth
 };
 
 /** Where the packets go. */
@@ -35,7 +35,6 @@ typedef struct PipelineSink {
 } PipelineSink;
 
 typedef struct PipelineStats {
-    int64_t nb_frames;
     FrameSum bytes[MAX_TRACKS]; ///< packets and extradata, by track of the plan
     FrameSum weights;           ///< how many of all these bytes hold fitted weights
 } PipelineStats;
@@ -49,11 +48,8 @@ int pipeline_alloc(Pipeline **pipeline, const Host *host, const Rig *rig, const 
                    Outlet *const *originals, const PipelineSink *sink, unsigned flags);
 void pipeline_free(Pipeline **pipeline);
 
-/** @return the outlet of a view as a decoder will restore or render it */
-Outlet *pipeline_restored(Pipeline *pipeline, int view);
-
 /**
- * Measure all that pipeline_restored() gives.
+ * Measure the views as a decoder will restore or render them.
  *
  * @param middle the reference for MIDDLE_VIEW; used with PIPELINE_RENDER
  */

@@ -4,7 +4,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include "psnr.h"
+#include "libmvdutil/coding/psnr.h"
+
 #include "restore_loop.h"
 
 /* Fusion is fitted on two of every so many frames. The numbers are odd, so that they fall on all types of picture. */
@@ -17,7 +18,7 @@
 
 int restore_loop_reads(const Plan *plan, int track, unsigned flags)
 {
-    return plan->tracks[track].kind != TRACK_DEPTH || flags & LOOP_RENDER || !plan_ignores_depth(plan);
+    return plan->tracks[track].kind != TRACK_DEPTH || flags & LOOP_RENDER || !plan_params_ignore_depth(&plan->params);
 }
 
 static void put_labels(AVBPrint *text, const char *name, int count)

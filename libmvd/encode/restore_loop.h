@@ -12,8 +12,8 @@
 #ifndef LIBMVD_ENCODE_RESTORE_LOOP_H
 #define LIBMVD_ENCODE_RESTORE_LOOP_H
 
-#include "libmvd/core/filtergraph.h"
 #include "libmvd/plan/plan.h"
+#include "libmvdutil/core/filtergraph.h"
 
 /** The most frames of a GOP that its fusion is fitted on. Their packets wait for it. */
 #define FUSION_SPAN 300

@@ -8,11 +8,11 @@
 
 #include "libavutil/mvd_rules.h"
 
-#include "libmvd/core/video_encoder.h"
+#include "libmvdutil/core/video_encoder.h"
 
 #include "weight_inserter.h"
 
-static int start(void *opaque, const AVCodecContext *encoder)
+static int start(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
 {
     WeightInserter *s = opaque;
     const AVBitStreamFilter *filter = av_bsf_get_by_name("mvd_metadata");
@@ -22,12 +22,12 @@ static int start(void *opaque, const AVCodecContext *encoder)
         return host_fail(s->host, AVERROR_BSF_NOT_FOUND, REMEDY_NO_FITTING,
                          "This build lacks the bitstream filter mvd_metadata.");
     if ((ret = av_bsf_alloc(filter, &s->bsf)) < 0 ||
-        (ret = avcodec_parameters_from_context(s->bsf->par_in, encoder)) < 0)
+        (ret = avcodec_parameters_copy(s->bsf->par_in, parameters)) < 0)
         return ret;
-    s->bsf->time_base_in = encoder->time_base;
+    s->bsf->time_base_in = time_base;
     if ((ret = av_bsf_init(s->bsf)) < 0)
         return ret;
-    return packet_outlet_start(&s->outlet, encoder);
+    return packet_outlet_start(&s->outlet, parameters, time_base);
 }
 
 static int put_packet(void *opaque, const AVPacket *packet)

@@ -15,9 +15,9 @@
 #include "libavcodec/bsf.h"
 #include "libavutil/mvd.h"
 
-#include "libmvd/core/host.h"
-#include "libmvd/core/pads.h"
-#include "libmvd/core/queue.h"
+#include "libmvdutil/core/host.h"
+#include "libmvdutil/core/pads.h"
+#include "libmvdutil/core/queue.h"
 
 /**
  * Holds the packets of a track until its restored pictures bring their weights.

@@ -13,9 +13,6 @@
 #include "encoder_params.h"
 #include "rate_split.h"
 
-/* At one CRF, both encoders raise the quantiser by this much when frames are half as long. */
-#define CRF_PER_DOUBLE_RATE 2.4
-
 /* Offsets are ignored unless adaptive quantisation is on. This much of it changes nothing else. */
 #define NEUTRAL_AQ "aq-mode=1:aq-strength=0.0001:"
 
@@ -37,20 +34,17 @@ static const Dialect x265 = {
     "ultrafast,superfast", "slower,veryslow,placebo",
 };
 
-int encoder_params_set_crf(AVDictionary **options, double crf, int turns)
-{
-    char text[32];
-
-    /* x264 is lossless below 1. */
-    snprintf(text, sizeof(text), "%g", FFMAX(crf - CRF_PER_DOUBLE_RATE * log2(turns), FFMIN(crf, 1)));
-    return av_dict_set(options, "crf", text, 0);
-}
-
 static int set_rate(const Plan *p, const Rig *rig, const PlanTrack *t, AVDictionary **options)
 {
+    const RateCap cap = plan_is_capped(p) ? rate_split_cap(p, rig, t) : (RateCap){ INT64_MAX };
+    int ret;
+
+    if (plan_is_capped(p) && ((ret = av_dict_set_int(options, "maxrate", cap.max_rate, 0)) < 0 ||
+                              (ret = av_dict_set_int(options, "bufsize", cap.buffer_size, 0)) < 0))
+        return ret;
     if (p->bit_rate)
-        return av_dict_set_int(options, "b", rate_split_track(p, rig, t), 0);
-    return encoder_params_set_crf(options, plan_crf(p, t->kind), t->turns);
+        return av_dict_set_int(options, "b", FFMIN(rate_split_track(p, rig, t), cap.max_rate), 0);
+    return coding_params_set_crf(options, plan_crf(p, t->kind), t->turns);
 }
 
 /* x264 cuts down on B-frames by itself in very short GOPs, and where it is lossless. */
@@ -59,7 +53,7 @@ static int allows_b_frames(const Plan *p)
     for (int i = 0; i < p->nb_tracks; i++)
         if (!p->bit_rate && plan_crf(p, p->tracks[i].kind) < 1 && p->codec->id == AV_CODEC_ID_H264)
             return 0;
-    return p->gop >= 3;
+    return p->gop >= 3 && !(p->extras && p->extras->profile && !av_strcasecmp(p->extras->profile, "baseline"));
 }
 
 /*
@@ -138,12 +132,14 @@ static int set_options(Encoder *e, const Plan *p, const PlanTrack *t)
 
 int encoder_params_set(Encoder *e, const Plan *p, const Rig *rig, const PlanTrack *t)
 {
-    const int ret = set_rate(p, rig, t, &e->options);
+    int ret = set_rate(p, rig, t, &e->options);
 
     e->codec      = p->codec;
     e->frame_rate = av_mul_q(rig->frame_rate, av_make_q(t->nb_pictures, 1));
     e->multiview  = t->multiview;
     e->props      = stream_props_for(rig->props, t->kind == TRACK_DEPTH ? ROLE_DEPTH : t->multiview ? ROLE_EYE : ROLE_VIEW);
     set_offsets(e, p, rig, t);
+    if (ret >= 0 && p->extras)
+        ret = coding_params_pass_on(p->extras, e);
     return ret < 0 ? ret : set_options(e, p, t);
 }

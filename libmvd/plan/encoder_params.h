@@ -12,14 +12,11 @@
 #ifndef LIBMVD_PLAN_ENCODER_PARAMS_H
 #define LIBMVD_PLAN_ENCODER_PARAMS_H
 
-#include "libmvd/core/video_encoder.h"
+#include "libmvdutil/core/video_encoder.h"
 
 #include "plan.h"
 
 /** Set up an encoder, which is all zero, for one of the plan's tracks. */
 int encoder_params_set(Encoder *encoder, const Plan *plan, const Rig *rig, const PlanTrack *track);
-
-/** Set the CRF that gives pictures which take turns in a track the quality that crf gives one alone. */
-int encoder_params_set_crf(AVDictionary **options, double crf, int turns);
 
 #endif /* LIBMVD_PLAN_ENCODER_PARAMS_H */

@@ -10,7 +10,6 @@
 
 #include "plan.h"
 
-#define DEFAULT_GOP 250
 #define DEFAULT_LAYER_SHARE 0.33
 
 /* vuo raises the quantiser wherever depth matters little. */
@@ -50,6 +49,7 @@ void plan_init(Plan *p, const Rig *rig, const AVCodec *codec, const CodingParams
         .gop      = isnan(c->gop) ? DEFAULT_GOP : c->gop,
         .crf      = !isnan(c->crf) ? c->crf : codec->id == AV_CODEC_ID_HEVC ? 28 : 23,
         .bit_rate = isnan(c->bit_rate) ? 0 : c->bit_rate,
+        .extras   = c,
     };
     if (p->bit_rate)
         p->crf = av_clip(lrint(23 - 6 * log2(p->bit_rate / pixel_rate / TYPICAL_BITS)), 10, 45);
@@ -180,16 +180,14 @@ enum PlanFault plan_choose(Plan *p, const Rig *rig, const PlanParams *params)
     return find_fault(p, rig);
 }
 
+int plan_is_capped(const Plan *p)
+{
+    return p->extras && p->extras->max_rate > 0;
+}
+
 enum AVMVDScheme plan_coded_scheme(const Plan *p)
 {
     return p->params.scheme == SCHEME_SPATIAL ? AV_MVD_SCHEME_UNIFORM : p->params.scheme;
-}
-
-int plan_ignores_depth(const Plan *p)
-{
-    const PlanParams *c = &p->params;
-
-    return c->ratio.num == c->ratio.den && c->interview != INTERVIEW_WARP && !c->fit && !c->vuo && !p->nb_layers;
 }
 
 int plan_falls_back(const Plan *p)

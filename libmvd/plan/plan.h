@@ -14,9 +14,9 @@
 
 #include "libavcodec/codec.h"
 
-#include "libmvd/core/rig_desc.h"
-
-#include "plan_params.h"
+#include "libmvdutil/coding/coding_params.h"
+#include "libmvdutil/coding/plan_params.h"
+#include "libmvdutil/core/rig_desc.h"
 
 #define MAX_CRF 51
 
@@ -31,13 +31,6 @@ typedef struct PlanTrack {
     unsigned views;                ///< a bit for the view of each
     int layer;                     ///< from 1; 0 unless it is a layer of a side view
 } PlanTrack;
-
-/** How an encoder is to be set. What is left to the defaults is NULL if text, else NaN. */
-typedef struct CodingParams {
-    const char *preset, *tune;
-    double crf, bit_rate; ///< at most one of them
-    double gop;           ///< most frames from one keyframe to the next
-} CodingParams;
 
 /** Why a rig cannot be coded with some parameters. */
 enum PlanFault {
@@ -68,6 +61,7 @@ typedef struct Plan {
     int gop;                   ///< most frames from one keyframe to the next
     int64_t bit_rate;          ///< of all tracks together, or 0
     double crf;                ///< with a bit rate, only an estimate for the filters
+    const CodingParams *extras; ///< for the cap on the rate, the profile and the like; NULL in trials
     int holds_spatial;         ///< the container can hold spatial video; 0 unless the caller sets it
 
     /* Set by plan_choose() */
@@ -78,17 +72,20 @@ typedef struct Plan {
     int nb_layers;             ///< of each side view; 0 if they are whole
 } Plan;
 
-/** Start a plan. The codec must be libx264 or libx265. */
+/** Start a plan. The codec must be libx264 or libx265, and coding must outlive the plan. */
 void plan_init(Plan *plan, const Rig *rig, const AVCodec *codec, const CodingParams *coding);
 
 /** Complete a plan. What params leaves open takes its default. */
 enum PlanFault plan_choose(Plan *plan, const Rig *rig, const PlanParams *params);
 
+/** @return the cause of a fault, and its remedy */
+const char *plan_fault_message(enum PlanFault fault);
+
+/** @return whether the rate has a cap */
+int plan_is_capped(const Plan *plan);
+
 /** @return the scheme that the side data states */
 enum AVMVDScheme plan_coded_scheme(const Plan *plan);
-
-/** @return whether the views are coded and restored without looking at depth */
-int plan_ignores_depth(const Plan *plan);
 
 /** @return whether GOPs that are not predicted get other quantisers, which takes whole side views under warp */
 int plan_falls_back(const Plan *plan);

@@ -16,6 +16,10 @@
 /* The usual fusion weights of one view, which stand on its keyframes */
 #define FUSION_SEI_BITS (8 * 150)
 
+/* Under a cap, these are set aside on top: for weights that change, and for the SEI of the keyframes. */
+#define SPARE_SHARE       0.03
+#define KEYFRAME_SEI_BITS (8 * 500)
+
 /* A track's expected bits, in no unit. They halve for 6 steps of CRF and grow more
  * slowly than the area; depth and predicted pictures take fewer. */
 static double expected_bits(const Plan *p, const PlanTrack *t)
@@ -61,19 +65,19 @@ static double track_share(const Plan *p, const PlanTrack *t)
 }
 
 /* The encoders know nothing of our SEI. */
-static double sei_rate(const Plan *p, const Rig *rig)
+static double sei_rate(const Plan *p, const Rig *rig, double total)
 {
-    double rate = isnan(p->params.sei_share) ? 0 : p->params.sei_share * p->bit_rate;
+    double rate = isnan(p->params.sei_share) ? 0 : p->params.sei_share * total;
 
     for (int i = 0; i < p->nb_tracks; i++)
         rate += (p->tracks[i].turns - 1) * TURN_SEI_BITS * av_q2d(rig->frame_rate);
     return rate + p->params.fusion * rig->nb_views * FUSION_SEI_BITS * av_q2d(rig->frame_rate) / p->gop;
 }
 
-/* The encoders count in whole kbit/s, so the base view takes what rounding leaves. */
-int64_t rate_split_track(const Plan *p, const Rig *rig, const PlanTrack *t)
+/* The encoders count in whole kbit, so the base view takes what rounding leaves. */
+static int64_t split(const Plan *p, const PlanTrack *t, double bits)
 {
-    const double total = (p->bit_rate - sei_rate(p, rig)) / 1000;
+    const double total = bits / 1000;
     double left = total;
 
     for (int i = 1; i < p->nb_tracks; i++) {
@@ -84,4 +88,17 @@ int64_t rate_split_track(const Plan *p, const Rig *rig, const PlanTrack *t)
         left -= rate;
     }
     return 1000 * FFMAX(llrint(left), 1);
+}
+
+int64_t rate_split_track(const Plan *p, const Rig *rig, const PlanTrack *t)
+{
+    return split(p, t, p->bit_rate - sei_rate(p, rig, p->bit_rate));
+}
+
+RateCap rate_split_cap(const Plan *p, const Rig *rig, const PlanTrack *t)
+{
+    const double rate = p->extras->max_rate * (1 - SPARE_SHARE) - sei_rate(p, rig, p->extras->max_rate);
+    const double size = p->extras->buffer_size * (1 - SPARE_SHARE) - rig->nb_views * KEYFRAME_SEI_BITS;
+
+    return (RateCap){ split(p, t, rate), split(p, t, size) };
 }

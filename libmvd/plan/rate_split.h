@@ -17,4 +17,11 @@
 /** @return the rate of one track's encoder, in bits per second; the plan must have a bit rate */
 int64_t rate_split_track(const Plan *plan, const Rig *rig, const PlanTrack *track);
 
+typedef struct RateCap {
+    int64_t max_rate, buffer_size;
+} RateCap;
+
+/** @return a track's part of the plan's cap. If each track keeps to its own, all together do, with room for SEI. */
+RateCap rate_split_cap(const Plan *plan, const Rig *rig, const PlanTrack *track);
+
 #endif /* LIBMVD_PLAN_RATE_SPLIT_H */

@@ -12,29 +12,45 @@
 #ifndef LIBMVD_SEARCH_EXCERPTS_H
 #define LIBMVD_SEARCH_EXCERPTS_H
 
-#include "lookahead.h"
+#include "libmvd/encode/intake.h"
 
-#define MAX_EXCERPTS 8
+#define MAX_EXCERPTS     8
+#define MINI_GOP         4
+#define MAX_TRIAL_FRAMES (2 * MINI_GOP + 1)
+#define SHORT_CLIP       30 ///< in seconds; a shorter one gets all trials
 
-typedef struct Excerpt {
-    FrameQueue pictures[MAX_RIG]; ///< by index in the rig
-} Excerpt;
-
-/** All zero is a valid start. */
+/** Set the fields of the first group and leave the rest zero. */
 typedef struct Excerpts {
-    Excerpt list[MAX_EXCERPTS];
+    const Rig *rig;
+    int64_t duration; ///< of the clip, in microseconds; 0 if it is unknown
+    int max_gop;
+
+    FrameRun list[MAX_EXCERPTS];
     int count;
-    int nb_frames; ///< in each
+    int nb_frames;    ///< in each
+    int is_fair;      ///< the clip has been open to sampling, or was over as soon as it had begun
+    double gop;       ///< the mean length of the clip's GOPs
+    int budget;       ///< how many frames the trials may code
+
+    int nb_parts, nb_asked;
+    FrameRun *open;   ///< takes the instants that have been asked for; NULL if none have
 } Excerpts;
 
-/** Make one of the first frames, which the lookahead must hold. */
-int excerpts_take_first(Excerpts *excerpts, const Lookahead *lookahead, int nb_frames);
+/**
+ * Close the open excerpt, and ask for one from the middle of the next of some equal parts of the clip.
+ * Those that turn out to lie beyond its end are left out.
+ *
+ * @param time set to microseconds from the start
+ * @return how many frames it is to have; 0 if no more are wanted
+ */
+int excerpts_ask(Excerpts *excerpts, int64_t *time);
 
 /**
- * Take one from the middle of each of count equal parts of the clip. Those that
- * turn out to lie beyond its end are left out. The source must be able to sample.
+ * Make one of the first frames, if sampling has given none.
+ *
+ * @param first more than MAX_TRIAL_FRAMES of them, unless the clip has ended
  */
-int excerpts_sample(Excerpts *excerpts, const Rig *rig, const RigSource *source, int count, int nb_frames);
+int excerpts_take_first(Excerpts *excerpts, const FrameRun *first, int ended);
 
 void excerpts_uninit(Excerpts *excerpts);
 

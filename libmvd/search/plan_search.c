@@ -11,7 +11,6 @@
  * gains from a lower CRF.
  */
 
-#include <limits.h>
 #include <math.h>
 
 #include "libavutil/avstring.h"
@@ -20,16 +19,7 @@
 #include "plan_search.h"
 #include "plan_trial.h"
 
-#define SHORT_CLIP       30  ///< in seconds; a shorter one gets all trials
-#define CLIP_PER_TRIED   10  ///< frames of a longer clip for each that the trials may code
-#define USUAL_TRIALS     15
-#define MIN_TRIALS       4
-#define MIN_SAMPLED_CLIP 32  ///< frames; the first of a shorter one stand for all
-#define CLIP_PER_EXCERPT 200 ///< frames for each excerpt beyond the least number
-#define MIN_EXCERPTS     3
-#define MINI_GOP         4
-#define MAX_TRIAL_FRAMES (2 * MINI_GOP + 1)
-
+#define MIN_TRIALS 4
 #define SLOPE_STEP 5     ///< between the two CRFs that give the slope
 #define MIN_SLOPE  1.5
 #define MAX_SLOPE  10
@@ -182,6 +172,7 @@ typedef struct Search {
     const Rig *rig;
     PlanParams given;
     Trials trials;
+    Host trial_host;
     int max_trials, nb_trials;
     AVDictionary *tried; ///< the keys are the choices, as text
 
@@ -194,45 +185,15 @@ typedef struct Search {
     double bytes_wanted;      ///< for a frame, under a bit rate; else 0
 } Search;
 
-/* Whether the clip can be judged at all: by excerpts from all over it, or because it is over as soon as it has begun. */
-static int can_judge(const Lookahead *lookahead)
-{
-    return lookahead->source.sample || lookahead->inputs[0].ended;
-}
-
-static int take_excerpts(Search *s, Lookahead *lookahead, const Plan *plan)
-{
-    const double rate = av_q2d(s->rig->frame_rate);
-    const int samples = lookahead->source.sample && lookahead_length(lookahead) >= MIN_SAMPLED_CLIP;
-    int ret = samples ? 0 : lookahead_fill(lookahead, MAX_TRIAL_FRAMES);
-    const double length = FFMAX3(lookahead_length(lookahead), lookahead->inputs[0].count, 1);
-    const int count  = !samples ? 1 : av_clipd(length / CLIP_PER_EXCERPT, MIN_EXCERPTS, MAX_EXCERPTS);
-    const int budget = length < SHORT_CLIP * rate ? INT_MAX : FFMIN(length / CLIP_PER_TRIED, INT_MAX);
-    const int worthwhile = av_clipd(length / 4, MINI_GOP + 1, MAX_TRIAL_FRAMES);
-    const int nb_frames  = FFMIN(av_clip(budget / USUAL_TRIALS / count, MINI_GOP + 1, worthwhile), plan->gop);
-    Excerpts *e = &s->trials.excerpts;
-
-    if (ret >= 0 && samples)
-        ret = excerpts_sample(e, s->rig, &lookahead->source, count, nb_frames);
-    /* A file may state more than it holds. */
-    if (ret >= 0 && !e->count && (ret = lookahead_fill(lookahead, MAX_TRIAL_FRAMES)) >= 0)
-        ret = excerpts_take_first(e, lookahead, av_clip(lookahead->inputs[0].count, 1, nb_frames));
-    if (ret < 0)
-        return ret;
-    s->trials.gop = length / ceil(length / plan->gop);
-    s->max_trials = FFMAX(budget / (e->count * e->nb_frames), MIN_TRIALS);
-    return 0;
-}
-
 /* Returns 1, or 0 if the plan does not work; an encoder may refuse a small picture, for example. */
 static int measure(Search *s, const Plan *plan, const char *name, Outcome *outcome)
 {
     int ret;
 
     s->nb_trials++;
-    host_set_trial(s->host, 1);
+    s->trial_host.is_trial = 1;
     ret = trial_run(&s->trials, plan, outcome);
-    host_set_trial(s->host, 0);
+    s->trial_host.is_trial = 0;
     if (ret == AVERROR(ENOMEM) || ret == AVERROR_EXIT)
         return ret;
     if (ret < 0)
@@ -240,12 +201,12 @@ static int measure(Search *s, const Plan *plan, const char *name, Outcome *outco
     else
         av_log(s->host->log_ctx, AV_LOG_VERBOSE, "Trial %scrf=%g: %.0f bytes, %.3f dB\n", name, plan->crf,
                outcome->bytes, outcome->psnr);
-    if (ret >= 0 && s->rig->estimated_depth && s->trials.excerpts.nb_frames > 1 && plan->params.ratio.num) {
+    if (ret >= 0 && s->rig->estimated_depth && s->trials.excerpts->nb_frames > 1 && plan->params.ratio.num) {
         const int nb_reduced = plan->params.scheme == AV_MVD_SCHEME_UNIFORM ? 2 : 1;
 
         outcome->bias = REDUCTION_BIAS * nb_reduced * 4 * (1 - av_q2d(plan->params.ratio));
         if (plan->params.interview == INTERVIEW_WARP)
-            outcome->bias += PREDICTION_BIAS * FFMIN(s->trials.gop / LONG_GOP, 1);
+            outcome->bias += PREDICTION_BIAS * FFMIN(s->trials.excerpts->gop / LONG_GOP, 1);
     }
     return ret >= 0;
 }
@@ -509,7 +470,7 @@ static void choose_unseen(Search *s, const Plan *plan)
 
 static void say(const Search *s, const Plan *plan, int unseen)
 {
-    const Excerpts *e = &s->trials.excerpts;
+    const Excerpts *e = s->trials.excerpts;
     AVBPrint text;
 
     av_bprint_init(&text, 0, AV_BPRINT_SIZE_AUTOMATIC);
@@ -528,24 +489,34 @@ static int is_auto(const PlanParams *given)
     return given->scheme < 0 ? given->method != AV_MVD_METHOD_PUBLISHED : given->scheme == SCHEME_AUTO;
 }
 
-int plan_search_effort(const Plan *plan, const Lookahead *lookahead, const PlanParams *given)
+static int has_auto_ratio(const PlanParams *given)
+{
+    return given->ratio.num == RATIO_AUTO && given->scheme != SCHEME_SPATIAL;
+}
+
+int plan_search_needs_excerpts(const PlanParams *given)
+{
+    return is_auto(given) || has_auto_ratio(given);
+}
+
+int plan_search_effort(const Plan *plan, int64_t duration, const PlanParams *given)
 {
     if (given->effort >= 0 || !is_auto(given))
         return given->effort;
     return plan->codec->id == AV_CODEC_ID_H264 && (!plan->preset || av_match_name(plan->preset, FAST_PRESETS)) &&
-           lookahead->source.duration >= SHORT_CLIP * (int64_t)AV_TIME_BASE ? EFFORT_LIGHT : -1;
+           duration >= SHORT_CLIP * (int64_t)AV_TIME_BASE ? EFFORT_LIGHT : -1;
 }
 
-int plan_search(Plan *plan, const Host *host, Lookahead *lookahead, const PlanParams *given, enum PlanFault *fault)
+int plan_search(Plan *plan, const Host *host, const Excerpts *e, const PlanParams *given)
 {
-    const int auto_scheme = is_auto(given);
-    const int auto_ratio  = given->ratio.num == RATIO_AUTO && given->scheme != SCHEME_SPATIAL;
-    Search s = { host, lookahead->rig, *given, { host, lookahead->rig } };
-    int ret = auto_scheme || auto_ratio ? take_excerpts(&s, lookahead, plan) : 0;
-    const int unseen = auto_scheme && !can_judge(lookahead);
+    const int auto_scheme = is_auto(given), auto_ratio = has_auto_ratio(given), unseen = auto_scheme && !e->is_fair;
+    Search s = { host, e->rig, *given, { NULL, e->rig, e }, *host };
+    enum PlanFault fault;
+    int ret = 0;
 
-    *fault = PLAN_OK;
-    if (ret >= 0 && auto_ratio)
+    s.trials.host = &s.trial_host;
+    s.max_trials  = FFMAX(e->budget / FFMAX(e->count * e->nb_frames, 1), MIN_TRIALS);
+    if (auto_ratio)
         ret = trial_ratio(&s.trials, plan, &s.given.ratio);
     if (auto_scheme)
         s.given.scheme = -1;
@@ -556,8 +527,8 @@ int plan_search(Plan *plan, const Host *host, Lookahead *lookahead, const PlanPa
         choose_unseen(&s, plan);
     else if (ret >= 0 && auto_scheme)
         ret = choose_scheme(&s, plan);
-    if (ret >= 0 && (*fault = plan_choose(plan, s.rig, &s.given)) != PLAN_OK)
-        ret = AVERROR(EINVAL);
+    if (ret >= 0 && (fault = plan_choose(plan, s.rig, &s.given)) != PLAN_OK)
+        ret = host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "%s", plan_fault_message(fault));
     if (ret >= 0 && (s.outcome.bytes || auto_ratio || unseen))
         say(&s, plan, unseen);
     trials_uninit(&s.trials);

@@ -12,21 +12,21 @@
 #ifndef LIBMVD_SEARCH_PLAN_SEARCH_H
 #define LIBMVD_SEARCH_PLAN_SEARCH_H
 
-#include "libmvd/core/host.h"
 #include "libmvd/plan/plan.h"
+#include "libmvdutil/core/host.h"
 
-#include "lookahead.h"
+#include "excerpts.h"
+
+/** @return whether the scheme is open or automatic, or the ratio automatic */
+int plan_search_needs_excerpts(const PlanParams *given);
+
+/** Complete a plan from plan_init(): by trials if it needs excerpts, else with the defaults. What is given is never changed. */
+int plan_search(Plan *plan, const Host *host, const Excerpts *excerpts, const PlanParams *given);
 
 /**
- * Complete a plan from plan_init(): by trials if the scheme is open or automatic or
- * the ratio automatic, else with the defaults. What is given is never changed.
- *
- * @param fault if the given parameters do not suit the rig, set to the reason; the result
- *              is then AVERROR(EINVAL), and nothing has been logged. Else PLAN_OK.
+ * @param duration of the clip, in microseconds; 0 if it is unknown
+ * @return PlanParams.effort, for the caller to settle first, since it applies to the depth that trials see
  */
-int plan_search(Plan *plan, const Host *host, Lookahead *lookahead, const PlanParams *given, enum PlanFault *fault);
-
-/** @return PlanParams.effort, for the caller to settle first, since it applies to the depth that trials see */
-int plan_search_effort(const Plan *plan, const Lookahead *lookahead, const PlanParams *given);
+int plan_search_effort(const Plan *plan, int64_t duration, const PlanParams *given);
 
 #endif /* LIBMVD_SEARCH_PLAN_SEARCH_H */

@@ -48,7 +48,7 @@ static int play(const Trials *t, int excerpt, const Stage *s)
     int ret = 0;
 
     for (int i = 0; i < t->rig->nb_views + t->rig->nb_depths && ret >= 0; i++)
-        ret = frame_queue_play(&t->excerpts.list[excerpt].pictures[i], &s->pictures[i]);
+        ret = frame_queue_play(&t->excerpts->list[excerpt].pictures[i], &s->pictures[i]);
     return ret < 0 ? ret : frame_queue_play(&t->middle[excerpt], &s->middle);
 }
 
@@ -71,11 +71,11 @@ static int render_reference(Trials *t, int excerpt)
 /* An excerpt's part of the mean over a GOP whose other frames are like its own. */
 static double extrapolate(const Trials *t, FrameSum frames)
 {
-    const int nb_others = t->excerpts.nb_frames - 1;
+    const int nb_others = t->excerpts->nb_frames - 1;
     const double mean = !nb_others ? frames.first :
-                        (frames.first + (frames.sum - frames.first) / nb_others * (t->gop - 1)) / t->gop;
+                        (frames.first + (frames.sum - frames.first) / nb_others * (t->excerpts->gop - 1)) / t->excerpts->gop;
 
-    return mean / t->excerpts.count;
+    return mean / t->excerpts->count;
 }
 
 static void add_costs(Costs *c, const Trials *t, const Plan *plan, const PipelineStats *stats, const PSNRMeter *meter)
@@ -120,10 +120,11 @@ int trial_run(Trials *t, const Plan *plan, Outcome *outcome)
     Costs costs = { 0 };
     int ret = 0;
 
+    quick.extras        = NULL;
     quick.params.fusion = 0; /* an excerpt is too short to fit it on */
-    if (t->excerpts.nb_frames > 1 && !av_match_name(plan->preset, FASTER_PRESETS))
+    if (t->excerpts->nb_frames > 1 && !av_match_name(plan->preset, FASTER_PRESETS))
         quick.preset = TRIAL_PRESET;
-    for (int i = 0; i < t->excerpts.count && ret >= 0; i++)
+    for (int i = 0; i < t->excerpts->count && ret >= 0; i++)
         ret = code_excerpt(t, i, &quick, &costs);
 
     *outcome      = costs.outcome;
@@ -136,12 +137,11 @@ int trial_run(Trials *t, const Plan *plan, Outcome *outcome)
 
 void trials_uninit(Trials *t)
 {
-    excerpts_uninit(&t->excerpts);
     for (int i = 0; i < MAX_EXCERPTS; i++)
         frame_queue_free(&t->middle[i]);
 }
 
-static int read_ratio(void *opaque, const AVFrame *frame)
+static int note_ratio(void *opaque, const AVFrame *frame)
 {
     const AVDictionaryEntry *entry = frame ? av_dict_get(frame->metadata, "lavfi.hfcselect.ratio", NULL, 0) : NULL;
     AVRational *ratio = opaque;
@@ -161,7 +161,7 @@ int trial_ratio(const Trials *t, const Plan *plan, AVRational *ratio)
         return AVERROR(ENOMEM);
     text = graph_text(graph);
     graph_read(graph, &view, "view", 0);
-    av_bprintf(text, "hfcselect=encoder=%s:frames=%d:gop=%d", plan->codec->name, t->excerpts.nb_frames, plan->gop);
+    av_bprintf(text, "hfcselect=encoder=%s:frames=%d:gop=%d", plan->codec->name, t->excerpts->nb_frames, plan->gop);
     if (plan->bit_rate)
         av_bprintf(text, ":bitrate=%"PRId64, plan->bit_rate / rig->nb_views);
     else
@@ -171,8 +171,8 @@ int trial_ratio(const Trials *t, const Plan *plan, AVRational *ratio)
     if (plan->tune)
         graph_append_option(text, "tune", plan->tune);
     *ratio = av_make_q(0, 1);
-    outlet_connect(graph_write(graph, "judged", 0), (Pad){ read_ratio, ratio });
-    ret = frame_queue_play(&t->excerpts.list[t->excerpts.count / 2].pictures[rig->nb_views - 1], &view);
+    outlet_connect(graph_write(graph, "judged", 0), (Pad){ note_ratio, ratio });
+    ret = frame_queue_play(&t->excerpts->list[t->excerpts->count / 2].pictures[rig->nb_views - 1], &view);
     graph_free(&graph);
     return ret >= 0 && !ratio->num ? AVERROR_BUG : ret;
 }

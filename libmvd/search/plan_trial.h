@@ -12,8 +12,8 @@
 #ifndef LIBMVD_SEARCH_PLAN_TRIAL_H
 #define LIBMVD_SEARCH_PLAN_TRIAL_H
 
-#include "libmvd/core/host.h"
 #include "libmvd/plan/plan.h"
+#include "libmvdutil/core/host.h"
 
 #include "excerpts.h"
 
@@ -21,8 +21,7 @@
 typedef struct Trials {
     const Host *host;
     const Rig *rig;
-    Excerpts excerpts; ///< owned
-    double gop;        ///< the mean length of the clip's GOPs
+    const Excerpts *excerpts;
 
     FrameQueue middle[MAX_EXCERPTS]; ///< rendered from the originals
 } Trials;

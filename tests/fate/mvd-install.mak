@@ -1,4 +1,4 @@
-# Install into a scratch directory, then build the example and run the main job from there.
+# Install into a scratch directory, then build the examples and run the main job from there.
 
 MVD_DESTDIR = $(CURDIR)/tests/data/mvd-destdir
 # CC itself has been wrapped in a message.

@@ -11,9 +11,19 @@ shift 6
 export LD_LIBRARY_PATH="$libraries" PKG_CONFIG_LIBDIR="$libraries/pkgconfig"
 
 flags=$(pkg-config --define-variable=libdir="$libraries" --define-variable=includedir="$headers" \
-    --cflags --libs libavformat libavfilter libavcodec libavutil)
-# shellcheck disable=SC2086 # a list of words
-"$@" -Wall -Werror -o mvd_render "$examples/mvd_render.c" $flags
+    --cflags --libs libmvd libavformat libavfilter libavcodec libavutil)
+for name in mvd_render mvd_encode mvd_decode; do
+    # shellcheck disable=SC2086 # a list of words
+    "$@" -Wall -Werror -o $name "$examples/$name.c" $flags
+done
+
+# libmvd exports what its header declares, and nothing else.
+declared=$(sed -n 's/^[a-zM].*[ *]\(mvd_[a-z_]*\)(.*/\1/p' "$headers/libmvd/mvd.h" | sort | xargs)
+for library in "$libraries"/libmvd.a "$libraries"/libmvd.so; do
+    case $library in *.so) table=--dynamic ;; *) table=--extern-only ;; esac
+    [ ! -e "$library" ] || same "the symbols of $library" \
+        "$(nm --defined-only $table "$library" | awk 'NF == 3 && $2 != "A" { sub(/@.*/, "", $3); print $3 }' | sort | xargs)" "$declared"
+done
 
 scene 4 views=2
 ff -filter_complex mvdtestsrc=s=160x96:dmin=1:dmax=9:views=1:depths=0:position=0.5,format=gray -frames:v 1 truth.pgm
@@ -31,6 +41,13 @@ for scheme in rows mixed; do
     says "track 2: depth 0, 80x48 of 160x96"
     above "the view halfway" "$(psnr half.pgm truth.pgm)" "$(psnr left.pgm truth.pgm) + 4"
 done
+
+for view in 0 1; do ff -i in$view.mkv -f rawvideo in$view.yuv; done
+./mvd_encode 160x96 in0.yuv in1.yuv linked.mkv 2>log
+mvd decode -i linked.mkv view%d.y4m
+above "the right view of the example" "$(psnr view1.y4m in1.mkv)" 30
+./mvd_decode linked.mkv 1 >right.yuv
+ff -i view1.y4m -f rawvideo - | cmp - right.yuv || fail "the example decodes other pictures than ffmvd"
 
 cp "$man/man1/ffmvd.1" log
 says 'dmin'

@@ -8,10 +8,9 @@
 
 #include "libavutil/mem.h"
 
-#include "libmvd/core/interleave.h"
-#include "libmvd/core/video_encoder.h"
-#include "libmvd/encode/loopback.h"
-#include "libmvd/plan/encoder_params.h"
+#include "libmvdutil/coding/loopback.h"
+#include "libmvdutil/core/interleave.h"
+#include "libmvdutil/core/video_encoder.h"
 
 #include "fftools/mvd/sys/library_host.h"
 
@@ -29,15 +28,16 @@ typedef struct Track {
 
 struct Anchor {
     Rig rig;
+    const AVCodec *codec;
     Outlet *originals[MAX_RIG], *decoded[MAX_RIG];
     Track tracks[MAX_RIG]; ///< by the index in the rig of their first picture
     Graph *before, *after, *renderer;
     int64_t bytes;
 };
 
-static int count_header(void *opaque, const AVCodecContext *encoder)
+static int count_header(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
 {
-    *(int64_t *)opaque += encoder->extradata_size;
+    *(int64_t *)opaque += parameters->extradata_size;
     return 0;
 }
 
@@ -47,7 +47,7 @@ static int count_packet(void *opaque, const AVPacket *packet)
     return 0;
 }
 
-static int add_track(Anchor *a, Track *t, const Plan *plan, int turns, int crf, enum StreamRole role)
+static int add_track(Anchor *a, Track *t, const CodingParams *c, int turns, int crf, enum StreamRole role)
 {
     Encoder *e = &t->encoder;
     int ret;
@@ -55,7 +55,7 @@ static int add_track(Anchor *a, Track *t, const Plan *plan, int turns, int crf, 
     t->interleaver.turns      = t->deinterleaver.turns = turns;
     t->interleaver.frame_rate = a->rig.frame_rate;
     e->host                   = &library_host;
-    e->codec                  = plan->codec;
+    e->codec                  = a->codec;
     e->frame_rate             = av_mul_q(a->rig.frame_rate, av_make_q(turns, 1));
     e->global_header          = 1;
     e->props                  = stream_props_for(a->rig.props, role);
@@ -64,12 +64,12 @@ static int add_track(Anchor *a, Track *t, const Plan *plan, int turns, int crf, 
     packet_outlet_connect(&e->outlet, loopback_pad(&t->loopback, &library_host));
     outlet_connect(&t->loopback.outlet, deinterleaver_pad(&t->deinterleaver));
 
-    if ((ret = av_dict_set(&e->options, "preset", plan->preset, 0)) < 0 ||
-        (ret = av_dict_set(&e->options, "tune", plan->tune, 0)) < 0 ||
+    if ((ret = av_dict_set(&e->options, "preset", c->preset, 0)) < 0 ||
+        (ret = av_dict_set(&e->options, "tune", c->tune, 0)) < 0 ||
         (ret = av_dict_set(&e->options, "mvd_sei", "0", 0)) < 0 ||
-        (ret = av_dict_set_int(&e->options, "g", plan->gop * turns, 0)) < 0)
+        (ret = av_dict_set_int(&e->options, "g", (isnan(c->gop) ? DEFAULT_GOP : c->gop) * turns, 0)) < 0)
         return ret;
-    return encoder_params_set_crf(&e->options, crf, turns);
+    return coding_params_set_crf(&e->options, crf, turns);
 }
 
 /* mrsplit only pairs the views by time and pads odd sizes. */
@@ -107,15 +107,16 @@ static void connect_picture(Anchor *a, int index, Track *t, int turn)
     av_bprintf(graph_text(a->after), ";");
 }
 
-int anchor_alloc(Anchor **anchor, const Rig *rig, const Plan *plan, Outlet *const *originals, const InfoTagger *taggers,
-                 int interleaved)
+int anchor_alloc(Anchor **anchor, const Rig *rig, const AVCodec *codec, const CodingParams *coding, Outlet *const *originals,
+                 const InfoTagger *taggers, int interleaved)
 {
     Anchor *a = *anchor = av_mallocz(sizeof(*a));
 
     if (!a || !(a->before = graph_alloc(&library_host, rig->frame_rate)) ||
         !(a->after = graph_alloc(&library_host, rig->frame_rate)))
         return AVERROR(ENOMEM);
-    a->rig = *rig;
+    a->rig   = *rig;
+    a->codec = codec;
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++) {
         a->originals[i]         = originals[i];
         a->tracks[i].tagger.tag = taggers[i].tag;
@@ -124,8 +125,8 @@ int anchor_alloc(Anchor **anchor, const Rig *rig, const Plan *plan, Outlet *cons
 
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++) {
         const int is_depth = i >= rig->nb_views, together = interleaved && !is_depth, turn = together ? i : 0;
-        const int ret = turn ? 0 : add_track(a, &a->tracks[i], plan, together ? rig->nb_views : 1,
-                                             lrint(plan->crf) + is_depth * DEPTH_OFFSET, is_depth ? ROLE_DEPTH : ROLE_VIEW);
+        const int ret = turn ? 0 : add_track(a, &a->tracks[i], coding, together ? rig->nb_views : 1,
+                                             lrint(coding->crf) + is_depth * DEPTH_OFFSET, is_depth ? ROLE_DEPTH : ROLE_VIEW);
 
         if (ret < 0)
             return ret;

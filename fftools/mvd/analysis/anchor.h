@@ -12,8 +12,8 @@
 #ifndef FFTOOLS_MVD_ANALYSIS_ANCHOR_H
 #define FFTOOLS_MVD_ANALYSIS_ANCHOR_H
 
-#include "libmvd/encode/psnr.h"
-#include "libmvd/plan/plan.h"
+#include "libmvdutil/coding/coding_params.h"
+#include "libmvdutil/coding/psnr.h"
 
 #include "fftools/mvd/input/info_tagger.h"
 
@@ -25,15 +25,15 @@ typedef struct Anchor Anchor;
 
 /**
  * @param anchor    to be freed by the caller, on failure too
- * @param plan      gives the encoder, its preset, tuning, GOP and CRF
+ * @param coding    gives the preset, the tuning, the GOP and the CRF
  * @param originals by index in the rig
- * @param taggers      those of the sources, whose tags say which view a depth map belongs to
+ * @param taggers   those of the sources, whose tags say which view a depth map belongs to
  */
-int anchor_alloc(Anchor **anchor, const Rig *rig, const Plan *plan, Outlet *const *originals, const InfoTagger *taggers,
-                 int interleaved);
+int anchor_alloc(Anchor **anchor, const Rig *rig, const AVCodec *codec, const CodingParams *coding, Outlet *const *originals,
+                 const InfoTagger *taggers, int interleaved);
 void anchor_free(Anchor **anchor);
 
-/** As pipeline_measure(); middle is used if the rig has depth. */
+/** Measure the views and, if the rig has depth, the one that is rendered between them against middle. */
 int anchor_measure(Anchor *anchor, PSNRMeter *meter, Outlet *middle);
 
 /** @return the size of all packets and extradata */

@@ -10,7 +10,6 @@
 #include <string.h>
 
 #include "libavutil/avstring.h"
-#include "libavutil/eval.h"
 #include "libavutil/parseutils.h"
 
 #include "fftools/mvd/sys/log.h"
@@ -58,8 +57,8 @@ static const OptionSpec input_options[] = {
     { "r",            "RATE",                  RIG,    AT(TEXT,    in.rate),          "frames a second of picture sequences and bare streams (25)" },
     { "start",        "N",                     RIG,    AT(INTEGER, in.start),         "begin with this frame, counted from 0", 0, INT_MAX },
     { "frames",       "N",                     IN|D|R, AT(INTEGER, in.frames),        "stop after this many frames", 1, INT_MAX },
-    { "ss",           "TIME",                  RIG,    AT(TIME,    in.seek),          "begin at this time, such as 90.5 or 1:30.5" },
-    { "t",            "TIME",                  RIG,    AT(TIME,    in.length),        "stop after this long" },
+    { "ss",           "TIME",                  IN|D|R, AT(TIME,    in.seek),          "begin at this time, such as 90.5 or 1:30.5" },
+    { "t",            "TIME",                  IN|D|R, AT(TIME,    in.length),        "stop after this long" },
     { "an",           NULL,                    E|D|R|X,AT(FLAG,    in.no_sound),      "leave the sound out" },
     { "sn",           NULL,                    E|D|R|X,AT(FLAG,    in.no_subtitles),  "leave the subtitles out" },
     /* Only in a saved plan */
@@ -92,9 +91,19 @@ static const OptionSpec other_options[] = {
     { "c",            "ENCODER",            D|R,     AT(TEXT,    codec),           "any video encoder (the container's default)" },
     { "crf",          "N",                  E|D|R,   AT(NUMBER,  coding.crf),      "constant quality; lower is better", 0, 51 },
     { "b",            "RATE",               E|D|R,   AT(NUMBER,  coding.bit_rate), "bits per second of all video in a file, such as 4M", 1e4, 2e9 },
+    { "maxrate",      "RATE",               E|D|R,   AT(NUMBER,  coding.max_rate), "the most bits per second of all video, over -bufsize", 1e4, 2e9 },
+    { "bufsize",      "BITS",               E|D|R,   AT(NUMBER,  coding.buffer_size), "the buffer of a player that receives -maxrate", 1e4, 2e9 },
     { "preset",       "NAME",               IN|D|R,  AT(TEXT,    coding.preset),   "the encoder's preset, ultrafast to placebo" },
     { "tune",         "NAME",               IN|D|R,  AT(TEXT,    coding.tune),     "the encoder's tuning, such as psnr" },
     { "g",            "N",                  IN,      AT(INTEGER, coding.gop),      "most frames from one keyframe to the next (250)", 1, 1 << 24 },
+    { "force_key_frames", "TIME,...|expr:EXPR", E|D|R, AT(TEXT,  keyframes),       "make keyframes there too, as ffmpeg does" },
+    { "profile",      "NAME",               E|D|R,   AT(TEXT,    coding.profile),  "the profile of the views' tracks, such as high" },
+    { "level",        "N",                  E|D|R,   AT(TEXT,    coding.level),    "their level, such as 4.1" },
+    { "x264-params",  "KEY=VALUE:...",      E|D|R,   AT(TEXT,    coding.x264_params), "more settings of libx264" },
+    { "x265-params",  "KEY=VALUE:...",      E|D|R,   AT(TEXT,    coding.x265_params), "more settings of libx265" },
+    { "threads",      "N",                  IN|D|R,  AT(INTEGER, threads),         "for each encoder, decoder and filter graph (0: by the processors)", 0, MAX_THREADS },
+    { "metadata",     "KEY=VALUE",          E|D|R|X, AT(TAGS,    metadata),        "set a tag of the output; without a value, remove it" },
+    { "movflags",     "FLAGS",              E|D|R|X, AT(TEXT,    movflags),        "for MP4 and MOV, such as +faststart" },
     { "recon",        "NAME%d",             E,       AT(TEXT,    recon),           "write the views as a decoder will restore them" },
     { "psnr",         NULL,                 E,       AT(FLAG,    psnr),            "print the luma PSNR of the restored views" },
     { "f",            "FORMAT",             E|D|R|X, AT(TEXT,    format),          "the container, if the output's name does not tell it" },
@@ -147,11 +156,7 @@ int option_get(OptionSpec *option, size_t index)
 
 static int parse_number_of(const OptionSpec *o, const char *word, double *number)
 {
-    char *end;
-
-    *number = av_strtod(word, &end);
-    if (end == word || *end || !(*number >= o->min && *number <= o->max) ||
-        (o->kind == KIND_INTEGER && *number != floor(*number)))
+    if (isnan(*number = read_number(word, o->min, o->max, o->kind == KIND_INTEGER)))
         return invalid("-%s takes a%s number from %.10g to %.10g, not '%s'.", o->name,
                        o->kind == KIND_INTEGER ? " whole" : "", o->min, o->max, word);
     return 0;
@@ -167,34 +172,16 @@ static int parse_time(const OptionSpec *o, const char *word, double *time)
     return 0;
 }
 
-static int parse_choice(const OptionSpec *o, const char *word, int *choice)
+static int refuse(const OptionSpec *o, const char *word)
 {
-    const char *p = o->value;
-
-    for (*choice = 0; *p; ++*choice) {
-        const size_t length = strcspn(p, "|");
-
-        if (strlen(word) == length && !av_strncasecmp(p, word, length))
-            return 0;
-        p += length + !!p[length];
-    }
     return invalid("-%s takes %s, not '%s'.", o->name, o->value, word);
-}
-
-static int parse_ratio(const OptionSpec *o, const char *word, AVRational *ratio)
-{
-    if (!av_strcasecmp(word, "auto") && strstr(o->value, "auto"))
-        *ratio = av_make_q(RATIO_AUTO, 1);
-    else if (av_parse_ratio_quiet(ratio, word, 1000) < 0 || ratio->num < 1 || ratio->num > ratio->den ||
-             4 % ratio->den || (ratio->num == 3 && !strstr(o->value, "3/4")))
-        return invalid("-%s takes %s, not '%s'.", o->name, o->value, word);
-    return 0;
 }
 
 int option_set(Options *options, const OptionSpec *o, const char *word)
 {
     void *field = (char *)options + o->offset;
     FileList *files = field;
+    TagList *tags = field;
     Size *size = field;
 
     switch (o->kind) {
@@ -210,14 +197,19 @@ int option_set(Options *options, const OptionSpec *o, const char *word)
         files->name[files->count++] = word;
         return 0;
     case KIND_CHOICE:
-        return parse_choice(o, word, field);
+        return (*(int *)field = find_word(o->value, word)) < 0 ? refuse(o, word) : 0;
     case KIND_TIME:
         return parse_time(o, word, field);
     case KIND_RATIO:
-        return parse_ratio(o, word, field);
+        return (*(AVRational *)field = read_ratio(word, o->value)).num ? 0 : refuse(o, word);
     case KIND_SIZE:
-        if (av_parse_video_size(&size->width, &size->height, word) < 0)
-            return invalid("-%s takes %s, not '%s'.", o->name, o->value, word);
+        return av_parse_video_size(&size->width, &size->height, word) < 0 ? refuse(o, word) : 0;
+    case KIND_TAGS:
+        if (word[0] == '=' || !strchr(word, '='))
+            return refuse(o, word);
+        if (tags->count == MAX_TAGS)
+            return invalid("-%s can be given at most %d times.", o->name, MAX_TAGS);
+        tags->pair[tags->count++] = word;
         return 0;
     case KIND_LEVEL:
         return opt_loglevel(NULL, o->name, word);

@@ -20,6 +20,7 @@ enum Kind {
     KIND_FLAG,    ///< int
     KIND_TEXT,    ///< const char *
     KIND_FILES,   ///< FileList; may be repeated
+    KIND_TAGS,    ///< TagList; may be repeated
     KIND_NUMBER,  ///< double
     KIND_INTEGER, ///< double
     KIND_TIME,    ///< double, in microseconds

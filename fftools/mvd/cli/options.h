@@ -12,9 +12,11 @@
 #ifndef FFTOOLS_MVD_CLI_OPTIONS_H
 #define FFTOOLS_MVD_CLI_OPTIONS_H
 
-#include "libmvd/plan/plan.h"
+#include "libmvdutil/coding/coding_params.h"
+#include "libmvdutil/coding/plan_params.h"
 
 #include "fftools/mvd/input/input_params.h"
+#include "fftools/mvd/output/mux.h"
 #include "fftools/mvd/output/video_writer.h"
 
 enum CommandID {
@@ -36,6 +38,7 @@ typedef struct ChunkOptions {
     double size;   ///< of -split
     double number; ///< of -chunk
     int join;
+    int64_t frames_before, time_before; ///< in the chunks before the one that is being coded; in microseconds
     char plan[4096]; ///< the name of the plan in dir
 } ChunkOptions;
 
@@ -46,11 +49,15 @@ typedef struct ChunkOptions {
 typedef struct Options {
     const char *input, *output, *format, *progress;
     int overwrite, help;
+    double threads;
+    TagList metadata;
+    const char *movflags;
     InputParams in;
     const char *rig_option; ///< any of those given that describe views and depth maps
 
     const char *codec;
     CodingParams coding;
+    const char *keyframes;
     PlanParams params;
     const char *plan, *plan_out, *recon;
     int psnr;

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "fftools/mvd/output/forced_keys.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "validate.h"
@@ -199,9 +200,13 @@ int options_validate(const Options *o, const Command *command)
         return invalid("No output. Usage: ffmvd %s %s", command->name, command->usage);
     if (!isnan(o->coding.crf) && !isnan(o->coding.bit_rate))
         return invalid("Give either -crf or -b, not both.");
+    if (isnan(o->coding.max_rate) != isnan(o->coding.buffer_size))
+        return invalid("Give both -maxrate and -bufsize. A usual buffer holds one or two seconds of the rate.");
+    if (o->coding.bit_rate > o->coding.max_rate)
+        return invalid("-b is above -maxrate. Lower it, or give -crf in its place.");
     if (!isnan(o->in.start) && !isnan(o->in.seek))
         return invalid("Give either -start or -ss, not both.");
-    if (check_names(o) < 0 || check_chunks(o) < 0 || check_spatial(o, command) < 0)
+    if (forced_keys_check(o->keyframes) < 0 || check_names(o) < 0 || check_chunks(o) < 0 || check_spatial(o, command) < 0)
         return AVERROR(EINVAL);
 
     switch (command->id) {

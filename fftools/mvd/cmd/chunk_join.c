@@ -10,7 +10,9 @@
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
-#include "fftools/mvd/io/coded_file.h"
+#include "libmvdutil/coding/rate_check.h"
+
+#include "fftools/mvd/coded/coded_file.h"
 #include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/sys/log.h"
 
@@ -28,6 +30,7 @@ typedef struct Join {
     CodedFile first; ///< the first chunk, whose tracks all must have
     PacketPad tracks[MAX_TRACKS];
     int64_t nb_packets[MAX_TRACKS];
+    RateCheck rate;
     int64_t offset; ///< of the present chunk in the output, in microseconds
 } Join;
 
@@ -35,17 +38,17 @@ typedef struct Join {
 static int is_whole(const char *name, const Chunk *chunk, int number)
 {
     CodedFile file = { 0 };
-    const TrackReader *c = &file.reader;
+    int64_t nb_frames = 0;
     int ret;
 
     log_mute(1);
-    if ((ret = coded_file_open(&file, name)) >= 0 && !chunk_is_marked(file.demuxer.format, number))
+    if ((ret = coded_file_open(&file, name, CODED_FILE_AS_IT_IS)) >= 0 && !chunk_is_marked(file.demuxer.format, number))
         ret = AVERROR_INVALIDDATA;
-    while (ret >= 0)
-        ret = track_reader_next(&file.reader);
+    while (ret >= 0 && (ret = coded_file_next(&file)) >= 0)
+        nb_frames++;
     log_mute(0);
     if (ret != AVERROR(ENOMEM) && ret != AVERROR_EXIT)
-        ret = ret == AVERROR_EOF && c->nb_instants == chunk->nb_frames && !c->nb_impaired && !file.demuxer.video.damaged;
+        ret = ret == AVERROR_EOF && nb_frames == chunk->nb_frames && !file.nb_impaired && !file.demuxer.video.damaged;
     coded_file_close(&file);
     return ret;
 }
@@ -84,7 +87,7 @@ static int check_chunks(const Join *j)
 static int add_track(Join *j, int index)
 {
     AVStream *st = j->first.demuxer.format->streams[index];
-    const AVMVDInfo *info = av_mvd_info_get(track_reader_latest(&j->first.reader.tracks[index]));
+    const AVMVDInfo *info = coded_track_info(coded_file_track(&j->first, index));
     const int turns = av_clip64(st->nb_frames / j->chunks[0].nb_frames, 1, AV_MVD_MAX_VIEWS);
 
     st->avg_frame_rate = av_mul_q(j->input.rig.frame_rate, av_make_q(turns, 1));
@@ -107,6 +110,9 @@ static int put_packet(void *opaque, const AVPacket *packet)
     moved.pts = av_sat_add64(packet->pts, offset);
     moved.dts = av_sat_add64(packet->dts, offset);
     j->nb_packets[packet->stream_index]++;
+    if (rate_check_put(&j->rate, &j->options->coding, &moved))
+        warn("The output exceeds -maxrate at %.3f s, since each chunk starts with a full buffer. To keep to it, "
+             "code the chunks with half the -bufsize, or without chunks.", FFMAX(j->rate.time, 0) / 1e6);
     if (j->input.sound && (ret = demux_skim(j->input.sound, av_sat_add64(packet_time(&moved), j->input.origin))) < 0)
         return ret;
     return track->put(track->opaque, &moved);
@@ -173,9 +179,10 @@ static int join(Join *j, const Options *o, const char *first_name)
 
     if ((ret = (spatial ? spatial_add_output : outputs_add_rig)(&j->outputs, &j->file, o->output, o->format)) < 0 ||
         (ret = j->nb_chunks = chunk_list_read(&j->chunks, o)) < 0 || (ret = check_chunks(j)) < 0 ||
-        (ret = rig_reader_open_times(&j->input, &o->in)) < 0 || (ret = coded_file_open(&j->first, first_name)) < 0)
+        (ret = rig_reader_open_times(&j->input, &o->in)) < 0 ||
+        (ret = coded_file_open(&j->first, first_name, CODED_FILE_AS_IT_IS)) < 0 || (ret = coded_file_next(&j->first)) < 0)
         return ret;
-    if (j->first.demuxer.video.nb_streams != j->first.reader.nb_tracks || j->first.reader.nb_tracks > MAX_TRACKS)
+    if (j->first.demuxer.video.nb_streams != j->first.nb_tracks || j->first.nb_tracks > MAX_TRACKS)
         return fail(AVERROR_INVALIDDATA, "'%s' has more tracks than a chunk. Remove it.", first_name);
     if (j->input.sound)
         end_sound(j, &j->input.sound->sound);

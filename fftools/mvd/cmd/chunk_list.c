@@ -96,29 +96,39 @@ static int parse_chunk(Chunk *c, const char *line, const Chunk *before)
     return *line == '\n' && c->nb_frames > 0 && c->start >= 0 && c->end > c->start && (!before || c->start == before->end);
 }
 
-int chunk_list_read(Chunk **chunks, const Options *o)
+int chunk_list_parse(Chunk **chunks, FILE *file)
 {
-    char *name = av_asprintf(LIST, o->chunks.dir), line[80];
-    FILE *file = name ? fopen(name, "r") : NULL;
-    int count = 0, ret = !name ? AVERROR(ENOMEM) : file ? 0 : AVERROR(errno);
+    int64_t nb_frames = 0;
+    char line[80];
+    int count = 0;
 
     *chunks = NULL;
-    while (ret >= 0 && fgets(line, sizeof(line), file)) {
+    while (fgets(line, sizeof(line), file)) {
         Chunk c;
 
-        if (!parse_chunk(&c, line, count ? &(*chunks)[count - 1] : NULL))
-            ret = AVERROR_INVALIDDATA;
-        else if (!av_dynarray2_add((void **)chunks, &count, sizeof(c), (const uint8_t *)&c))
-            ret = AVERROR(ENOMEM);
+        if (!parse_chunk(&c, line, count ? &(*chunks)[count - 1] : NULL) || (nb_frames += c.nb_frames) > INT_MAX)
+            return AVERROR_INVALIDDATA;
+        if (!av_dynarray2_add((void **)chunks, &count, sizeof(c), (const uint8_t *)&c))
+            return AVERROR(ENOMEM);
     }
-    if (ret >= 0 && (!count || ferror(file)))
-        ret = AVERROR_INVALIDDATA;
+    return !count || ferror(file) ? AVERROR_INVALIDDATA : count;
+}
+
+int chunk_list_read(Chunk **chunks, const Options *o)
+{
+    char *name = av_asprintf(LIST, o->chunks.dir);
+    FILE *file = name ? fopen(name, "r") : NULL;
+    int ret = !name ? AVERROR(ENOMEM) : file ? 0 : AVERROR(errno);
+
+    *chunks = NULL;
+    if (file)
+        ret = chunk_list_parse(chunks, file);
     if (ret < 0 && name)
         report("Cannot read the list of chunks '%s': %s. -split writes it.", name, av_err2str(ret));
     if (file)
         fclose(file);
     av_free(name);
-    return ret < 0 ? ret : count;
+    return ret;
 }
 
 char *chunk_name(const Options *o, int number)
@@ -140,10 +150,15 @@ int chunk_options(Options *o, char **name)
         const Chunk *c = &chunks[(int)o->chunks.number];
 
         o->output    = *name;
-        o->format    = o->plan_out = NULL;
+        o->format    = o->plan_out = o->movflags = NULL;
         o->in.start  = o->in.frames = NAN;
         o->in.seek   = c->start;
         o->in.length = c->end == INT64_MAX ? NAN : (double)(c->end - c->start);
+        o->in.no_sound        = o->in.no_subtitles = 1;
+        o->metadata.count     = 0;
+        o->chunks.time_before = c->start - chunks->start;
+        for (const Chunk *before = chunks; before < c; before++)
+            o->chunks.frames_before += before->nb_frames;
     }
     av_free(chunks);
     return ret;

@@ -12,6 +12,8 @@
 #ifndef FFTOOLS_MVD_CMD_CHUNK_LIST_H
 #define FFTOOLS_MVD_CMD_CHUNK_LIST_H
 
+#include <stdio.h>
+
 #include "fftools/mvd/cli/options.h"
 #include "fftools/mvd/output/mux.h"
 
@@ -29,6 +31,9 @@ int chunk_list_write(const Options *options);
  * @return how many there are, or a negative AVERROR code
  */
 int chunk_list_read(Chunk **chunks, const Options *options);
+
+/** The same from an open file, without a message. */
+int chunk_list_parse(Chunk **chunks, FILE *file);
 
 /** @return the name of a chunk's file, to be freed with av_free(); NULL if out of memory */
 char *chunk_name(const Options *options, int number);

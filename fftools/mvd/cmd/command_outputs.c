@@ -12,12 +12,14 @@
 
 Outputs command_outputs(const Options *o, FileSet *files)
 {
-    return (Outputs){ files, o->in.no_sound, o->in.no_subtitles };
+    return (Outputs){ files, o->in.no_sound, o->in.no_subtitles, &o->metadata, o->movflags };
 }
 
 WriterParams command_writer_params(const Options *o, AVRational frame_rate, const StreamProps *props)
 {
-    return (WriterParams){ frame_rate, o->layout, o->format, o->codec, &o->coding, *props, o->quilt.width ? ROLE_QUILT : ROLE_VIEW };
+    return (WriterParams){
+        frame_rate, o->layout, o->format, o->codec, &o->coding, *props, o->quilt.width ? ROLE_QUILT : ROLE_VIEW, o->keyframes,
+    };
 }
 
 int command_copy_rest(const Outputs *outputs, Output *output, RigReader *input)

@@ -11,23 +11,23 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
-#include "libmvd/encode/pipeline.h"
-
 #include "fftools/mvd/analysis/anchor.h"
 #include "fftools/mvd/analysis/plot.h"
 #include "fftools/mvd/cli/json.h"
 #include "fftools/mvd/cli/plan_file.h"
+#include "fftools/mvd/coded/playback.h"
 #include "fftools/mvd/io/atomic_file.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "commands.h"
-#include "planning.h"
+#include "encode_job.h"
 
 enum Coder  { OURS, SIMULCAST, INTERLEAVED, NB_CODERS };
 enum Judged { CODED, RENDERED, NB_JUDGED };
@@ -49,40 +49,67 @@ typedef struct Results {
 
 /** One reading of the inputs, into all coders at one CRF. */
 typedef struct Pass {
-    Planning job;
+    EncodeJob job;
     Rig stock; ///< what the anchors code
-    Graph *renderer;
-    Pipeline *pipeline;
+    Playback playback;
+    Graph *renderers[2]; ///< of the originals, and of our views
+    Outlet rendered;
     Anchor *anchors[NB_CODERS];
     PSNRMeter meters[NB_CODERS];
 } Pass;
 
-static int connect_coders(Pass *p, const Results *r)
+static int connect_coders(Pass *p, const Results *r, const CodingParams *coding)
 {
-    Outlet *const *originals = p->job.lookahead.outlets;
-    Outlet *middle = NULL;
-    int ret = p->stock.nb_depths ? render_middle(&p->renderer, &library_host, &p->stock, originals, &middle) : 0;
+    Outlet *originals[MAX_RIG], *middle = NULL;
+    int ret = 0;
 
-    if (ret < 0 || (ret = pipeline_alloc(&p->pipeline, &library_host, &p->job.input.rig, &p->job.plan, originals, NULL,
-                                         PIPELINE_RESTORE | (middle ? PIPELINE_RENDER : 0))) < 0)
-        return ret;
-    ret = pipeline_measure(p->pipeline, &p->meters[OURS], middle);
+    for (int i = 0; i < MAX_RIG; i++)
+        originals[i] = rig_reader_outlet(&p->job.input, i);
+    if (p->stock.nb_depths && (ret = render_middle(&p->renderers[0], &library_host, &p->stock, originals, &middle)) >= 0)
+        ret = psnr_meter_connect(&p->meters[OURS], &library_host, &p->stock, MIDDLE_VIEW, &p->rendered, middle);
+    for (int i = 0; i < p->stock.nb_views && ret >= 0; i++)
+        ret = psnr_meter_connect(&p->meters[OURS], &library_host, &p->stock, i, &p->playback.outlets[MVD_VIEW(i)], originals[i]);
     for (int i = SIMULCAST; i < r->nb_coders && ret >= 0; i++)
-        if ((ret = anchor_alloc(&p->anchors[i], &p->stock, &p->job.plan, originals, p->job.input.taggers,
+        if ((ret = anchor_alloc(&p->anchors[i], &p->stock, p->job.codec, coding, originals, p->job.input.taggers,
                                 i == INTERLEAVED)) >= 0)
             ret = anchor_measure(p->anchors[i], &p->meters[i], middle);
     return ret;
 }
 
+/* Which depth maps are coded is known only with the plan. */
+static int connect_playback(Pass *p)
+{
+    Outlet *restored[MAX_RIG], *middle;
+    Rig coded = p->stock;
+    char size[32];
+    int ret;
+
+    coded.depth_views = 0;
+    for (int i = 0; i < p->job.nb_tracks; i++) {
+        const MVDTrack *t = mvd_encoder_get_track(p->job.encoder, i);
+
+        packet_outlet_connect(&p->job.tracks[i], playback_pad(&p->playback));
+        coded.depth_views |= t->role == AV_MVD_ROLE_DEPTH ? t->views : 0;
+    }
+    if (!(p->playback.with_depth = !!p->stock.nb_depths))
+        return 0;
+    snprintf(size, sizeof(size), ":size=%dx%d", coded.width, coded.height);
+    coded.nb_depths = av_popcount(coded.depth_views);
+    coded.geometry  = size;
+    for (int i = 0; i < coded.nb_views + coded.nb_depths; i++)
+        restored[i] = &p->playback.outlets[rig_place_of(&coded, i)];
+    if ((ret = render_middle(&p->renderers[1], &library_host, &coded, restored, &middle)) >= 0)
+        outlet_connect(middle, outlet_pad(&p->rendered));
+    return ret;
+}
+
 static void record(Results *r, const Pass *p, int point)
 {
-    const PipelineStats stats = pipeline_stats(p->pipeline);
-
-    r->nb_frames     = stats.nb_frames;
-    r->codec         = p->job.plan.codec->name;
-    r->params[point] = p->job.plan.params;
-    for (int i = 0; i < p->job.plan.nb_tracks; i++)
-        r->bytes[OURS][point] += llrint(stats.bytes[i].sum);
+    r->nb_frames     = p->job.input.nb_frames;
+    r->codec         = p->job.codec->name;
+    r->params[point] = p->job.plan;
+    for (int i = 0; i < p->job.nb_tracks; i++)
+        r->bytes[OURS][point] += p->job.bytes[i];
     for (int i = 0; i < r->nb_coders; i++) {
         const FrameSum errors[NB_JUDGED] = {
             psnr_meter_pooled(&p->meters[i], &p->stock), p->meters[i].views[MIDDLE_VIEW].mse,
@@ -92,8 +119,8 @@ static void record(Results *r, const Pass *p, int point)
             r->bytes[i][point] = anchor_bytes(p->anchors[i]);
         for (int j = 0; j < r->nb_judged; j++)
             r->curves[j][i].point[point] = (CurvePoint){
-                r->bytes[i][point] * 8 * av_q2d(p->stock.frame_rate) / stats.nb_frames / 1000,
-                mse_to_psnr(errors[j].sum / stats.nb_frames),
+                r->bytes[i][point] * 8 * av_q2d(p->stock.frame_rate) / r->nb_frames / 1000,
+                mse_to_psnr(errors[j].sum / r->nb_frames),
             };
     }
 }
@@ -102,7 +129,8 @@ static int code_pass(Pass *p, Results *r, const Options *o, int point)
 {
     int ret;
 
-    if ((ret = planning_open(&p->job, o)) < 0)
+    p->job.allow_spatial = p->job.global_header = 1;
+    if ((ret = encode_job_open(&p->job, o)) < 0)
         return ret;
     if (p->job.input.sound && (ret = demux_start_sound(p->job.input.sound)) < 0) /* it goes nowhere */
         return ret;
@@ -112,14 +140,8 @@ static int code_pass(Pass *p, Results *r, const Options *o, int point)
     r->nb_coders = p->stock.nb_views > 1 ? NB_CODERS : INTERLEAVED;
     r->nb_judged = p->stock.nb_depths ? NB_JUDGED : RENDERED;
 
-    p->job.plan.holds_spatial = 1;
-    if ((ret = planning_search(&p->job, &o->params)) < 0 ||
-        (ret = connect_coders(p, r)) < 0 || (ret = lookahead_release(&p->job.lookahead)) < 0)
-        return ret;
-    while ((ret = rig_reader_step(&p->job.input)) > 0)
-        if ((ret = rig_reader_progress(&p->job.input)) < 0)
-            break;
-    if (ret >= 0)
+    if ((ret = connect_coders(p, r, &o->coding)) >= 0 && (ret = encode_job_plan(&p->job)) >= 0 &&
+        (ret = connect_playback(p)) >= 0 && (ret = encode_job_run(&p->job)) >= 0)
         record(r, p, point);
     return ret;
 }
@@ -141,9 +163,10 @@ static int run_pass(Results *r, const Options *options, int point)
         anchor_free(&p->anchors[i]);
         psnr_meter_uninit(&p->meters[i]);
     }
-    pipeline_free(&p->pipeline);
-    graph_free(&p->renderer);
-    planning_close(&p->job);
+    playback_uninit(&p->playback);
+    graph_free(&p->renderers[0]);
+    graph_free(&p->renderers[1]);
+    encode_job_close(&p->job);
     av_free(p);
     return ret;
 }

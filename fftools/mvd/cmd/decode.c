@@ -18,13 +18,12 @@
 
 static int open_depth_writers(RestoreJob *d)
 {
-    const WriterParams lossless = { d->file.reader.frame_rate, STEREO_NONE, .props = d->props, .role = ROLE_DEPTH };
-    const TrackMap *l = &d->file.reader.map;
+    const WriterParams lossless = { d->file.frame_rate, STEREO_NONE, .props = d->props, .role = ROLE_DEPTH };
     int ret = 0;
 
-    if (!track_map_nb_depths(l))
+    if (!d->file.pictures[MVD_DEPTH(0)]->width)
         return fail(AVERROR(EINVAL), "'%s' has no depth. Leave -depth-out out.", d->options->input);
-    for (int i = 0; i < l->nb_views && ret >= 0; i++)
+    for (int i = 0; i < d->nb_views && ret >= 0; i++)
         ret = writer_open_numbered(&d->depths[i], &d->outputs, d->options->depth_out, i, &lossless);
     return ret < 0 ? ret : range_scan(&d->range, &d->file);
 }
@@ -54,7 +53,7 @@ static int connect_outputs(RestoreJob *d, Graph *graph)
     for (int i = 0; i < d->nb_views; i++) {
         if (o->layout == STEREO_NONE)
             outlet_connect(graph_output(graph, "view", i), writer_pad(&d->views[i], 0));
-        if (d->depths[i].output && track_map_nb_depths(&d->file.reader.map)) {
+        if (d->depths[i].output && d->depths_at_hand) {
             av_bprintf(text, "[depth%d]extractplanes=y", i);
             if (d->range.dmin < d->range.dmax && (d->range.varies || !demux_can_reopen(&d->file.demuxer)))
                 av_bprintf(text, ",depthconv=out_dmin=%.9g:out_dmax=%.9g", d->range.dmin, d->range.dmax);
@@ -69,7 +68,5 @@ static int connect_outputs(RestoreJob *d, Graph *graph)
 
 int run_decode(const Options *o, FileSet *files)
 {
-    const unsigned flags = RESTORE_ALL_VIEWS | (o->depth_out ? RESTORE_DEPTH | RESTORE_ALL_DEPTH : 0);
-
-    return restore_job_run(o, files, &(const RestoreCommand){ flags, open_writers, connect_outputs });
+    return restore_job_run(o, files, &(const RestoreCommand){ o->depth_out ? "depth=all" : "depth=none", open_writers, connect_outputs });
 }

@@ -15,9 +15,10 @@
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
-#include "libmvd/encode/pipeline.h"
+#include "libmvdutil/coding/psnr.h"
 
 #include "fftools/mvd/cli/plan_file.h"
+#include "fftools/mvd/coded/playback.h"
 #include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/output/video_writer.h"
 #include "fftools/mvd/sys/library_host.h"
@@ -27,36 +28,49 @@
 #include "chunk_list.h"
 #include "command_outputs.h"
 #include "commands.h"
-#include "planning.h"
+#include "encode_job.h"
 
 typedef struct Encode {
-    Planning job;
+    EncodeJob job;
     AtomicFile saved_plan;
     Outputs outputs;
     Output *file;
-    Pipeline *pipeline;
+    Playback playback;
     PSNRMeter meter;
     Writer recon[AV_MVD_MAX_VIEWS];
 } Encode;
 
-static int connect_all(Encode *e, const Options *o)
+static int connect_playback(Encode *e, const Options *o)
 {
     const Rig *rig = &e->job.input.rig;
     const WriterParams lossless = { rig->frame_rate, STEREO_NONE, .props = rig->props };
-    PipelineSink sink = { .global_header = !!(output_format(e->file)->flags & AVFMT_GLOBALHEADER) };
     int ret;
 
-    for (int i = 0; i < e->job.plan.nb_tracks; i++)
-        if ((ret = output_add_video(e->file, &sink.tracks[i])) < 0)
+    for (int i = 0; i < rig->nb_views; i++) {
+        Outlet *restored = &e->playback.outlets[MVD_VIEW(i)];
+
+        if ((o->psnr && (ret = psnr_meter_connect(&e->meter, &library_host, rig, i, restored,
+                                                  rig_reader_outlet(&e->job.input, i))) < 0) ||
+            (o->recon && (ret = writer_open_numbered(&e->recon[i], &e->outputs, o->recon, i, &lossless)) < 0))
             return ret;
-    if ((ret = pipeline_alloc(&e->pipeline, &library_host, rig, &e->job.plan, e->job.lookahead.outlets, &sink,
-                              o->recon || o->psnr ? PIPELINE_RESTORE : 0)) < 0 ||
-        (o->psnr && (ret = pipeline_measure(e->pipeline, &e->meter, NULL)) < 0))
-        return ret;
-    for (int i = 0; o->recon && i < rig->nb_views; i++) {
-        if ((ret = writer_open_numbered(&e->recon[i], &e->outputs, o->recon, i, &lossless)) < 0)
+        if (o->recon)
+            outlet_connect(restored, writer_pad(&e->recon[i], 0));
+    }
+    return 0;
+}
+
+static int connect_tracks(Encode *e, const Options *o)
+{
+    int ret;
+
+    for (int i = 0; i < e->job.nb_tracks; i++) {
+        PacketPad track;
+
+        if ((ret = output_add_video(e->file, &track)) < 0)
             return ret;
-        outlet_connect(pipeline_restored(e->pipeline, i), writer_pad(&e->recon[i], 0));
+        packet_outlet_connect(&e->job.tracks[i], track);
+        if (o->recon || o->psnr)
+            packet_outlet_connect(&e->job.tracks[i], playback_pad(&e->playback));
     }
     if (!o->chunks.dir)
         return command_copy_rest(&e->outputs, e->file, &e->job.input);
@@ -64,47 +78,37 @@ static int connect_all(Encode *e, const Options *o)
     return ret < 0 || !e->job.input.sound ? ret : demux_start_sound(e->job.input.sound); /* it goes nowhere */
 }
 
-static int code_all(Encode *e)
+static void print_track(const Encode *e, const Options *o, int index, double to_kbps)
 {
-    int ret;
+    const MVDTrack *t = mvd_encoder_get_track(e->job.encoder, index);
+    const int has_psnr = o->psnr && t->role == AV_MVD_ROLE_VIEW && (!t->layer || t->layer == e->job.plan.layers);
+    char views[2 * AV_MVD_MAX_VIEWS] = "";
 
-    if ((ret = lookahead_release(&e->job.lookahead)) < 0 || (ret = rig_reader_progress(&e->job.input)) < 0)
-        return ret;
-    while (!pipeline_ended(e->pipeline)) {
-        if ((ret = rig_reader_step(&e->job.input)) <= 0)
-            return ret < 0 ? ret : AVERROR_BUG;
-        if ((ret = rig_reader_progress(&e->job.input)) < 0)
-            return ret;
-    }
-    return e->job.input.sound ? demux_finish(e->job.input.sound) : 0;
+    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
+        if (t->views >> i & 1)
+            av_strlcatf(views, sizeof(views), "%s%d", *views ? "," : "", i);
+    av_log(NULL, AV_LOG_INFO, "%-5s %-5s %11"PRId64" bytes %9.1f kb/s", t->role == AV_MVD_ROLE_DEPTH ? "depth" : "view",
+           views, e->job.bytes[index], e->job.bytes[index] * to_kbps);
+    if (t->layer)
+        av_log(NULL, AV_LOG_INFO, "  layer %d", t->layer);
+    for (int i = 0; has_psnr && i < AV_MVD_MAX_VIEWS; i++)
+        if (t->views >> i & 1)
+            av_log(NULL, AV_LOG_INFO, "  PSNR %.2f dB", -10 * log10(e->meter.views[i].mse.sum / e->job.input.nb_frames));
+    av_log(NULL, AV_LOG_INFO, "\n");
 }
 
 static void print_summary(const Encode *e, const Options *o)
 {
-    const Rig *rig = &e->job.input.rig;
-    const PipelineStats stats = pipeline_stats(e->pipeline);
-    const double to_kbps = 8 * av_q2d(rig->frame_rate) / stats.nb_frames / 1000;
-    double total = 0;
+    const int64_t nb_frames = e->job.input.nb_frames;
+    const double to_kbps = 8 * av_q2d(e->job.input.rig.frame_rate) / nb_frames / 1000;
+    int64_t total = 0;
 
-    for (int i = 0; i < e->job.plan.nb_tracks; i++) {
-        const PlanTrack *t = &e->job.plan.tracks[i];
-        char views[2 * AV_MVD_MAX_VIEWS] = "";
-
-        for (int j = 0; j < t->nb_pictures; j++)
-            av_strlcatf(views, sizeof(views), "%s%d", j ? "," : "", rig_view_of(rig, t->picture[j]));
-        av_log(NULL, AV_LOG_INFO, "%-5s %-5s %11.0f bytes %9.1f kb/s", t->kind == TRACK_DEPTH ? "depth" : "view",
-               views, stats.bytes[i].sum, stats.bytes[i].sum * to_kbps);
-        if (t->layer)
-            av_log(NULL, AV_LOG_INFO, "  layer %d", t->layer);
-        for (int j = 0; o->psnr && t->kind != TRACK_DEPTH && (!t->layer || t->layer == e->job.plan.nb_layers) &&
-                        j < t->nb_pictures; j++)
-            av_log(NULL, AV_LOG_INFO, "  PSNR %.2f dB",
-                   -10 * log10(e->meter.views[t->picture[j]].mse.sum / stats.nb_frames));
-        av_log(NULL, AV_LOG_INFO, "\n");
-        total += stats.bytes[i].sum;
+    for (int i = 0; i < e->job.nb_tracks; i++) {
+        print_track(e, o, i, to_kbps);
+        total += e->job.bytes[i];
     }
-    av_log(NULL, AV_LOG_INFO, "total       %11.0f bytes %9.1f kb/s  %"PRId64" frame%s\n",
-           total, total * to_kbps, stats.nb_frames, stats.nb_frames == 1 ? "" : "s");
+    av_log(NULL, AV_LOG_INFO, "total       %11"PRId64" bytes %9.1f kb/s  %"PRId64" frame%s\n",
+           total, total * to_kbps, nb_frames, nb_frames == 1 ? "" : "s");
 }
 
 static int save_plan(const Encode *e, AtomicFile *file)
@@ -112,15 +116,15 @@ static int save_plan(const Encode *e, AtomicFile *file)
     AVBPrint text;
 
     av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
-    plan_file_print(&text, &e->job.plan.params, &e->job.input.depth, "\n");
+    plan_file_print(&text, &e->job.plan, &e->job.input.depth, "\n");
     return atomic_file_write(file, &text);
 }
 
 /* MPEG-TS has no mark for the default track, and players take the one with the most pictures. */
-static int outnumbers_base(const Plan *plan)
+static int outnumbers_base(const EncodeJob *job)
 {
-    for (int i = 1; i < plan->nb_tracks; i++)
-        if (plan->tracks[i].nb_pictures > plan->tracks[0].nb_pictures)
+    for (int i = 1; i < job->nb_tracks; i++)
+        if (av_popcount(mvd_encoder_get_track(job->encoder, i)->views) > av_popcount(mvd_encoder_get_track(job->encoder, 0)->views))
             return 1;
     return 0;
 }
@@ -128,13 +132,13 @@ static int outnumbers_base(const Plan *plan)
 static void tell_of_drawbacks(const Encode *e)
 {
     const StreamProps *props = &e->job.input.rig.props;
-    const Plan *plan = &e->job.plan;
+    const PlanParams *plan = &e->job.plan;
 
-    if (plan->params.scheme != SCHEME_SPATIAL && (props->camera.primary_eye || props->camera.adjustment))
+    if (plan->scheme != SCHEME_SPATIAL && (props->camera.primary_eye || props->camera.adjustment))
         av_log(NULL, AV_LOG_INFO, "Only -scheme spatial keeps the primary eye and the disparity adjustment.\n");
-    if (stream_props_interlaced(props) && (plan->params.scheme == AV_MVD_SCHEME_ROWS || plan->params.ratio.den > 1))
+    if (stream_props_interlaced(props) && (plan->scheme == AV_MVD_SCHEME_ROWS || plan->ratio.den > 1))
         warn("The views are interlaced, and a reduced view mixes the fields. Give -ratio 1, or deinterlace first.");
-    if (e->file && !strcmp(output_format(e->file)->name, "mpegts") && outnumbers_base(plan))
+    if (e->file && !strcmp(output_format(e->file)->name, "mpegts") && outnumbers_base(&e->job))
         warn("In MPEG-TS, players may show an interleaved track in place of the base view. Write .mkv or .mp4, or "
              "leave the interleaving out.");
 }
@@ -161,23 +165,25 @@ static int encode(Encode *e, const Options *o)
 
     if ((o->output &&
          (ret = (spatial ? spatial_add_output : outputs_add_rig)(&e->outputs, &e->file, o->output, o->format)) < 0) ||
-        (o->plan_out && (ret = atomic_file_open(&e->saved_plan, o->plan_out, e->outputs.files)) < 0) ||
-        (ret = planning_open(&e->job, o)) < 0)
+        (o->plan_out && (ret = atomic_file_open(&e->saved_plan, o->plan_out, e->outputs.files)) < 0))
+        return ret;
+    e->job.allow_spatial = spatial_fits(e->file ? output_format(e->file)->name : o->format);
+    e->job.global_header = e->file && output_format(e->file)->flags & AVFMT_GLOBALHEADER;
+    if ((ret = encode_job_open(&e->job, o)) < 0)
         return ret;
     if (!e->job.input.rig.nb_depths && !spatial)
         warn("Without depth, reduced views can only be upscaled, and nothing can be rendered.");
-    e->job.plan.holds_spatial = spatial_fits(e->file ? output_format(e->file)->name : o->format);
 
-    if ((ret = planning_search(&e->job, &o->params)) < 0 ||
+    if ((ret = connect_playback(e, o)) < 0 || (ret = encode_job_plan(&e->job)) < 0 ||
         (o->plan_out && (ret = save_plan(e, &e->saved_plan)) < 0))
         return ret;
-    if ((spatial = e->job.plan.params.scheme == SCHEME_SPATIAL) && e->file)
+    if ((spatial = e->job.plan.scheme == SCHEME_SPATIAL) && e->file)
         output_set_spatial(e->file);
     tell_of_drawbacks(e);
     if (!o->output || !isnan(o->chunks.size))
         return o->output && (ret = split(e, o)) < 0 ? ret : atomic_file_commit(&e->saved_plan);
-    if ((ret = connect_all(e, o)) < 0 ||
-        (ret = code_all(e)) < 0 ||
+    if ((ret = connect_tracks(e, o)) < 0 || (ret = encode_job_run(&e->job)) < 0 ||
+        (e->job.input.sound && (ret = demux_finish(e->job.input.sound)) < 0) ||
         (ret = outputs_commit(&e->outputs)) < 0 ||
         (ret = atomic_file_commit(&e->saved_plan)) < 0)
         return ret;
@@ -197,13 +203,13 @@ static int run_whole(const Options *o, FileSet *files)
     e->outputs = command_outputs(o, files);
     ret = encode(e, o);
 
-    pipeline_free(&e->pipeline);
+    playback_uninit(&e->playback);
     psnr_meter_uninit(&e->meter);
     atomic_file_close(&e->saved_plan);
     for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
         writer_uninit(&e->recon[i]);
     outputs_free(&e->outputs);
-    planning_close(&e->job);
+    encode_job_close(&e->job);
     av_free(e);
     return ret;
 }

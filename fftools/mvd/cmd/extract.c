@@ -15,9 +15,8 @@
 
 #include "libavutil/mem.h"
 
-#include "libmvd/decode/layer_rates.h"
-
-#include "fftools/mvd/io/coded_file.h"
+#include "fftools/mvd/coded/coded_file.h"
+#include "fftools/mvd/coded/layer_rates.h"
 #include "fftools/mvd/output/copied_streams.h"
 #include "fftools/mvd/output/mux.h"
 #include "fftools/mvd/output/tags.h"
@@ -64,12 +63,12 @@ static int choose_tracks(Extract *e, const Options *o)
         [LAYERS_OF_SPATIAL]  = "in spatial video the views share a track",
         [LAYERS_LACK_BASE]   = "it lacks the base view",
     };
-    TrackReader *c = &e->probe.reader;
+    CodedFile *c = &e->probe;
     LayerRates rates;
     int ret, count;
 
-    if ((ret = coded_file_open(&e->probe, o->input)) < 0 || (ret = layer_rates_identify(c)) < 0 ||
-        (ret = demux_finish(&e->probe.demuxer)) < 0)
+    if ((ret = coded_file_open(c, o->input, CODED_FILE_AS_IT_IS)) < 0 || (ret = layer_rates_identify(c)) < 0 ||
+        (ret = demux_finish(&c->demuxer)) < 0)
         return ret;
     layer_rates_measure(&rates, c);
     if (rates.fault)
@@ -78,10 +77,10 @@ static int choose_tracks(Extract *e, const Options *o)
     if ((count = choose_layers(&rates, o)) < 0)
         return count;
 
-    if (!(e->copies = av_calloc(c->decoder->nb_streams, sizeof(*e->copies))))
+    if (!(e->copies = av_calloc(c->demuxer.video.nb_streams, sizeof(*e->copies))))
         return AVERROR(ENOMEM);
     for (int i = 0; i < c->nb_tracks; i++)
-        e->copies[c->tracks[i].index].dropped = layer_of_track(&c->tracks[i]) > count;
+        e->copies[coded_file_track(c, i)->stream_index].dropped = layer_of_track(coded_file_track(c, i)) > count;
     av_log(NULL, AV_LOG_INFO, "Keeping layers 0 to %d: %.1f kb/s.\n", count, rates.layers[count].bit_rate / 1000);
     return 0;
 }

@@ -18,11 +18,11 @@
 #include "libavutil/mvd_rules.h"
 #include "libavutil/pixdesc.h"
 
-#include "libmvd/decode/layer_rates.h"
-#include "libmvd/decode/view_restorer.h"
+#include "libmvdutil/core/rig_desc.h"
 
 #include "fftools/mvd/cli/json.h"
-#include "fftools/mvd/io/range_scan.h"
+#include "fftools/mvd/coded/layer_rates.h"
+#include "fftools/mvd/coded/range_scan.h"
 #include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/sys/log.h"
 
@@ -38,41 +38,40 @@ typedef struct TrackReport {
     double bit_rate;
 } TrackReport;
 
-static int report_track(const TrackReader *c, int index, TrackReport *r)
+static int report_track(const CodedFile *c, int index, TrackReport *r)
 {
-    const CodedTrack *t = &c->tracks[index];
-    const CodedStream *s = t->stream;
+    const MVDTrack *t = coded_file_track(c, index);
+    const CodedStream *s = &c->demuxer.video.streams[t->stream_index];
     const AVCodecParameters *par = s->parameters;
-    const AVFrame *frame = track_reader_latest(t);
 
-    if (!(r->info = av_mvd_info_get(frame)))
+    if (!(r->info = coded_track_info(t)))
         return 0;
     r->role     = r->info->role == AV_MVD_ROLE_DEPTH ? "depth" : "view";
     r->codec    = avcodec_get_name(par->codec_id);
-    r->pix_fmt  = av_get_pix_fmt_name(frame->format);
-    r->stream   = t->index;
+    r->pix_fmt  = av_get_pix_fmt_name(t->picture->format);
+    r->stream   = t->stream_index;
     r->frames   = s->nb_packets / ff_mvd_turns(r->info);
     r->bytes    = s->bytes + par->extradata_size;
     r->bit_rate = 8 * r->bytes * av_q2d(c->frame_rate) / FFMAX(r->frames, 1);
     r->views[0] = 0;
     for (int i = 0; i < r->info->nb_views; i++)
-        if (i == r->info->view || t->multiview || r->info->interleaved_views >> i & 1)
+        if (t->views >> i & 1)
             av_strlcatf(r->views, sizeof(r->views), "%s%d", r->views[0] ? "," : "", i);
     return 1;
 }
 
 /* The track that holds both views as MV-HEVC, or NULL. */
-static const AVCodecParameters *spatial_track(const TrackReader *c)
+static const AVCodecParameters *spatial_track(const CodedFile *c)
 {
     for (int i = 0; i < c->nb_tracks; i++)
-        if (c->tracks[i].multiview)
-            return c->tracks[i].stream->parameters;
+        if (coded_file_track(c, i)->multiview)
+            return coded_file_track(c, i)->parameters;
     return NULL;
 }
 
-static const char *scheme_of(const TrackReader *c)
+static const char *scheme_of(const CodedFile *c)
 {
-    return spatial_track(c) ? "spatial" : scheme_name(c->map.scheme);
+    return spatial_track(c) ? "spatial" : scheme_name(c->rig->scheme);
 }
 
 static void put_shell_word(AVBPrint *out, const char *prefix, const char *text)
@@ -88,16 +87,16 @@ static void put_shell_word(AVBPrint *out, const char *prefix, const char *text)
 }
 
 /* The filter takes its pixel format from its first input, which must hold a view. */
-static int put_inputs(AVBPrint *out, const TrackReader *c)
+static int put_inputs(AVBPrint *out, const CodedFile *c)
 {
     int count = 0;
 
     for (enum AVMVDRole role = AV_MVD_ROLE_VIEW; role <= AV_MVD_ROLE_DEPTH; role++) {
         for (int i = 0; i < c->nb_tracks; i++) {
-            const AVMVDInfo *info = av_mvd_info_get(track_reader_latest(&c->tracks[i]));
+            const MVDTrack *t = coded_file_track(c, i);
 
-            if (info && info->role == role) {
-                av_bprintf(out, "[0:%d%s]", c->tracks[i].index, c->tracks[i].multiview ? ":view:all" : "");
+            if (t->views && t->role == role) {
+                av_bprintf(out, "[0:%d%s]", t->stream_index, t->multiview ? ":view:all" : "");
                 count++;
             }
         }
@@ -105,16 +104,21 @@ static int put_inputs(AVBPrint *out, const TrackReader *c)
     return count;
 }
 
-static void put_command(AVBPrint *out, const TrackReader *c)
+static void put_command(AVBPrint *out, const CodedFile *c)
 {
-    const char *name = c->decoder->name;
+    const char *name = c->demuxer.name;
+    int nb_inputs;
 
     av_bprintf(out, "ffmpeg -i ");
     put_shell_word(out, strcmp(name, "-") ? "file:" : "", name);
     av_bprintf(out, " -filter_complex '");
-    view_restorer_describe(out, c, put_inputs(out, c), RESTORE_ALL_VIEWS);
+    nb_inputs = put_inputs(out, c);
+    av_bprintf(out, "mvdrestore=inputs=%d:views=%d:size=%dx%d:rate=%d/%d", nb_inputs, c->rig->nb_views, c->rig->width,
+               c->rig->height, c->frame_rate.num, c->frame_rate.den);
+    for (int i = 0; i < c->rig->nb_views; i++)
+        av_bprintf(out, "[view%d]", i);
     av_bprintf(out, "'");
-    for (int i = 0; i < c->map.nb_views; i++)
+    for (int i = 0; i < c->rig->nb_views; i++)
         av_bprintf(out, " -map '[view%d]' -fps_mode passthrough -strict unofficial view%d.y4m", i, i);
 }
 
@@ -165,14 +169,14 @@ static void put_json_stereo(AVBPrint *out, const AVCodecParameters *track)
 }
 
 /* Those of one layer, with commas between them. */
-static void put_streams(AVBPrint *out, const TrackReader *c, int layer)
+static void put_streams(AVBPrint *out, const CodedFile *c, int layer)
 {
     for (int i = 0, count = 0; i < c->nb_tracks; i++)
-        if (av_mvd_info_get(track_reader_latest(&c->tracks[i])) && layer_of_track(&c->tracks[i]) == layer)
-            av_bprintf(out, "%s%d", count++ ? "," : "", c->tracks[i].index);
+        if (coded_file_track(c, i)->views && layer_of_track(coded_file_track(c, i)) == layer)
+            av_bprintf(out, "%s%d", count++ ? "," : "", coded_file_track(c, i)->stream_index);
 }
 
-static void put_json_layers(AVBPrint *out, const TrackReader *c)
+static void put_json_layers(AVBPrint *out, const CodedFile *c)
 {
     LayerRates rates;
 
@@ -191,13 +195,13 @@ static void put_json_layers(AVBPrint *out, const TrackReader *c)
     av_bprintf(out, "\n  ],\n");
 }
 
-static void put_json(AVBPrint *out, const TrackReader *c, const DisparityRange *range, const char *command)
+static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *range, const char *command)
 {
-    const AVMVDInfo *rig = av_mvd_info_get(c->lead);
+    const AVMVDInfo *rig = c->rig;
     TrackReport r;
 
     av_bprintf(out, "{\n  \"file\": ");
-    json_put_string(out, c->decoder->name);
+    json_put_string(out, c->demuxer.name);
     av_bprintf(out, ",\n  \"views\": %d,\n  \"base_view\": %d,\n  \"width\": %d,\n  \"height\": %d,\n"
                "  \"frame_rate\": \"%d/%d\",\n  \"scheme\": \"%s\",\n", rig->nb_views, rig->base_view,
                rig->width, rig->height, c->frame_rate.num, c->frame_rate.den, scheme_of(c));
@@ -222,7 +226,7 @@ static void put_json(AVBPrint *out, const TrackReader *c, const DisparityRange *
     av_bprintf(out, "\n  ]\n}\n");
 }
 
-static void put_text_layers(AVBPrint *out, const TrackReader *c)
+static void put_text_layers(AVBPrint *out, const CodedFile *c)
 {
     LayerRates rates;
 
@@ -240,9 +244,9 @@ static void put_text_layers(AVBPrint *out, const TrackReader *c)
     }
 }
 
-static void put_text(AVBPrint *out, const TrackReader *c, const DisparityRange *range)
+static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *range)
 {
-    const AVMVDInfo *rig = av_mvd_info_get(c->lead);
+    const AVMVDInfo *rig = c->rig;
     TrackReport r;
 
     av_bprintf(out, "views      %d of %dx%d at %.5g fps, base view %d\nscheme     %s\n", rig->nb_views,
@@ -273,7 +277,7 @@ static void put_text(AVBPrint *out, const TrackReader *c, const DisparityRange *
     put_text_layers(out, c);
 }
 
-static int print_report(const TrackReader *c, const DisparityRange *range, const Options *o)
+static int print_report(const CodedFile *c, const DisparityRange *range, const Options *o)
 {
     AVBPrint command, out;
     int ret = 0;
@@ -301,12 +305,14 @@ int run_info(const Options *o, FileSet *files)
 {
     CodedFile file = { 0 };
     DisparityRange range = { 0 };
-    int ret = coded_file_open(&file, o->input);
+    int ret = coded_file_open(&file, o->input, CODED_FILE_AS_IT_IS);
 
+    if (ret >= 0)
+        ret = coded_file_next(&file);
     if (ret >= 0 && (o->json || !o->graph) && (ret = range_scan(&range, &file)) >= 0)
         ret = demux_finish(&file.demuxer); /* count all packets */
     if (ret >= 0)
-        ret = print_report(&file.reader, &range, o);
+        ret = print_report(&file, &range, o);
     coded_file_close(&file);
     return ret;
 }

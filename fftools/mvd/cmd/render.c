@@ -9,6 +9,7 @@
  * ffmvd render
  */
 
+#include <inttypes.h>
 #include <math.h>
 
 #include "libavutil/avstring.h"
@@ -51,6 +52,13 @@ static int append_position(AVBPrint *text, const char *position, ViewSpan span)
     return 0;
 }
 
+/* After a seek, t and n are what they are there in a whole run. Timestamps have been moved by whole ticks. */
+static void append_start(AVBPrint *text, int64_t origin, AVRational time_base, int64_t frame_number)
+{
+    av_bprintf(text, ":start_time=%"PRId64"us:start_number=%"PRId64,
+               av_rescale_q(av_rescale_q(origin, AV_TIME_BASE_Q, time_base), time_base, AV_TIME_BASE_Q), FFMAX(frame_number, 0));
+}
+
 /* The text ends in a viewsynth filter that has its inputs and their options. */
 static int connect_viewpoint(Graph *graph, Writer *w, const Options *o, int nb_views, ViewSpan span, Shape shape)
 {
@@ -78,43 +86,45 @@ static int connect_viewpoint(Graph *graph, Writer *w, const Options *o, int nb_v
 
 static int open_for_coded(RestoreJob *d)
 {
-    d->file.reader.concealment.always_hold_depth = 1;
     return restore_job_open_view(d, -1, d->options->spread);
 }
 
 /* From the outer two of the views at hand, as a pair of their own. */
-static ViewSpan estimate_depth(AVBPrint *text, const TrackMap *map)
+static ViewSpan estimate_depth(AVBPrint *text, unsigned views)
 {
-    int first = 0, last = map->nb_views - 1;
+    const int first = av_log2(views & -views), last = av_log2(views);
 
-    while (map->view[first] < 0)
-        first++;
-    while (map->view[last] < 0)
-        last--;
     for (int eye = 0; eye < 2; eye++)
         av_bprintf(text, "[view%d]sidedata=delete:type=%d[eye%d];", eye ? last : first, AV_FRAME_DATA_MVD_INFO, eye);
     av_bprintf(text, "[eye0][eye1]stereodepth=adapt=1:depth_bits=10,viewsynth=views=2");
     return (ViewSpan){ first, last - first };
 }
 
+static void put_labels(AVBPrint *text, const char *name, unsigned views)
+{
+    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
+        if (views >> i & 1)
+            av_bprintf(text, "[%s%d]", name, i);
+}
+
 static int connect_coded(RestoreJob *d, Graph *graph)
 {
-    const TrackReader *reader = &d->file.reader;
-    const TrackMap *map = &reader->map;
-    const int nb_views = track_map_nb_views(map), nb_depths = track_map_nb_depths(map);
+    const int nb_views = av_popcount(d->views_at_hand), nb_depths = av_popcount(d->depths_at_hand);
     AVBPrint *text = graph_text(graph);
     ViewSpan span = all_views;
 
-    if (!nb_depths && nb_views == 1 && reader->nb_instants == 1)
+    if (!nb_depths && nb_views == 1 && !d->views[0].coded.width)
         return fail(AVERROR_INVALIDDATA, "'%s' has one view and no depth at %.3f s, so nothing can be rendered. "
                     "'ffmvd decode' gets that view, and 'ffmvd render -view' takes it with a -depth.",
-                    d->options->input, reader->time / 1e6);
+                    d->options->input, d->file.time / 1e6);
     if (!nb_depths && nb_views > 1) {
-        span = estimate_depth(text, map);
+        span = estimate_depth(text, d->views_at_hand);
     } else {
-        view_restorer_put_labels(text, map);
-        av_bprintf(text, "viewsynth=views=%d:depths=%d:size=%dx%d", nb_views, nb_depths, map->width, map->height);
+        put_labels(text, "view",  d->views_at_hand);
+        put_labels(text, "depth", d->depths_at_hand);
+        av_bprintf(text, "viewsynth=views=%d:depths=%d:size=%dx%d", nb_views, nb_depths, d->shape.width, d->shape.height);
     }
+    append_start(text, d->origin, d->file.lead->time_base, d->frame_number);
     return connect_viewpoint(graph, &d->views[0], d->options, d->nb_views, span, d->shape);
 }
 
@@ -129,7 +139,6 @@ typedef struct DirectRender {
 static int connect_direct(DirectRender *r, const Options *o)
 {
     const Rig *rig = &r->input.rig;
-    const RigSource source = rig_reader_source(&r->input);
     WriterParams params = command_writer_params(o, rig->frame_rate, &rig->props);
     int ret;
 
@@ -141,8 +150,10 @@ static int connect_direct(DirectRender *r, const Options *o)
     if (!(r->graph = graph_alloc(&library_host, rig->frame_rate)))
         return AVERROR(ENOMEM);
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++)
-        graph_read(r->graph, source.outlets[i], "rig", i);
+        graph_read(r->graph, rig_reader_outlet(&r->input, i), "rig", i);
     av_bprintf(graph_text(r->graph), "viewsynth=views=%d:depths=%d%s", rig->nb_views, rig->nb_depths, rig->geometry);
+    if (!isnan(o->in.seek))
+        append_start(graph_text(r->graph), r->input.origin, r->input.layout.file[0].picture[0]->time_base, r->input.first_frame);
     ret = connect_viewpoint(r->graph, &r->writer, o, rig->nb_views, all_views,
                             (Shape){ rig->width, rig->height, rig->format });
     return ret < 0 ? ret : command_copy_rest(&r->outputs, r->writer.output, &r->input);
@@ -177,7 +188,7 @@ static int is_coded(const Options *o)
 
 int run_render(const Options *o, FileSet *files)
 {
-    static const RestoreCommand coded = { RESTORE_DEPTH, open_for_coded, connect_coded };
+    static const RestoreCommand coded = { "depth=coded:hold_depth=1:all_views=0", open_for_coded, connect_coded };
     DirectRender *r;
     int ret = is_coded(o);
 

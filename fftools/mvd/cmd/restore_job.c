@@ -6,12 +6,15 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 
 #include "libavutil/mem.h"
 
+#include "fftools/mvd/io/seek.h"
 #include "fftools/mvd/output/copied_streams.h"
 #include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/output/tags.h"
+#include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 #include "fftools/mvd/sys/progress.h"
 
@@ -21,10 +24,10 @@
 /* The baseline is that between neighbouring views. */
 static StreamProps describe_views(const RestoreJob *d)
 {
-    const AVMVDInfo *rig = av_mvd_info_get(d->file.reader.lead);
+    const AVMVDInfo *rig = d->file.rig;
     StreamProps props = coded_file_props(&d->file);
 
-    props.camera = spatial_camera_of(d->file.reader.tracks[0].stream->parameters);
+    props.camera = spatial_camera_of(coded_file_track(&d->file, 0)->parameters);
     if (rig->baseline)
         props.camera.baseline = rig->baseline;
     if (rig->field_of_view)
@@ -36,7 +39,7 @@ static StreamProps describe_views(const RestoreJob *d)
 int restore_job_open_view(RestoreJob *d, int view, double spread)
 {
     const Options *o = d->options;
-    WriterParams params = command_writer_params(o, d->file.reader.frame_rate, &d->props);
+    WriterParams params = command_writer_params(o, d->file.frame_rate, &d->props);
     Writer *w = &d->views[FFMAX(view, 0)];
     int ret;
 
@@ -46,107 +49,175 @@ int restore_job_open_view(RestoreJob *d, int view, double spread)
              "'ffmvd encode' turns them upright.", o->input);
     ret = view < 0 ? writer_open(w, &d->outputs, o->output, &params)
                    : writer_open_numbered(w, &d->outputs, o->output, view, &params);
-    if (ret < 0 || (ret = tags_copy(w->output, &d->props, 0, params.frame_rate)) < 0)
+    if (ret < 0 || (ret = tags_copy(w->output, &d->props, d->frame_number, params.frame_rate)) < 0)
         return ret;
     return copied_streams_add(&d->outputs, w->output, &d->file.demuxer);
 }
 
-static int connect_graph(void *opaque, Graph *graph)
+static unsigned pictures_at_hand(const CodedFile *file, int first_place)
 {
-    RestoreJob *d = opaque;
-    const TrackReader *c = &d->file.reader;
+    unsigned set = 0;
 
-    if (c->map.nb_views != d->nb_views)
-        return fail(AVERROR_INPUT_CHANGED, "The number of views in '%s' changes at %.3f s. Cut the file there "
-                    "and decode the parts.", d->options->input, c->time / 1e6);
-    if (d->shape.width && (d->shape.width != c->map.width || d->shape.height != c->map.height))
-        warn("The size of '%s' changes to %dx%d at %.3f s; the output keeps its first size.", d->options->input,
-             c->map.width, c->map.height, c->time / 1e6);
-    d->shape = (Shape){ c->map.width, c->map.height, c->lead->format };
-    return d->command->connect(d, graph);
+    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
+        set |= !!file->pictures[first_place + i]->width << i;
+    return set;
 }
 
-static int restore_instant(RestoreJob *d)
+static int drop_graph(RestoreJob *d)
 {
-    const Demuxer *demuxer = &d->file.demuxer;
-    const int damaged = d->file.reader.nb_impaired || demuxer->video.damaged || demuxer->skipped_data;
+    const int ret = d->graph ? graph_drain(d->graph) : 0;
 
-    for (int i = 0; i < d->nb_views; i++)
-        d->views[i].fill_gaps = d->depths[i].fill_gaps = damaged;
-    return view_restorer_put(&d->restorer);
-}
-
-/* With -frames, sound and chapters end with the pictures. The demuxer is ahead of those, so the sound waits. */
-static void limit_sound(CodedFile *file, double frames)
-{
-    const TrackReader *c = &file->reader;
-    StreamCopy *sound = &file->demuxer.sound;
-
-    if (isnan(frames))
-        return;
-    sound->settled     = c->time;
-    sound->chapters_to = av_sat_add64(c->start, av_rescale_q(frames, av_inv_q(c->frame_rate), AV_TIME_BASE_Q));
-}
-
-/*
- * The present instant is the last that -frames wants. Fusion reaches a little
- * further, so those instants are restored too, but not written.
- */
-static int cut_short(RestoreJob *d)
-{
-    TrackReader *c = &d->file.reader;
-    const int64_t nb_impaired = c->nb_impaired;
-    int ret = 0;
-
-    d->file.demuxer.sound.to = av_sat_add64(c->time, av_rescale_q(c->lead->duration, c->lead->time_base, AV_TIME_BASE_Q));
-    for (int i = 0; i < d->nb_views; i++) {
-        d->views[i].has_end   = d->depths[i].has_end   = 1;
-        d->views[i].last_time = d->depths[i].last_time = frame_time(c->lead);
-    }
-    for (int n = 0; n < AV_MVD_FUSION_MAX_REACH && ret >= 0 && view_restorer_may_hold(&d->restorer); n++)
-        if ((ret = track_reader_next(c)) >= 0 && !(c->lead->flags & AV_FRAME_FLAG_KEY))
-            ret = view_restorer_put(&d->restorer);
-        else
-            break;
-    c->nb_impaired = nb_impaired;
+    graph_free(&d->graph);
     return ret;
 }
 
-static int finish_sound(Demuxer *demuxer)
+static int make_graph(RestoreJob *d)
 {
-    demuxer->sound.settled = INT64_MAX;
-    return demuxer->sound.outlet.nb_pads ? demux_finish(demuxer) : 0;
+    const CodedFile *c = &d->file;
+    const int ret = drop_graph(d);
+
+    if (ret < 0)
+        return ret;
+    if (d->shape.width && (d->shape.width != c->lead->width || d->shape.height != c->lead->height))
+        warn("The size of '%s' changes to %dx%d at %.3f s; the output keeps its first size.", d->options->input,
+             c->lead->width, c->lead->height, c->time / 1e6);
+    d->shape          = shape_of(c->lead);
+    d->views_at_hand  = pictures_at_hand(c, MVD_VIEW(0));
+    d->depths_at_hand = pictures_at_hand(c, MVD_DEPTH(0));
+    if (!(d->graph = graph_alloc(&library_host, c->frame_rate)))
+        return AVERROR(ENOMEM);
+    for (int i = 0; i < MVD_MAX_PICTURES; i++) {
+        if (!c->pictures[i]->width)
+            continue;
+        graph_input(d->graph, "in", i);
+        av_bprintf(graph_text(d->graph), "[in%d]null[%s%d];", i, i < MVD_DEPTH(0) ? "view" : "depth", i % AV_MVD_MAX_VIEWS);
+    }
+    return d->command->connect(d, d->graph);
 }
 
-static int restore_all(RestoreJob *d)
+static int write_instant(RestoreJob *d)
 {
-    TrackReader *c = &d->file.reader;
+    const CodedFile *c = &d->file;
+    const int damaged = c->nb_impaired || c->demuxer.video.damaged || c->demuxer.skipped_data;
+    int ret = 0;
+
+    if (c->rig->nb_views != d->nb_views)
+        return fail(AVERROR_INPUT_CHANGED, "The number of views in '%s' changes at %.3f s. Cut the file there "
+                    "and decode the parts.", d->options->input, c->time / 1e6);
+    for (int i = 0; i < d->nb_views; i++)
+        d->views[i].fill_gaps = d->depths[i].fill_gaps = damaged;
+    if (!d->graph || !has_shape(c->lead, d->shape) || d->views_at_hand != pictures_at_hand(c, MVD_VIEW(0)) ||
+        d->depths_at_hand != pictures_at_hand(c, MVD_DEPTH(0)))
+        ret = make_graph(d);
+    for (int i = 0; i < MVD_MAX_PICTURES && ret >= 0; i++) {
+        AVFrame *picture = c->pictures[i];
+
+        if (picture->width && d->origin)
+            picture->pts = FFMAX(av_sat_sub64(picture->pts, av_rescale_q(d->origin, AV_TIME_BASE_Q, picture->time_base)), 0);
+        if (picture->width)
+            ret = pad_put(graph_input(d->graph, "in", i), picture);
+    }
+    d->frame_number++;
+    return ret;
+}
+
+static int seek(RestoreJob *d, int64_t time)
+{
+    CodedFile *c = &d->file;
+    const InputParams *in = &d->options->in;
+    int64_t first;
     int ret;
 
-    c->guess = 1;
-    if ((ret = coded_file_open(&d->file, d->options->input)) < 0)
-        return ret;
-    d->nb_views = c->map.nb_views;
-    d->props    = describe_views(d);
-    limit_sound(&d->file, d->options->in.frames);
-    if ((ret = d->command->open_writers(d)) < 0 || (ret = demux_start_sound(&d->file.demuxer)) < 0)
-        return ret;
+    seek_keep_sound(&c->demuxer, in->no_sound, in->no_subtitles);
+    if ((ret = coded_file_seek(c, time)) < 0)
+        return ret != AVERROR_EOF ? ret : invalid("-ss is past the end: the last frame of '%s' is at %.3f s.",
+                                                  d->options->input, c->time / 1e6);
+    first = demux_stream_start(&c->demuxer, coded_file_track(c, 0)->stream_index);
+    d->origin       = time;
+    d->frame_number = av_rescale_q(av_sat_sub64(c->time, first), AV_TIME_BASE_Q, av_inv_q(c->frame_rate));
+    return 0;
+}
 
-    do {
-        limit_sound(&d->file, d->options->in.frames);
-        if ((ret = restore_instant(d)) < 0 ||
-            (ret = progress(c->nb_instants, c->time - c->start, demux_duration(&d->file.demuxer))) < 0)
+/* Times count from the start of the file, as in ffmpeg. The span of the sound becomes that of the pictures. */
+static int go_to_start(RestoreJob *d)
+{
+    CodedFile *c = &d->file;
+    const InputParams *in = &d->options->in;
+    const int64_t zero = demux_start(&c->demuxer) == AV_NOPTS_VALUE ? 0 : demux_start(&c->demuxer);
+    const int64_t from = av_sat_add64(zero, in->seek > 0 ? in->seek : 0);
+    StreamCopy *sound = &c->demuxer.sound;
+    const int ret = in->seek > 0 ? seek(d, from) : coded_file_next(c);
+
+    if (ret < 0)
+        return ret;
+    if (!isnan(in->length))
+        sound->to = sound->chapters_to = av_sat_add64(from, in->length);
+    if (!coded_file_is_before(c, sound->to))
+        return invalid("No frame of '%s' begins in the time that -t leaves. Raise it.", d->options->input);
+    if (!isnan(in->frames)) {
+        sound->settled     = c->time;
+        sound->chapters_to = FFMIN(av_sat_add64(c->time, av_rescale_q(in->frames, av_inv_q(c->frame_rate), AV_TIME_BASE_Q)),
+                                   sound->to);
+    }
+    return 0;
+}
+
+/* With -frames, the sound ends with the pictures. The demuxer is ahead of those, so the sound waits. */
+static int write_all(RestoreJob *d)
+{
+    CodedFile *c = &d->file;
+    StreamCopy *sound = &c->demuxer.sound;
+    const double max_frames = d->options->in.frames;
+    const int64_t start = c->time;
+    const int64_t rest  = FFMAX(av_sat_sub64(demux_duration(&c->demuxer), d->origin), 0);
+    const int64_t total = sound->chapters_to == INT64_MAX ? rest : FFMIN(rest, av_sat_sub64(sound->chapters_to, start));
+
+    for (int64_t nb_frames = 1;; nb_frames++) {
+        const int64_t nb_impaired = c->nb_impaired;
+        int ret;
+
+        if (!isnan(max_frames))
+            sound->settled = c->time;
+        if ((ret = write_instant(d)) < 0 || (ret = progress(nb_frames, av_sat_sub64(c->time, start), total)) < 0)
             return ret;
-    } while (c->nb_instants != d->options->in.frames && (ret = track_reader_next(c)) >= 0);
-    if (ret >= 0)
-        ret = cut_short(d);
-    if ((ret < 0 && ret != AVERROR_EOF) || (ret = finish_sound(&d->file.demuxer)) < 0)
+        if (nb_frames == max_frames) {
+            sound->to = FFMIN(av_sat_add64(c->time, av_rescale_q(c->lead->duration, c->lead->time_base, AV_TIME_BASE_Q)), sound->to);
+            return 0;
+        }
+        if ((ret = coded_file_next(c)) < 0)
+            return ret == AVERROR_EOF ? 0 : ret;
+        if (!coded_file_is_before(c, sound->to)) {
+            c->nb_impaired = nb_impaired;
+            return 0;
+        }
+    }
+}
+
+static int finish_sound(Demuxer *r)
+{
+    r->sound.settled = INT64_MAX;
+    return r->sound.outlet.nb_pads && (demux_has(r, AVMEDIA_TYPE_AUDIO) || demux_has(r, AVMEDIA_TYPE_SUBTITLE)) ? demux_finish(r) : 0;
+}
+
+static int restore_all(RestoreJob *d, const Options *o)
+{
+    CodedFile *c = &d->file;
+    char options[128];
+    int ret;
+
+    snprintf(options, sizeof(options), "%s:fusion=%d:fill=%s", d->command->decoder_options, !!o->params.fusion,
+             o->fill == FILL_BLACK ? "black" : "render");
+    if ((ret = coded_file_open(c, o->input, options)) < 0 || (ret = go_to_start(d)) < 0)
+        return ret;
+    d->nb_views = c->rig->nb_views;
+    d->props    = describe_views(d);
+    if ((ret = d->command->open_writers(d)) < 0 || (ret = demux_start_sound(&c->demuxer)) < 0 ||
+        (ret = write_all(d)) < 0 || (ret = finish_sound(&c->demuxer)) < 0)
         return ret;
     if (c->nb_impaired)
-        warn("%"PRId64" frame%s of '%s' had missing or damaged pictures.", c->nb_impaired,
-             c->nb_impaired == 1 ? "" : "s", d->options->input);
+        warn("%"PRId64" frame%s of '%s' had missing or damaged pictures.", c->nb_impaired, c->nb_impaired == 1 ? "" : "s", o->input);
 
-    ret = view_restorer_drain(&d->restorer);
+    ret = drop_graph(d);
     for (int i = 0; i < d->nb_views && ret >= 0; i++)
         if ((ret = writer_end(&d->views[i])) >= 0)
             ret = writer_end(&d->depths[i]);
@@ -156,19 +227,16 @@ static int restore_all(RestoreJob *d)
 int restore_job_run(const Options *o, FileSet *files, const RestoreCommand *command)
 {
     RestoreJob *d = av_mallocz(sizeof(*d));
-    const unsigned flags = command->flags | (o->fill == FILL_BLACK ? RESTORE_BLACK : 0) |
-                           (o->params.fusion ? 0 : RESTORE_UNFUSED);
     int ret;
 
     if (!d)
         return AVERROR(ENOMEM);
-    d->options  = o;
-    d->command  = command;
-    d->outputs  = command_outputs(o, files);
-    d->restorer = (ViewRestorer){ &d->file.reader, flags, connect_graph, d };
-    ret = restore_all(d);
+    d->options = o;
+    d->command = command;
+    d->outputs = command_outputs(o, files);
+    ret = restore_all(d, o);
 
-    view_restorer_uninit(&d->restorer);
+    graph_free(&d->graph);
     for (int i = 0; i < AV_MVD_MAX_VIEWS; i++) {
         writer_uninit(&d->views[i]);
         writer_uninit(&d->depths[i]);

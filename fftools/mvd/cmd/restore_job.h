@@ -12,20 +12,21 @@
 #ifndef FFTOOLS_MVD_CMD_RESTORE_JOB_H
 #define FFTOOLS_MVD_CMD_RESTORE_JOB_H
 
-#include "libmvd/decode/view_restorer.h"
-
 #include "fftools/mvd/cli/options.h"
-#include "fftools/mvd/io/range_scan.h"
+#include "fftools/mvd/coded/range_scan.h"
 #include "fftools/mvd/output/video_writer.h"
 
 typedef struct RestoreJob RestoreJob;
 
 /** What tells the commands apart. */
 typedef struct RestoreCommand {
-    unsigned flags; ///< enum RestoreFlags
+    const char *decoder_options;
     /** Called once the first instant has been read. */
     int (*open_writers)(RestoreJob *job);
-    /** As ViewRestorer.connect. */
+    /**
+     * Connect the outputs of a new graph, perhaps through more filters. So far it puts
+     * out [viewN] and [depthN] for the pictures at hand, and its text ends in a semicolon.
+     */
     int (*connect)(RestoreJob *job, Graph *graph);
 } RestoreCommand;
 
@@ -40,8 +41,13 @@ struct RestoreJob {
     StreamProps props;    ///< of the views, with the camera as the options correct it
     DisparityRange range; ///< of the depth maps that are written
 
-    ViewRestorer restorer;
-    Shape shape; ///< of the views of the latest instant
+    int64_t origin;       ///< the time of the file that becomes zero, in microseconds
+    int64_t frame_number; ///< of the present instant in the file; after a seek it is reckoned from its time
+
+    /* The graph is made anew when pictures come, go or change. */
+    Graph *graph;
+    unsigned views_at_hand, depths_at_hand; ///< a bit for each view
+    Shape shape;          ///< of the views
 };
 
 int restore_job_run(const Options *options, FileSet *files, const RestoreCommand *command);

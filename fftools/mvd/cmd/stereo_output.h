@@ -12,7 +12,7 @@
 #ifndef FFTOOLS_MVD_CMD_STEREO_OUTPUT_H
 #define FFTOOLS_MVD_CMD_STEREO_OUTPUT_H
 
-#include "libmvd/core/filtergraph.h"
+#include "libmvdutil/core/filtergraph.h"
 
 #include "fftools/mvd/output/video_writer.h"
 

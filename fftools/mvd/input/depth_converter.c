@@ -7,7 +7,7 @@
 #include "libavfilter/avfilter.h"
 #include "libavutil/opt.h"
 
-#include "libmvd/core/filtergraph.h"
+#include "libmvdutil/core/filtergraph.h"
 
 #include "fftools/mvd/sys/log.h"
 

@@ -9,7 +9,7 @@
 #include "libavutil/avstring.h"
 #include "libavutil/pixdesc.h"
 
-#include "libmvd/core/filtergraph.h"
+#include "libmvdutil/core/filtergraph.h"
 
 #include "fftools/mvd/sys/log.h"
 

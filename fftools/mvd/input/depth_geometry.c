@@ -5,11 +5,12 @@
  */
 
 #include <math.h>
+#include <stdio.h>
 
 #include "libavutil/mem.h"
 #include "libavutil/mvd_rules.h"
 
-#include "libmvd/core/filtergraph.h"
+#include "libmvdutil/core/filtergraph.h"
 
 #include "fftools/mvd/sys/log.h"
 
@@ -93,42 +94,47 @@ void depth_geometry_estimator(AVBPrint *text, const DepthGeometry *d, const Rig 
                1 << FFMAX(d->min_level, ff_mvd_matching_level(rig->width, rig->height)), last, last);
 }
 
+static int set_number(AVDictionary **options, const char *key, int digits, double value)
+{
+    char text[32];
+
+    snprintf(text, sizeof(text), "%.*g", digits, value);
+    return isnan(value) ? 0 : av_dict_set(options, key, text, 0);
+}
+
 static int describe_geometry(DepthGeometry *d, const InputParams *o, int64_t first_frame)
 {
-    AVBPrint text;
+    int ret;
 
-    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
     if (d->estimated) /* it comes with the pictures */
-        return graph_finish_text(&text, &d->geometry);
-    if (!d->cameras) {
-        av_bprintf(&text, ":dmin=%.9g:dmax=%.9g", isnan(d->dmin) ? 0 : d->dmin, isnan(d->dmax) ? 0 : d->dmax);
-        return graph_finish_text(&text, &d->geometry);
-    }
-    graph_append_option(&text, "cameras", d->cameras);
-    if (o->camera_names)
-        graph_append_option(&text, "camera_names", o->camera_names);
-    if (first_frame)
-        av_bprintf(&text, ":camera_start=%"PRId64, first_frame);
-    if (!isnan(d->znear))
-        av_bprintf(&text, ":znear=%.17g", d->znear);
-    if (!isnan(d->zfar))
-        av_bprintf(&text, ":zfar=%.17g", d->zfar);
-    return graph_finish_text(&text, &d->geometry);
+        return 0;
+    if (!d->cameras)
+        return (ret = set_number(&d->options, "dmin", 9, isnan(d->dmin) ? 0 : d->dmin)) < 0 ? ret :
+               set_number(&d->options, "dmax", 9, isnan(d->dmax) ? 0 : d->dmax);
+    if ((ret = av_dict_set(&d->options, "cameras", d->cameras, 0)) < 0 ||
+        (ret = av_dict_set(&d->options, "camera_names", o->camera_names, 0)) < 0 ||
+        (first_frame && (ret = av_dict_set_int(&d->options, "camera_start", first_frame, 0)) < 0) ||
+        (ret = set_number(&d->options, "znear", 17, d->znear)) < 0)
+        return ret;
+    return set_number(&d->options, "zfar", 17, d->zfar);
 }
 
 int depth_geometry_finish(DepthGeometry *d, const InputParams *o, int64_t first_frame)
 {
+    int ret;
+
     if (FFMAX(-d->dmin, d->dmax) > AV_MVD_MAX_DISPARITY)
         return fail(AVERROR(ERANGE), "Disparities from %g to %g pixels are beyond the limit of %d. Check in= and "
                     "scale= in -depth-opts, or give -dmin and -dmax.", d->dmin, d->dmax, AV_MVD_MAX_DISPARITY);
     if (d->estimated || (isnan(o->dmin) && !isnan(d->dmin)))
         av_log(NULL, AV_LOG_INFO, "%s disparities from %g to %g pixels.\n",
                d->estimated ? "Estimating depth, with" : "The depth stands for", d->dmin, d->dmax);
-    return describe_geometry(d, o, first_frame);
+    return (ret = describe_geometry(d, o, first_frame)) < 0 ? ret : graph_options_text(&d->geometry, d->options);
 }
 
 void depth_geometry_uninit(DepthGeometry *d)
 {
     av_freep(&d->converter);
     av_freep(&d->geometry);
+    av_dict_free(&d->options);
 }

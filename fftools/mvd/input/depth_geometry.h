@@ -13,8 +13,9 @@
 #define FFTOOLS_MVD_INPUT_DEPTH_GEOMETRY_H
 
 #include "libavutil/bprint.h"
+#include "libavutil/dict.h"
 
-#include "libmvd/core/rig_desc.h"
+#include "libmvdutil/core/rig_desc.h"
 
 #include "input_params.h"
 
@@ -25,7 +26,8 @@ typedef struct DepthGeometry {
     int adapts;           ///< its shots may depart from the range of the clip
     int min_level;        ///< how often the views are halved at least for that; each time is much faster
     const char *cameras;  ///< the camera file, if it applies
-    char *geometry;       ///< as Rig.geometry
+    AVDictionary *options; ///< the geometry, for a filter on rigs
+    char *geometry;       ///< the same as Rig.geometry
 
     /* NaN where they do not apply. The distances are in the unit of -znear. */
     double dmin, dmax, znear, zfar;

@@ -10,7 +10,7 @@
 #include "libavfilter/avfilter.h"
 #include "libavutil/mem.h"
 
-#include "libmvd/core/filtergraph.h"
+#include "libmvdutil/core/filtergraph.h"
 
 #include "fftools/mvd/sys/log.h"
 

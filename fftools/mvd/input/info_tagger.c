@@ -4,6 +4,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "libmvdutil/core/rig_desc.h"
+
 #include "info_tagger.h"
 
 static int put_tagged(void *opaque, const AVFrame *frame)
@@ -20,11 +22,8 @@ static int put_tagged(void *opaque, const AVFrame *frame)
     }
     if (copy)
         av_frame_remove_side_data(copy, AV_FRAME_DATA_MVD_INFO);
-    if (copy && tagger->tag) {
-        tagger->tag->coded_width  = copy->width;
-        tagger->tag->coded_height = copy->height;
-        ret = av_mvd_info_attach(copy, tagger->tag) ? 0 : AVERROR(ENOMEM);
-    }
+    if (copy && tagger->tag)
+        ret = rig_attach_tag(copy, tagger->tag);
     if (ret >= 0)
         ret = outlet_put(&tagger->outlet, copy);
     av_frame_free(&copy);

@@ -14,7 +14,7 @@
 
 #include "libavutil/mvd.h"
 
-#include "libmvd/core/pads.h"
+#include "libmvdutil/core/pads.h"
 
 typedef struct InfoTagger {
     Outlet outlet;

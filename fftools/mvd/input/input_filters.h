@@ -12,7 +12,7 @@
 #ifndef FFTOOLS_MVD_INPUT_INPUT_FILTERS_H
 #define FFTOOLS_MVD_INPUT_INPUT_FILTERS_H
 
-#include "libmvd/core/filtergraph.h"
+#include "libmvdutil/core/filtergraph.h"
 
 #include "depth_geometry.h"
 #include "info_tagger.h"

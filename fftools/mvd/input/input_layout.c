@@ -245,6 +245,8 @@ int input_layout_reopen(InputLayout *copy, const InputLayout *f, unsigned parts)
             (ret = demux_start_sound(&s->demuxer)) < 0) /* it goes nowhere */
             return ret;
         s->leader = old->leader && input_layout_parts_of(f, old->leader) & parts ? copy->file : NULL;
+        if (s->leader)
+            copy->file->counts_frames = 1;
         input_file_set_clock(s, old->clock);
         for (int n = 0; n < NB_PARTS; n++) {
             Part *p = n < AV_MVD_MAX_VIEWS ? &copy->view[n] : &copy->depth[n - AV_MVD_MAX_VIEWS];

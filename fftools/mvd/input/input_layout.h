@@ -14,7 +14,7 @@
 
 #include "libavutil/pixdesc.h"
 
-#include "libmvd/core/rig_desc.h"
+#include "libmvdutil/core/rig_desc.h"
 
 #include "fftools/mvd/io/input_file.h"
 

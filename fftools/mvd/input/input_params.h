@@ -14,7 +14,7 @@
 
 #include "libavutil/mvd.h"
 
-#include "libmvd/core/stereo_camera.h"
+#include "libmvdutil/core/stereo_camera.h"
 
 typedef struct FileList {
     const char *name[AV_MVD_MAX_VIEWS];

@@ -10,6 +10,7 @@
 #include "libavutil/mem.h"
 #include "libavutil/pixdesc.h"
 
+#include "fftools/mvd/io/seek.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 #include "fftools/mvd/sys/progress.h"
@@ -101,6 +102,11 @@ static int go_to_start(RigReader *set, const InputParams *o)
     int64_t from;
     int ret;
 
+    if (set->sound)
+        seek_keep_sound(set->sound, o->no_sound, o->no_subtitles);
+    /* A camera file may have a pose for each frame. */
+    for (int i = 0; i < set->layout.count; i++)
+        set->layout.file[i].counts_frames |= !!o->cameras;
     set->zero = file_start == AV_NOPTS_VALUE ? input_file_time(first) : FFMIN(file_start, input_file_time(first));
     from      = av_sat_add64(set->zero, isnan(o->seek) ? 0 : o->seek);
     ret       = isnan(o->seek) ? input_sync_seek_index(&set->sync, isnan(o->start) ? 0 : o->start)
@@ -123,31 +129,17 @@ static int go_to_start(RigReader *set, const InputParams *o)
 static int make_tag(RigReader *set, int index)
 {
     const Rig *rig = &set->rig;
-    const Rig usual = { .nb_views = rig->nb_views, .nb_depths = rig->nb_depths };
-    const int is_depth = index >= rig->nb_views, view = rig_view_of(rig, index);
-    AVMVDInfo *tag;
+    const DepthGeometry *d = &set->depth;
+    const int is_depth = index >= rig->nb_views;
+    InfoTagger *t = &set->taggers[index];
 
-    set->taggers[index].distance = !index && set->depth.estimated ? rig->nb_views - 1 : 0;
-    if (is_depth ? view == rig_view_of(&usual, index) :
-        !set->depth.baseline && !set->depth.field_of_view && !set->taggers[index].distance)
+    t->distance = !index && d->estimated ? rig->nb_views - 1 : 0;
+    if (is_depth ? !rig_needs_tag(rig, index) : !d->baseline && !d->field_of_view && !t->distance)
         return 0;
-    if (is_depth && set->depth.cameras)
+    if (is_depth && d->cameras)
         return fail(AVERROR(EINVAL), "With -cameras, give depth for every view, for the base view alone, "
                     "or for the outer two.");
-    if (!(tag = set->taggers[index].tag = av_mvd_info_alloc(0, 0, NULL)))
-        return AVERROR(ENOMEM);
-    tag->nb_views      = rig->nb_views;
-    tag->base_view     = rig_base_view(rig);
-    tag->depth_views   = rig->depth_views;
-    tag->scheme        = AV_MVD_SCHEME_UNIFORM;
-    tag->width         = rig->width;
-    tag->height        = rig->height;
-    tag->baseline      = set->depth.baseline;
-    tag->field_of_view = set->depth.field_of_view;
-    tag->role          = is_depth ? AV_MVD_ROLE_DEPTH : AV_MVD_ROLE_VIEW;
-    tag->view          = view;
-    tag->scale.num     = !is_depth;
-    return 0;
+    return (t->tag = rig_make_tag(rig, index, d->baseline, d->field_of_view)) ? 0 : AVERROR(ENOMEM);
 }
 
 static int make_tags(RigReader *set)
@@ -332,8 +324,7 @@ int rig_reader_skip(RigReader *set, int64_t *time)
     return (ret = input_sync_advance(&set->sync)) < 0 ? ret : 1;
 }
 
-/* How long the chosen frames last, in microseconds; 0 if that is unknown. */
-static int64_t chosen_duration(const RigReader *set)
+int64_t rig_reader_duration(const RigReader *set)
 {
     const InputFile *first = &set->layout.file[0];
     const int64_t rest = FFMAX(input_file_duration(first) - set->origin, 0);
@@ -342,28 +333,21 @@ static int64_t chosen_duration(const RigReader *set)
     return rest && most ? FFMIN(rest, most) : rest + most;
 }
 
-static int step(void *opaque)
+Outlet *rig_reader_outlet(RigReader *set, int index)
 {
-    return rig_reader_step(opaque);
+    return &set->taggers[index].outlet;
 }
 
-static int sample(void *opaque, int64_t time, int nb_frames, const Pad *pads)
+int rig_reader_can_sample(const RigReader *set)
 {
-    RigReader *set = opaque;
+    return input_layout_can_reopen(&set->layout, set->layout.parts);
+}
+
+int rig_reader_sample(RigReader *set, int64_t time, int nb_frames, const Pad *pads)
+{
     const int ret = set->sampler ? 0 : rig_sampler_alloc(&set->sampler, &set->layout, &set->rig, &set->depth, set->taggers);
 
     return ret < 0 ? ret : rig_sampler_read(set->sampler, av_sat_add64(set->start, time), nb_frames, pads);
-}
-
-RigSource rig_reader_source(RigReader *set)
-{
-    RigSource source = { .duration = chosen_duration(set), .step = step, .opaque = set };
-
-    if (input_layout_can_reopen(&set->layout, set->layout.parts))
-        source.sample = sample;
-    for (int i = 0; i < MAX_RIG; i++)
-        source.outlets[i] = &set->taggers[i].outlet;
-    return source;
 }
 
 void rig_reader_end_sampling(RigReader *set)
@@ -373,5 +357,5 @@ void rig_reader_end_sampling(RigReader *set)
 
 int rig_reader_progress(const RigReader *set)
 {
-    return progress(set->nb_frames, set->last - set->start, chosen_duration(set));
+    return progress(set->nb_frames, set->last - set->start, rig_reader_duration(set));
 }

@@ -12,8 +12,7 @@
 #ifndef FFTOOLS_MVD_INPUT_RIG_READER_H
 #define FFTOOLS_MVD_INPUT_RIG_READER_H
 
-#include "libmvd/core/filtergraph.h"
-#include "libmvd/search/lookahead.h"
+#include "libmvdutil/core/filtergraph.h"
 
 #include "depth_geometry.h"
 #include "info_tagger.h"
@@ -58,10 +57,23 @@ int rig_reader_open_times(RigReader *reader, const InputParams *params);
  */
 int rig_reader_skip(RigReader *reader, int64_t *time);
 
-/** @return the source of pictures in a form that the filters take; all views have one format */
-RigSource rig_reader_source(RigReader *reader);
+/** @return the outlet of a picture of the rig, in a form that the filters take; all views have one format */
+Outlet *rig_reader_outlet(RigReader *reader, int index);
 
-/** Close the files that the source has opened again for sampling. */
+/** @return how long the chosen frames last, in microseconds; 0 if that is unknown */
+int64_t rig_reader_duration(const RigReader *reader);
+
+int rig_reader_can_sample(const RigReader *reader);
+
+/**
+ * Put out up to nb_frames from a time on, apart from those of rig_reader_step(), and no end.
+ * The times count from the start, and must rise from call to call.
+ *
+ * @param pads by index in the rig
+ */
+int rig_reader_sample(RigReader *reader, int64_t time, int nb_frames, const Pad *pads);
+
+/** Close the files that have been opened again for sampling. */
 void rig_reader_end_sampling(RigReader *reader);
 
 /**

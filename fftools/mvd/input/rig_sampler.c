@@ -71,7 +71,7 @@ int rig_sampler_read(RigSampler *s, int64_t time, int nb_frames, const Pad *pads
     Graph *graph;
     int ret;
 
-    for (int i = 0; i < MAX_RIG; i++) {
+    for (int i = 0; i < s->rig->nb_views + s->rig->nb_depths; i++) {
         taggers[i].tag      = s->taggers[i].tag;
         taggers[i].distance = s->taggers[i].distance;
         outlet_connect(&taggers[i].outlet, pads[i]);

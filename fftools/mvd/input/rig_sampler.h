@@ -28,7 +28,7 @@ int  rig_sampler_alloc(RigSampler **sampler, const InputLayout *layout, const Ri
                        const InfoTagger *taggers);
 void rig_sampler_free(RigSampler **sampler);
 
-/** As RigSource.sample, with the time as it is in the files. */
+/** As rig_reader_sample(), with the time as it is in the files. */
 int rig_sampler_read(RigSampler *sampler, int64_t time, int nb_frames, const Pad *pads);
 
 #endif /* FFTOOLS_MVD_INPUT_RIG_SAMPLER_H */

@@ -14,7 +14,6 @@
 
 #include "libavutil/bprint.h"
 
-
 #define MAX_INPUT_FILES 8
 
 /** The files of one command, so that no output takes the place of another file among them. */

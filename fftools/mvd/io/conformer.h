@@ -14,8 +14,8 @@
 
 #include "libavutil/bprint.h"
 
-#include "libmvd/core/filtergraph.h"
-#include "libmvd/core/stream_props.h"
+#include "libmvdutil/core/filtergraph.h"
+#include "libmvdutil/core/stream_props.h"
 
 /** Set the fields of the first group and leave the rest zero. */
 typedef struct Conformer {

@@ -102,6 +102,13 @@ int64_t demux_start(const Demuxer *r)
     return r->format->start_time == AV_NOPTS_VALUE ? AV_NOPTS_VALUE : av_sat_sub64(r->format->start_time, r->origin);
 }
 
+int64_t demux_stream_start(const Demuxer *r, int stream)
+{
+    const AVStream *st = r->format->streams[stream];
+
+    return st->start_time == AV_NOPTS_VALUE ? 0 : av_sat_sub64(av_rescale_q(st->start_time, st->time_base, AV_TIME_BASE_Q), r->origin);
+}
+
 int64_t demux_duration(const Demuxer *r)
 {
     return r->sequence.count ? av_rescale_q(r->sequence.count, r->format->streams[0]->time_base, AV_TIME_BASE_Q)
@@ -275,12 +282,17 @@ int demux_start_sound(Demuxer *r)
     return stream_copy_flush(&r->sound);
 }
 
+int demux_read(Demuxer *r)
+{
+    return read_packet(r, 0);
+}
+
 int demux_skim(Demuxer *r, int64_t time)
 {
     int ret = 0;
 
     while (ret >= 0 && !r->video.ended && r->latest < time)
-        ret = read_packet(r, 0);
+        ret = demux_read(r);
     return ret;
 }
 

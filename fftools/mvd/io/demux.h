@@ -14,7 +14,7 @@
 
 #include "libavformat/avformat.h"
 
-#include "libmvd/decode/stream_decoder.h"
+#include "libmvdutil/coding/stream_decoder.h"
 
 #include "clock.h"
 #include "image_sequence.h"
@@ -25,12 +25,13 @@ typedef struct Demuxer {
     AVFormatContext *format;
     StreamDecoder video;    ///< it has the streams that were known when the file was opened
     StreamCopy sound;
-    PacketOutlet undecoded; ///< the packets that demux_finish() passes over
+    PacketOutlet undecoded; ///< the packets that demux_read() passes over, apart from the sound
     ImageSequence sequence; ///< empty unless the name is a pattern
     int packed;             ///< set it before demux_open() if a picture may hold two
     int wants_numbers;      ///< and this, if the samples of PGM and PFM pictures are not to be scaled by their headers
     double white;           ///< then the share of the full scale that a PGM header calls white; else 0
     int has_mvc;            ///< its H.264 has a second eye
+    int64_t preroll;        ///< how long before its target a jump lands, in microseconds; see seek_keep_sound()
 
     int skipped_data;       ///< FFmpeg's demuxer has passed over damage
 
@@ -39,7 +40,7 @@ typedef struct Demuxer {
     int64_t latest;         ///< the greatest decoding time so far, in microseconds
     FileClock clock;
     StreamClock *clocks;    ///< by stream, if the format lets its clock jump
-    int warned_of_jump;
+    int warned_of_jump, has_seeked;
     int64_t end_of_packet;  ///< the place in the file after the latest packet; 0 before the first
 } Demuxer;
 
@@ -67,11 +68,17 @@ int demux_is_pictures(const Demuxer *demuxer);
 /** @return when the first of its streams begins, in microseconds; AV_NOPTS_VALUE if that is unknown */
 int64_t demux_start(const Demuxer *demuxer);
 
+/** The same for one stream, with 0 if it is unknown. */
+int64_t demux_stream_start(const Demuxer *demuxer, int stream);
+
 /** @return the duration in microseconds, or 0 if it is unknown */
 int64_t demux_duration(const Demuxer *demuxer);
 
 /** Pass on the sound that has been read so far, and from now on all as it is read. */
 int demux_start_sound(Demuxer *demuxer);
+
+/** Read one packet without decoding it, or set StreamDecoder.ended. */
+int demux_read(Demuxer *demuxer);
 
 /** Read on without decoding until a time, in microseconds, is passed. */
 int demux_skim(Demuxer *demuxer, int64_t time);

@@ -273,11 +273,12 @@ void input_file_set_clock(InputFile *s, PictureClock clock)
 static int skip(InputFile *s, int64_t index, int64_t time)
 {
     const int by_stamp = s->demuxer.sequence.count;
-    const int ret = by_stamp ? seek_forward(&s->demuxer, s->stream, INT64_MAX,
-                                            av_rescale_q(FFMIN(index, INT_MAX), stream_of(s)->time_base, AV_TIME_BASE_Q))
-                             : seek_forward(&s->demuxer, s->stream, index, time);
+    const int64_t target = by_stamp ? av_rescale_q(FFMIN(index, INT_MAX), stream_of(s)->time_base, AV_TIME_BASE_Q) : time;
+    const int may_jump = !s->drained && (by_stamp || (index == INT64_MAX && !s->counts_frames));
+    const int jumped = may_jump ? seek_jump_decoding(&s->demuxer, s->stream, target, !!s->next->buf[0]) : 0;
+    const int ret = jumped < 0 ? jumped : seek_forward(&s->demuxer, s->stream, by_stamp ? INT64_MAX : index, target);
 
-    if (ret > 0) {
+    if (ret > 0 || jumped > 0) {
         av_frame_unref(s->next);
         s->due_pts = index != INT64_MAX && !by_stamp ? stream_of(s)->resume_pts : AV_NOPTS_VALUE;
         s->index   = by_stamp ? stream_of(s)->resume_pts - 1 : s->index;

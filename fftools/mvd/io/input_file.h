@@ -14,7 +14,7 @@
 
 #include "libavutil/mvd_rules.h"
 
-#include "libmvd/core/stereo_camera.h"
+#include "libmvdutil/core/stereo_camera.h"
 
 #include "conformer.h"
 #include "demux.h"
@@ -47,6 +47,8 @@ typedef struct InputFile {
     PictureClock clock;
     /** If the caller sets it, each picture belongs to the frame of that file with the same index. */
     const struct InputFile *leader;
+    /** And if it sets this, a seek reads all that it passes, so that index stays exact. */
+    int counts_frames;
 
     /** The present instant: one picture, or the left and the right of MV-HEVC. After the end, the last. */
     AVFrame *picture[2];

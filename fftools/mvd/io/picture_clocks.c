@@ -73,8 +73,10 @@ int picture_clocks_set(InputFile *files, int count, const char *given_rate)
             clock.rate = s->rate;
         if (!s->demuxer.sequence.is_timed)
             clock.epoch = 0;
-        if (!given_rate && goes_by_index(s, files))
-            s->leader = files;
+        if (!given_rate && goes_by_index(s, files)) {
+            s->leader            = files;
+            files->counts_frames = 1;
+        }
         input_file_set_clock(s, clock);
     }
     return 0;

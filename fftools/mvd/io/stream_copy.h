@@ -12,8 +12,8 @@
 #ifndef FFTOOLS_MVD_IO_STREAM_COPY_H
 #define FFTOOLS_MVD_IO_STREAM_COPY_H
 
-#include "libmvd/core/pads.h"
-#include "libmvd/core/queue.h"
+#include "libmvdutil/core/pads.h"
+#include "libmvdutil/core/queue.h"
 
 /**
  * Passes on the packets of a span of time. Spans that meet share none of the

@@ -122,7 +122,6 @@ static int copy_chapter(AVFormatContext *to, const AVChapter *from, const Stream
     return av_dict_copy(&chapter->metadata, from->metadata, 0);
 }
 
-
 static int put_packet(void *opaque, const AVPacket *packet)
 {
     return output_put_copy(opaque, packet);

@@ -8,8 +8,9 @@
 
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
+#include "libavutil/opt.h"
 
-#include "libmvd/core/queue.h"
+#include "libmvdutil/core/queue.h"
 
 #include "fftools/mvd/io/nal_units.h"
 #include "fftools/mvd/sys/log.h"
@@ -55,6 +56,36 @@ static int cannot_write(const Output *o, int err)
 static int writes_nothing(const AVOutputFormat *format)
 {
     return !strcmp(format->name, "null");
+}
+
+static int set_movflags(const Output *o)
+{
+    const char *flags = o->set->movflags;
+    int ret;
+
+    if (!flags)
+        return 0;
+    if (!av_match_name(o->format->oformat->name, "mp4,mov"))
+        return o->set->count > 1 ? 0 : invalid("-movflags is for MP4 and MOV, and '%s' is neither. Leave it out.", o->file.name);
+    log_mute(1);
+    ret = av_opt_set(o->format->priv_data, "movflags", flags, 0);
+    log_mute(0);
+    return ret < 0 ? invalid("-movflags does not take '%s'. 'ffmpeg -h muxer=mp4' lists the flags.", flags) : 0;
+}
+
+static int set_metadata(const Output *o)
+{
+    const TagList *tags = o->set->metadata;
+    int ret = 0;
+
+    for (int i = 0; tags && i < tags->count && ret >= 0; i++) {
+        const char *value = strchr(tags->pair[i], '=') + 1;
+        char *key = av_strndup(tags->pair[i], value - 1 - tags->pair[i]);
+
+        ret = key ? av_dict_set(&o->format->metadata, key, *value ? value : NULL, 0) : AVERROR(ENOMEM);
+        av_free(key);
+    }
+    return ret;
 }
 
 static int open_output(Output *o, const char *name, const char *format_name)
@@ -103,7 +134,7 @@ int outputs_add(Outputs *set, Output **output, const char *name, const char *for
     }
     o->set  = set;
     *output = o;
-    return open_output(o, name, format);
+    return (ret = open_output(o, name, format)) < 0 ? ret : set_movflags(o);
 }
 
 int outputs_add_rig(Outputs *set, Output **output, const char *name, const char *format)
@@ -296,11 +327,14 @@ static int write_packet(OutputStream *s, const AVPacket *packet)
 int output_start(Output *o)
 {
     AVPacket *packet;
-    int ret = o->pictures.pattern ? 0 : avformat_write_header(o->format, NULL);
+    int ret = set_metadata(o);
 
     if (ret < 0)
+        return ret;
+    if (!o->pictures.pattern && (ret = avformat_write_header(o->format, NULL)) < 0)
         return fail(ret, "Cannot start '%s': %s. %s", o->file.name, av_err2str(ret),
-                    o->is_spatial ? "It cannot be a pipe. For sound that .mov refuses, try .mp4 or give -an."
+                    o->is_spatial ? "A pipe needs -movflags +frag_keyframe+delay_moov. For sound that .mov refuses, try "
+                                    ".mp4 or give -an."
                                    : "Matroska (.mkv) takes any codec, and a pipe too.");
     o->started = 1;
     while (ret >= 0 && (packet = packet_queue_pop(&o->early)))
@@ -336,18 +370,18 @@ static void mark_video(const Output *o, AVStream *st)
         st->codecpar->codec_tag = MKTAG('h', 'v', 'c', '1');
 }
 
-static int start_video(void *opaque, const AVCodecContext *encoder)
+static int start_video(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
 {
     OutputStream *s = opaque;
     AVStream *st = s->stream;
     Output *o = s->output;
-    int ret = avcodec_parameters_from_context(st->codecpar, encoder);
+    int ret = avcodec_parameters_copy(st->codecpar, parameters);
 
     if (ret < 0)
         return ret;
-    st->time_base           = encoder->time_base;
-    st->avg_frame_rate      = encoder->framerate;
-    st->sample_aspect_ratio = encoder->sample_aspect_ratio;
+    st->time_base           = time_base;
+    st->avg_frame_rate      = parameters->framerate;
+    st->sample_aspect_ratio = parameters->sample_aspect_ratio;
     mark_video(o, st);
     return --o->nb_waiting ? 0 : output_start(o);
 }

@@ -14,16 +14,25 @@
 
 #include "libavformat/avformat.h"
 
-#include "libmvd/core/pads.h"
+#include "libmvdutil/core/pads.h"
 
 #include "fftools/mvd/io/atomic_file.h"
 
 typedef struct Output Output;
 
+#define MAX_TAGS 64
+
+typedef struct TagList {
+    const char *pair[MAX_TAGS]; ///< key=value; without a value the tag is removed
+    int count;
+} TagList;
+
 /** The outputs of one command. None appears before all are complete. Set the first group and leave the rest zero. */
 typedef struct Outputs {
     FileSet *files;
     int no_sound, no_subtitles; ///< for copied_streams_add()
+    const TagList *metadata;    ///< for all files, after the tags that are copied; may be NULL
+    const char *movflags;       ///< for those that are MP4 or MOV, as the first must be; may be NULL
 
     Output **list;
     int count;

@@ -14,7 +14,7 @@
 
 #include "libavutil/bprint.h"
 
-#include "libmvd/core/stereo_camera.h"
+#include "libmvdutil/core/stereo_camera.h"
 
 #include "mux.h"
 

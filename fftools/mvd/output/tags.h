@@ -12,7 +12,7 @@
 #ifndef FFTOOLS_MVD_OUTPUT_TAGS_H
 #define FFTOOLS_MVD_OUTPUT_TAGS_H
 
-#include "libmvd/core/stream_props.h"
+#include "libmvdutil/core/stream_props.h"
 
 #include "mux.h"
 

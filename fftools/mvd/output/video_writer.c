@@ -68,7 +68,10 @@ static int set_options(Encoder *e, const CodingParams *c)
     snprintf(crf, sizeof(crf), "%g", c->crf);
     if ((ret = set_private_option(e, "crf", isnan(c->crf) ? NULL : crf)) < 0 ||
         (ret = set_private_option(e, "preset", c->preset)) < 0 ||
-        (ret = set_private_option(e, "tune", c->tune)) < 0)
+        (ret = set_private_option(e, "tune", c->tune)) < 0 || (ret = coding_params_pass_on(c, e)) < 0)
+        return ret;
+    if (!isnan(c->max_rate) && ((ret = av_dict_set_int(&e->options, "maxrate", c->max_rate, 0)) < 0 ||
+                                (ret = av_dict_set_int(&e->options, "bufsize", c->buffer_size, 0)) < 0))
         return ret;
     return isnan(c->bit_rate) ? 0 : av_dict_set_int(&e->options, "b", c->bit_rate, 0);
 }
@@ -277,6 +280,7 @@ int writer_open(Writer *w, Outputs *outputs, const char *name, const WriterParam
         (ret = output_add_video(w->output, &track)) < 0)
         return ret;
     format = output_format(w->output);
+    w->first_time            = AV_NOPTS_VALUE;
     w->layout                = params->layout;
     w->eyes.turns            = 1 + spatial;
     w->eyes.frame_rate       = params->frame_rate;
@@ -289,7 +293,9 @@ int writer_open(Writer *w, Outputs *outputs, const char *name, const WriterParam
     w->encoder.constant_rate = !(format->flags & AVFMT_VARIABLE_FPS) && !av_match_name(format->name, "mp4,mov") && !spatial;
     outlet_connect(&w->eyes.outlet, (Pad){ put, w });
     packet_outlet_connect(&w->encoder.outlet, track);
-    if ((ret = announce_layout(w)) < 0)
+    if ((ret = announce_layout(w)) < 0 || (ret = forced_keys_init(&w->keys, params->keyframes)) < 0 ||
+        (params->keyframes && av_match_name(w->encoder.codec->name, "libx264,libx265") &&
+         (ret = av_dict_set(&w->encoder.options, "forced-idr", "1", 0)) < 0))
         return ret;
     return params->coding ? set_options(&w->encoder, params->coding) : 0;
 }
@@ -304,17 +310,24 @@ int writer_open_numbered(Writer *w, Outputs *outputs, const char *pattern, int n
     return ret;
 }
 
+static int is_forced_key(Writer *w, const AVFrame *frame)
+{
+    if (w->first_time == AV_NOPTS_VALUE)
+        w->first_time = frame_time(frame);
+    return forced_keys_next(&w->keys, av_sat_sub64(frame_time(frame), w->first_time));
+}
+
 static int put_eye(Writer *w, int eye, const AVFrame *frame)
 {
     AVFrame *copy = NULL;
     int ret;
 
-    if (frame && w->has_end && frame_time(frame) > w->last_time)
-        return 0;
     if (frame && !(copy = av_frame_clone(frame)))
         return AVERROR(ENOMEM);
-    if (copy)
+    if (copy) {
         frame_grid_snap(&w->grids[eye], copy);
+        copy->pict_type = !eye && is_forced_key(w, copy) ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
+    }
     ret = pad_put(interleaver_pad(&w->eyes, eye), copy);
     av_frame_free(&copy);
     return ret;
@@ -349,5 +362,6 @@ void writer_uninit(Writer *w)
     graph_free(&w->converter);
     interleaver_uninit(&w->eyes);
     av_frame_free(&w->last);
+    forced_keys_uninit(&w->keys);
     encoder_uninit(&w->encoder);
 }

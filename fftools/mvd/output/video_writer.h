@@ -12,13 +12,14 @@
 #ifndef FFTOOLS_MVD_OUTPUT_VIDEO_WRITER_H
 #define FFTOOLS_MVD_OUTPUT_VIDEO_WRITER_H
 
-#include "libmvd/core/filtergraph.h"
-#include "libmvd/core/interleave.h"
-#include "libmvd/core/video_encoder.h"
-#include "libmvd/plan/plan.h"
+#include "libmvdutil/coding/coding_params.h"
+#include "libmvdutil/core/filtergraph.h"
+#include "libmvdutil/core/interleave.h"
+#include "libmvdutil/core/video_encoder.h"
 
 #include "fftools/mvd/io/clock.h"
 
+#include "forced_keys.h"
 #include "mux.h"
 
 enum StereoLayout {
@@ -38,6 +39,7 @@ typedef struct WriterParams {
     const CodingParams *coding; ///< if NULL, the default is lossless where the container allows
     StreamProps props;          ///< of the views
     enum StreamRole role;       ///< unless the layout tells it
+    const char *keyframes;      ///< as -force_key_frames; may be NULL
 } WriterParams;
 
 /** Converts pictures to a format that the encoder takes, and to the size of the first. */
@@ -45,12 +47,11 @@ typedef struct Writer {
     Output *output;
     /** Set it to keep time by repeating and dropping pictures, in formats without timestamps. */
     int fill_gaps;
-    /** If has_end is set, pictures that begin after this time, in microseconds, are left out. */
-    int has_end;
-    int64_t last_time;
 
     AVFrame *last;
     int64_t origin, nb_placed; ///< the time of a picture in microseconds, and how many there are from it on
+    ForcedKeys keys;
+    int64_t first_time;        ///< in microseconds; AV_NOPTS_VALUE before the first picture
     FrameGrid grids[2];
     Interleaver eyes;
     Encoder encoder;

@@ -6,14 +6,15 @@
 
 /**
  * @file
- * How libmvd reaches the user of ffmvd
+ * How the parts of libmvdutil reach the user of ffmvd
  */
 
 #ifndef FFTOOLS_MVD_SYS_LIBRARY_HOST_H
 #define FFTOOLS_MVD_SYS_LIBRARY_HOST_H
 
-#include "libmvd/core/host.h"
+#include "libmvdutil/core/host.h"
 
-extern const Host library_host;
+/** Its threads are set before a command runs. */
+extern Host library_host;
 
 #endif /* FFTOOLS_MVD_SYS_LIBRARY_HOST_H */

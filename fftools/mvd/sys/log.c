@@ -8,6 +8,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 
+#include "libavutil/avstring.h"
 #include "libavutil/log.h"
 #include "libavutil/macros.h"
 
@@ -15,11 +16,20 @@
 #include "signals.h"
 #include "status_line.h"
 
-static atomic_int muted, reported;
+static atomic_int muted, libraries_muted, reported;
+
+static int is_libmvd(const void *context)
+{
+    const AVClass *class = context ? *(const AVClass *const *)context : NULL;
+
+    return class && av_match_name(class->class_name, "MVDEncoder,MVDDecoder");
+}
 
 static void log_message(void *context, int level, const char *format, va_list args)
 {
-    if (atomic_load(&muted))
+    if (is_libmvd(context))
+        context = NULL;
+    if (atomic_load(&muted) || (context && atomic_load(&libraries_muted)))
         level = FFMAX(level, AV_LOG_DEBUG);
     if (context && level == AV_LOG_INFO)
         level = AV_LOG_VERBOSE;
@@ -50,6 +60,11 @@ int log_quieten(void)
 void log_mute(int mute)
 {
     atomic_store(&muted, mute);
+}
+
+void log_mute_libraries(int mute)
+{
+    atomic_store(&libraries_muted, mute);
 }
 
 static av_printf_format(2, 0) void print_line(int level, const char *format, va_list args)

@@ -16,8 +16,8 @@
 #include "libavutil/error.h"
 
 /**
- * Take over av_log(). Messages without a context are the program's own.
- * The libraries' notes show only with -v verbose.
+ * Take over av_log(). Messages without a context, and those of libmvd, are the program's own.
+ * The other libraries' notes show only with -v verbose.
  */
 void log_init(void);
 
@@ -26,6 +26,9 @@ int log_quieten(void);
 
 /** While set, all messages count as debugging output. */
 void log_mute(int mute);
+
+/** The same for all but the program's own. */
+void log_mute_libraries(int mute);
 
 /** Print an error and end the line. */
 void report(const char *format, ...) av_printf_format(1, 2);

@@ -16,14 +16,14 @@ put() {
 
 sound_tree() {
     rm -rf fftools libmvd libavutil
-    put fftools/tool.c cmdutils.h libmvd/high/a.h
+    put fftools/tool.c cmdutils.h libmvd/api.h
     put libmvd/high/a.c a.h b.h libmvd/low/c.h libavutil/open.h libavutil/shared.h
     put libmvd/high/b.c b.h d.h
     for header in high/a high/b high/d low/c; do put libmvd/$header.h; done
     put libavutil/shared.h internal.h
 }
 
-check() { find fftools libmvd libavutil -type f -exec sh "$script" order libavutil/open.h {} + 2>log; }
+check() { find fftools libmvd libavutil -type f -exec sh "$script" order "libavutil/open.h libmvd/api.h" {} + 2>log; }
 
 # TEXT FILE HEADER...
 refuses() {
@@ -41,6 +41,7 @@ refuses "c.c:1: libmvd/high/a.h is in a higher layer" libmvd/low/c.c libmvd/high
 refuses "libmvd/high/a.h is in a higher layer" libmvd/low/c.c ../high/a.h
 refuses "fftools/cmdutils.h is in a higher layer" libmvd/low/c.c fftools/cmdutils.h
 refuses "libavutil/internal.h is not a public header" libmvd/low/c.c libavutil/internal.h
+refuses "libmvd/high/a.h is not a public header" fftools/tool.c libmvd/high/a.h
 refuses "include one another" libmvd/high/d.c a.h
 refuses "its folder is not in order" libmvd/new/e.c
 

@@ -15,8 +15,8 @@
 
 #include "libavutil/lfg.h"
 
-#include "libmvd/encode/loopback.h"
 #include "libmvd/plan/encoder_params.h"
+#include "libmvdutil/coding/loopback.h"
 
 #define WIDTH  128
 #define HEIGHT 64
@@ -69,7 +69,7 @@ static int test_offsets(const AVFrame *depth, const char *codec, const char *pre
     Loopback loopback = { 0 };
     Encoder encoder = { &host };
     const Pad pad = encoder_pad(&encoder);
-    const CodingParams coding = { preset, tune, .crf = 20, .bit_rate = NAN, .gop = NAN };
+    const CodingParams coding = { preset, tune, .crf = 20, .bit_rate = NAN, .gop = NAN, .max_rate = NAN };
     PlanParams params = plan_params_open();
     Plan plan;
     int failed;

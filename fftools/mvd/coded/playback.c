@@ -1,0 +1,67 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+#include "libavutil/opt.h"
+
+#include "libmvdutil/core/instants.h"
+
+#include "fftools/mvd/sys/library_host.h"
+
+#include "playback.h"
+
+static int start(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
+{
+    Playback *p = opaque;
+
+    if (!p->decoder && !(p->decoder = mvd_decoder_alloc()))
+        return AVERROR(ENOMEM);
+    return mvd_decoder_add_stream(p->decoder, p->nb_started++, parameters, time_base);
+}
+
+static int open_decoder(Playback *p)
+{
+    int ret;
+
+    p->is_open = 1;
+    if ((ret = instant_alloc(p->pictures)) < 0 || (ret = av_opt_set(p->decoder, "depth", p->with_depth ? "coded" : "none", 0)) < 0 ||
+        (ret = av_opt_set_int(p->decoder, "threads", library_host.threads, 0)) < 0)
+        return ret;
+    return mvd_decoder_open(p->decoder);
+}
+
+static int pass_on(const Playback *p, int is_end)
+{
+    int ret = 0;
+
+    for (int i = 0; i < MVD_MAX_PICTURES && ret >= 0; i++)
+        if (is_end || p->pictures[i]->width)
+            ret = outlet_put(&p->outlets[i], is_end ? NULL : p->pictures[i]);
+    return ret;
+}
+
+static int put(void *opaque, const AVPacket *packet)
+{
+    Playback *p = opaque;
+    int ret = p->is_open ? 0 : open_decoder(p);
+
+    if (ret < 0 || (!packet && ++p->nb_ended < p->nb_started) || (ret = mvd_decoder_send_packet(p->decoder, packet)) < 0)
+        return ret;
+    while ((ret = mvd_decoder_receive_frames(p->decoder, p->pictures)) >= 0)
+        if ((ret = pass_on(p, 0)) < 0)
+            return ret;
+    return ret == AVERROR_EOF ? pass_on(p, 1) : ret == AVERROR(EAGAIN) ? 0 : ret;
+}
+
+PacketPad playback_pad(Playback *p)
+{
+    return (PacketPad){ start, put, p };
+}
+
+void playback_uninit(Playback *p)
+{
+    instant_free(p->pictures);
+    mvd_decoder_free(&p->decoder);
+}

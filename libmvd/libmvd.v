@@ -1,0 +1,6 @@
+LIBMVD_MAJOR {
+    global:
+        mvd_*;
+    local:
+        *;
+};

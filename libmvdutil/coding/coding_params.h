@@ -1,0 +1,42 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/**
+ * @file
+ * How an encoder is to be set
+ */
+
+#ifndef LIBMVDUTIL_CODING_CODING_PARAMS_H
+#define LIBMVDUTIL_CODING_CODING_PARAMS_H
+
+#include "libmvdutil/core/video_encoder.h"
+
+#define DEFAULT_GOP 250
+
+/** What is left to the defaults is NULL if text, else NaN. */
+typedef struct CodingParams {
+    const char *preset, *tune;
+    double crf, bit_rate;         ///< at most one of them
+    double gop;                   ///< most frames from one keyframe to the next
+    double max_rate, buffer_size; ///< in bits; both or neither
+    const char *profile, *level;
+    const char *x264_params, *x265_params;
+} CodingParams;
+
+/** Set the CRF that gives pictures which take turns in a track the quality that crf gives one alone. */
+int coding_params_set_crf(AVDictionary **options, double crf, int turns);
+
+/**
+ * Split the parameters that are given for an encoder. It is an error if there are any for another.
+ *
+ * @param pairs to be freed by the caller, on failure too
+ */
+int coding_params_split(const Host *host, const AVCodec *codec, const CodingParams *coding, AVDictionary **pairs);
+
+/** Give an encoder those parameters and, unless it codes depth, the profile and the level. Later parameters override them. */
+int coding_params_pass_on(const CodingParams *coding, Encoder *encoder);
+
+#endif /* LIBMVDUTIL_CODING_CODING_PARAMS_H */

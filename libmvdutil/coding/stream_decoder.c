@@ -1,0 +1,282 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+#include "libavutil/mem.h"
+
+#include "libmvdutil/core/video_decoder.h"
+
+#include "stream_decoder.h"
+
+/* How far to read ahead for a stream before taking it to have a gap. */
+#define MAX_QUEUED_PACKETS 2048
+#define MAX_QUEUED_BYTES   (128 << 20)
+
+int stream_decoder_open(StreamDecoder *d, int stream, unsigned flags)
+{
+    CodedStream *s = &d->streams[stream];
+    const int ret = decoder_open(&s->decoder, s->parameters, s->time_base, flags & STREAM_ALL_LAYERS,
+                                 d->host->threads);
+
+    s->last_pts = s->resume_pts = AV_NOPTS_VALUE;
+    if (ret == AVERROR_DECODER_NOT_FOUND)
+        return host_fail(d->host, ret, REMEDY_NONE, "This build cannot decode the %s video of '%s'. %s",
+                         avcodec_get_name(s->parameters->codec_id), d->name, s->parameters->codec_id == AV_CODEC_ID_AV1 ?
+                         "Configure it with --enable-libdav1d." : "Convert it with a program that can.");
+    if (ret < 0)
+        return host_fail(d->host, ret, REMEDY_NONE, "Cannot decode the %s video of '%s': %s.",
+                         avcodec_get_name(s->parameters->codec_id), d->name, av_err2str(ret));
+    return flags & STREAM_TRACK_DAMAGE && !(s->damage = damage_alloc(s->decoder)) ? AVERROR(ENOMEM) : 0;
+}
+
+void stream_decoder_note_damage(StreamDecoder *d)
+{
+    if (!d->damaged)
+        host_log(d->host, AV_LOG_WARNING, REMEDY_NONE, "'%s' is damaged or cut short; using what can be decoded.",
+                 d->name);
+    d->damaged = 1;
+}
+
+/* Of a decoder's errors, only a lack of memory is fatal. */
+static int tolerate(StreamDecoder *d, int ret)
+{
+    if (ret == AVERROR(ENOMEM))
+        return ret;
+    if (ret < 0)
+        stream_decoder_note_damage(d);
+    return 0;
+}
+
+int stream_decoder_put(StreamDecoder *d, const AVPacket *packet)
+{
+    CodedStream *s = &d->streams[packet->stream_index];
+
+    if (!s->decoder || !packet->size)
+        return 0;
+    s->last_queued = ++d->nb_ever_queued;
+    d->nb_queued++;
+    d->queued_bytes += packet->size;
+    return packet_queue_push(&s->packets, packet);
+}
+
+int stream_decoder_is_full(const StreamDecoder *d)
+{
+    return d->nb_queued >= MAX_QUEUED_PACKETS || d->queued_bytes >= MAX_QUEUED_BYTES;
+}
+
+int stream_decoder_peek(StreamDecoder *d, int stream, int place, const AVPacket **packet)
+{
+    int ret = 0;
+
+    while (!(*packet = packet_queue_peek(&d->streams[stream].packets, place)) && ret >= 0 && !d->ended &&
+           !stream_decoder_is_full(d))
+        ret = d->read(d->opaque);
+    return ret;
+}
+
+/* Pictures that are shown before the keyframe of a skip have been counted with it. */
+int stream_decoder_counts(const CodedStream *s, const AVPacket *packet)
+{
+    return !(packet->flags & AV_PKT_FLAG_DISCARD) && packet->pts >= s->resume_pts;
+}
+
+static AVPacket *take_packet(StreamDecoder *d, CodedStream *s)
+{
+    AVPacket *packet = packet_queue_pop(&s->packets);
+
+    if (packet) {
+        d->nb_queued--;
+        d->queued_bytes -= packet->size;
+        s->nb_taken     += stream_decoder_counts(s, packet);
+    }
+    return packet;
+}
+
+static void drop_packet(StreamDecoder *d, CodedStream *s)
+{
+    AVPacket *packet = take_packet(d, s);
+
+    av_packet_free(&packet);
+}
+
+void stream_decoder_restart(StreamDecoder *d, int stream)
+{
+    CodedStream *s = &d->streams[stream];
+
+    while (packet_queue_peek(&s->packets, 0))
+        drop_packet(d, s);
+    if (s->in_use)
+        avcodec_flush_buffers(s->decoder);
+    s->in_use   = 0;
+    s->last_pts = AV_NOPTS_VALUE;
+}
+
+void stream_decoder_close(StreamDecoder *d, int stream)
+{
+    CodedStream *s = &d->streams[stream];
+
+    s->in_use = 0;
+    stream_decoder_restart(d, stream);
+    avcodec_free_context(&s->decoder);
+    damage_free(&s->damage);
+    packet_queue_free(&s->packets);
+}
+
+void stream_decoder_uninit(StreamDecoder *d)
+{
+    for (int i = 0; i < d->nb_streams; i++)
+        stream_decoder_close(d, i);
+    d->nb_streams = 0;
+    av_freep(&d->streams);
+}
+
+int stream_decoder_find_key(StreamDecoder *d, int stream, const AVPacket **key)
+{
+    int ret;
+
+    while ((ret = stream_decoder_peek(d, stream, 0, key)) >= 0 && *key && !((*key)->flags & AV_PKT_FLAG_KEY))
+        drop_packet(d, &d->streams[stream]);
+    return ret;
+}
+
+/* Send the next packet, or else start draining. */
+static int feed_decoder(StreamDecoder *d, int stream)
+{
+    CodedStream *s = &d->streams[stream];
+    const AVPacket *next;
+    AVPacket *packet;
+    int ret = stream_decoder_peek(d, stream, 0, &next);
+
+    if (ret < 0)
+        return ret;
+    if (!next && !s->in_use)
+        return d->ended ? AVERROR_EOF : AVERROR(EAGAIN);
+    /* If a gap begins here, get out the pictures that the decoder holds back.
+     * If it is just ending, more packets will follow. */
+    if (!next && !d->ended && d->nb_ever_queued - s->last_queued < d->nb_queued / 2)
+        return AVERROR(EAGAIN);
+
+    packet    = take_packet(d, s);
+    s->in_use = !!packet;
+    ret       = avcodec_send_packet(s->decoder, packet);
+    av_packet_free(&packet);
+    return tolerate(d, ret);
+}
+
+/* As decoder_receive(), with a timestamp if there is any to be had. */
+static int receive_timed(CodedStream *s, AVFrame *frame)
+{
+    const int ret = decoder_receive(s->decoder, frame);
+
+    /* After one wrong timestamp the best effort is the dts, which need not match those of other tracks. */
+    if (ret >= 0 && (!s->damage || frame->pts == AV_NOPTS_VALUE))
+        frame->pts = frame->best_effort_timestamp;
+    return ret;
+}
+
+static int receive_tracked(CodedStream *s, AVFrame *frame)
+{
+    int ret = 0;
+
+    while (!damage_get(s->damage, frame, ret == AVERROR_EOF)) {
+        if (ret < 0)
+            return ret;
+        if ((ret = receive_timed(s, frame)) >= 0) {
+            ret = damage_put(s->damage, frame);
+            av_frame_unref(frame);
+        }
+    }
+    return 0;
+}
+
+static int receive(CodedStream *s, AVFrame *frame)
+{
+    int ret;
+
+    while ((ret = s->damage ? receive_tracked(s, frame) : receive_timed(s, frame)) >= 0 && frame->pts < s->resume_pts)
+        av_frame_unref(frame);
+    if (ret >= 0) {
+        s->nb_given += frame->pts != s->last_pts || frame->pts == AV_NOPTS_VALUE ||
+                       !av_frame_get_side_data(frame, AV_FRAME_DATA_VIEW_ID);
+        s->last_pts  = frame->pts;
+    }
+    return ret;
+}
+
+/* In lowest terms, or 0/1 if it is not valid. */
+static AVRational clean_aspect(AVRational aspect)
+{
+    av_reduce(&aspect.num, &aspect.den, aspect.num, aspect.den, INT_MAX);
+    return aspect.num > 0 && aspect.den > 0 ? aspect : av_make_q(0, 1);
+}
+
+static void complete_frame(StreamDecoder *d, CodedStream *s, AVFrame *frame)
+{
+    const AVRational aspect = clean_aspect(s->sample_aspect_ratio);
+
+    if (frame->decode_error_flags || frame->flags & AV_FRAME_FLAG_CORRUPT)
+        stream_decoder_note_damage(d);
+    if (frame->pts == AV_NOPTS_VALUE)
+        frame->pts = s->next_pts;
+    if (frame->duration <= 0)
+        frame->duration = FFMAX(av_rescale_q(1, av_inv_q(s->frame_rate), frame->time_base), 1);
+    s->next_pts = av_sat_add64(frame->pts, frame->duration);
+    s->coded_aspect            = clean_aspect(frame->sample_aspect_ratio);
+    frame->sample_aspect_ratio = aspect.num ? aspect : s->coded_aspect;
+}
+
+int stream_decoder_get(StreamDecoder *d, int stream, AVFrame *frame)
+{
+    CodedStream *s = &d->streams[stream];
+    int ret;
+
+    while ((ret = receive(s, frame)) < 0) {
+        if (ret == AVERROR_EOF)
+            avcodec_flush_buffers(s->decoder);
+        ret = ret == AVERROR_EOF || ret == AVERROR(EAGAIN) ? feed_decoder(d, stream) : tolerate(d, ret);
+        if (ret < 0)
+            return ret;
+    }
+    s->resume_pts = AV_NOPTS_VALUE;
+    complete_frame(d, s, frame);
+    return 0;
+}
+
+/* Throw away what the decoder holds, but count it. */
+static int drain_decoder(StreamDecoder *d, CodedStream *s)
+{
+    AVFrame *frame;
+    int ret = 0;
+
+    if (!s->in_use)
+        return 0;
+    if (!(frame = av_frame_alloc()))
+        return AVERROR(ENOMEM);
+    for (int sent = 0; ret >= 0 && (ret = receive(s, frame)) != AVERROR_EOF;) {
+        av_frame_unref(frame);
+        ret = ret != AVERROR(EAGAIN) ? tolerate(d, ret) :
+              sent++ ? AVERROR_BUG : tolerate(d, avcodec_send_packet(s->decoder, NULL));
+    }
+    av_frame_free(&frame);
+    avcodec_flush_buffers(s->decoder);
+    s->in_use   = 0;
+    s->nb_taken = s->nb_given;
+    return ret == AVERROR_EOF ? 0 : ret;
+}
+
+int stream_decoder_skip_to(StreamDecoder *d, int stream, const AVPacket *key, int nb_leading)
+{
+    CodedStream *s = &d->streams[stream];
+    const int ret = drain_decoder(d, s);
+
+    if (ret < 0)
+        return ret;
+    while (packet_queue_peek(&s->packets, 0) != key)
+        drop_packet(d, s);
+    s->nb_taken  += nb_leading;
+    s->nb_given   = s->nb_taken;
+    s->resume_pts = key->pts;
+    return 0;
+}

@@ -1,0 +1,414 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+#include <stdio.h>
+#include <string.h>
+
+#include "libavfilter/avfilter.h"
+#include "libavfilter/buffersink.h"
+#include "libavfilter/buffersrc.h"
+#include "libavutil/avassert.h"
+#include "libavutil/avstring.h"
+#include "libavutil/mem.h"
+
+#include "filtergraph.h"
+#include "queue.h"
+#include "worker.h"
+
+#define MAX_PORTS 32
+#define LAG       3 ///< frames of each input by which the results of a threaded graph come late
+
+/** An input or an output. */
+typedef struct Port {
+    Graph *graph;
+    char label[32];
+    AVFilterContext *filter;
+    int ended;
+    int exhausted;    ///< an output has given its end, which may not have been passed on yet
+
+    FrameQueue early; ///< input that came before the graph was configured
+    Shape shape;
+
+    Outlet outlet;
+} Port;
+
+typedef struct Ports {
+    Port port[MAX_PORTS];
+    int count;
+} Ports;
+
+/** One frame into the filters, and what comes out for it. */
+typedef struct Task {
+    Port *input;
+    AVFrame *frame;    ///< NULL for the end
+    FrameQueue output; ///< AVFrame.opaque is the Port, and an empty frame its end
+    int error;
+} Task;
+
+struct Graph {
+    const Host *host;
+    AVBPrint text;
+    AVRational frame_rate;
+    AVFilterGraph *filters;
+    AVFrame *frame;
+    Ports inputs, outputs;
+    int draining;
+
+    int threaded;
+    Worker *worker; ///< once there is one, only its thread touches the filters, and the error
+    int error;
+};
+
+Graph *graph_alloc(const Host *host, AVRational frame_rate)
+{
+    Graph *g = av_mallocz(sizeof(*g));
+
+    if (!g)
+        return NULL;
+    av_bprint_init(&g->text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    g->host       = host;
+    g->frame_rate = frame_rate;
+    if (!(g->frame = av_frame_alloc()))
+        graph_free(&g);
+    return g;
+}
+
+static void task_free(Task *task)
+{
+    av_frame_free(&task->frame);
+    frame_queue_free(&task->output);
+    av_free(task);
+}
+
+void graph_free(Graph **graph)
+{
+    Graph *g = *graph;
+    Task *task;
+
+    if (!g)
+        return;
+    while (g->worker && (task = worker_take(g->worker, 0)))
+        task_free(task);
+    worker_free(&g->worker);
+    for (int i = 0; i < g->inputs.count; i++)
+        frame_queue_free(&g->inputs.port[i].early);
+    avfilter_graph_free(&g->filters);
+    av_frame_free(&g->frame);
+    av_bprint_finalize(&g->text, NULL);
+    av_freep(graph);
+}
+
+void graph_use_thread(Graph *g)
+{
+    g->threaded = host_cpu_count(g->host) > 1;
+}
+
+AVBPrint *graph_text(Graph *g)
+{
+    return &g->text;
+}
+
+int graph_finish_text(AVBPrint *text, char **result)
+{
+    const int complete = av_bprint_is_complete(text), ret = av_bprint_finalize(text, complete ? result : NULL);
+
+    return complete ? ret : AVERROR(ENOMEM);
+}
+
+void graph_append_option(AVBPrint *text, const char *key, const char *value)
+{
+    av_bprintf(text, ":%s=", key);
+    /* The graph's parser takes off one level of escapes, the filter's another. */
+    for (; *value; value++) {
+        if (strchr("\\':=[],; \t\r\n", *value))
+            av_bprint_chars(text, '\\', 3);
+        av_bprint_chars(text, *value, 1);
+    }
+}
+
+int graph_options_text(char **result, const AVDictionary *options)
+{
+    AVBPrint text;
+
+    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    for (const AVDictionaryEntry *e = NULL; (e = av_dict_iterate(options, e));)
+        graph_append_option(&text, e->key, e->value);
+    return graph_finish_text(&text, result);
+}
+
+static Port *find_port(Graph *g, Ports *ports, const char *label)
+{
+    Port *port;
+
+    for (int i = 0; i < ports->count; i++)
+        if (!strcmp(ports->port[i].label, label))
+            return &ports->port[i];
+
+    av_assert0(ports->count < MAX_PORTS && !(g->filters && ports == &g->inputs));
+    port = &ports->port[ports->count++];
+    port->graph = g;
+    av_strlcpy(port->label, label, sizeof(port->label));
+    return port;
+}
+
+static Port *numbered_port(Graph *g, Ports *ports, const char *name, int index)
+{
+    char label[sizeof(ports->port->label)];
+
+    snprintf(label, sizeof(label), "%s%d", name, index);
+    return find_port(g, ports, label);
+}
+
+static int add_source(Graph *g, const AVFilterInOut *end)
+{
+    Port *port = find_port(g, &g->inputs, end->name);
+    const AVFrame *f = frame_queue_peek(&port->early, 0);
+    char args[256];
+    int ret;
+
+    snprintf(args, sizeof(args),
+             "video_size=%dx%d:pix_fmt=%d:time_base=%d/%d:pixel_aspect=%d/%d:"
+             "frame_rate=%d/%d:colorspace=%d:range=%d",
+             f->width, f->height, f->format, f->time_base.num, f->time_base.den,
+             f->sample_aspect_ratio.num, FFMAX(f->sample_aspect_ratio.den, 1),
+             g->frame_rate.num, g->frame_rate.den, f->colorspace, f->color_range);
+    port->shape = shape_of(f);
+    ret = avfilter_graph_create_filter(&port->filter, avfilter_get_by_name("buffer"),
+                                       port->label, args, NULL, g->filters);
+    return ret < 0 ? ret : avfilter_link(port->filter, 0, end->filter_ctx, end->pad_idx);
+}
+
+static int add_sink(Graph *g, const AVFilterInOut *end)
+{
+    Port *port = find_port(g, &g->outputs, end->name);
+    int ret = avfilter_graph_create_filter(&port->filter, avfilter_get_by_name("buffersink"),
+                                           port->label, NULL, NULL, g->filters);
+
+    return ret < 0 ? ret : avfilter_link(end->filter_ctx, end->pad_idx, port->filter, 0);
+}
+
+static int link_ports(Graph *g, const Ports *ports, const AVFilterInOut *ends,
+                      int (*add)(Graph *, const AVFilterInOut *))
+{
+    int ret = 0;
+
+    for (; ends && ret >= 0; ends = ends->next)
+        ret = ends->name ? add(g, ends) : AVERROR_BUG;
+    for (int i = 0; i < ports->count && ret >= 0; i++)
+        if (!ports->port[i].filter)
+            ret = AVERROR_BUG;
+    return ret;
+}
+
+static int configure(Graph *g)
+{
+    AVFilterInOut *inputs = NULL, *outputs = NULL;
+    int ret;
+
+    if (!av_bprint_is_complete(&g->text) || !(g->filters = avfilter_graph_alloc()))
+        return AVERROR(ENOMEM);
+    /* Other graphs and the encoders run beside one that has a thread of its own. */
+    g->filters->nb_threads = g->threaded ? host_cpu_count(g->host) / 2 : g->host->threads;
+    av_log(g->host->log_ctx, g->host->is_trial ? AV_LOG_DEBUG : AV_LOG_VERBOSE, "Graph: %s\n", g->text.str);
+
+    if ((ret = avfilter_graph_parse2(g->filters, g->text.str, &inputs, &outputs)) >= 0 &&
+        (ret = link_ports(g, &g->inputs,  inputs,  add_source)) >= 0 &&
+        (ret = link_ports(g, &g->outputs, outputs, add_sink))   >= 0)
+        ret = avfilter_graph_config(g->filters, NULL);
+    avfilter_inout_free(&inputs);
+    avfilter_inout_free(&outputs);
+    return ret < 0 ? host_fail(g->host, ret, REMEDY_NONE, "Cannot set up the filters: %s.", av_err2str(ret)) : 0;
+}
+
+static int pass_on(const Graph *g, Port *port, const AVFrame *frame)
+{
+    port->ended = !frame;
+    return !frame && g->draining ? 0 : outlet_put(&port->outlet, frame);
+}
+
+static int keep(Task *task, Port *port, AVFrame *frame)
+{
+    frame->opaque = port;
+    return frame_queue_move(&task->output, frame);
+}
+
+/* Returns 1 if the output gave a frame or its end, 0 if it has nothing. Without a task they are passed on at once. */
+static int pull(Graph *g, Port *port, Task *task)
+{
+    int ret = port->exhausted ? AVERROR(EAGAIN) : av_buffersink_get_frame(port->filter, g->frame);
+
+    if (ret == AVERROR(EAGAIN))
+        return 0;
+    if (ret < 0 && ret != AVERROR_EOF)
+        return ret;
+    port->exhausted     = ret < 0;
+    g->frame->time_base = av_buffersink_get_time_base(port->filter);
+    ret = task ? keep(task, port, g->frame) : pass_on(g, port, port->exhausted ? NULL : g->frame);
+    av_frame_unref(g->frame);
+    return ret < 0 ? ret : 1;
+}
+
+/* The outputs take turns, so that none runs ahead and fills a queue further on. */
+static int run(Graph *g, Task *task)
+{
+    for (int busy = 1; busy;) {
+        busy = 0;
+        for (int i = 0; i < g->outputs.count; i++) {
+            int ret = pull(g, &g->outputs.port[i], task);
+            if (ret < 0)
+                return ret;
+            busy |= ret;
+        }
+    }
+    return 0;
+}
+
+static int check_shape(const Port *port, const AVFrame *frame)
+{
+    if (frame && !has_shape(frame, port->shape))
+        return host_fail(port->graph->host, AVERROR_INPUT_CHANGED, REMEDY_INPUT_CHANGED,
+                         "The size or pixel format of an input changes at %.3f s.", frame_time(frame) / 1e6);
+    return 0;
+}
+
+static int feed(Port *port, const AVFrame *frame)
+{
+    int ret = check_shape(port, frame);
+
+    if (ret >= 0)
+        ret = av_buffersrc_write_frame(port->filter, frame);
+    return ret == AVERROR_EOF ? 0 : ret;
+}
+
+static void run_task(void *opaque, void *arg)
+{
+    Graph *g = opaque;
+    Task *task = arg;
+
+    if (g->error >= 0 && (g->error = feed(task->input, task->frame)) >= 0)
+        g->error = run(g, task);
+    task->error = g->error;
+    av_frame_free(&task->frame);
+}
+
+static int finish_task(const Graph *g, Task *task)
+{
+    AVFrame *frame;
+    int ret = task->error;
+
+    while (ret >= 0 && (frame = frame_queue_pop(&task->output))) {
+        Port *port = frame->opaque;
+
+        frame->opaque = NULL;
+        ret = pass_on(g, port, frame->buf[0] ? frame : NULL);
+        av_frame_free(&frame);
+    }
+    task_free(task);
+    return ret;
+}
+
+/* Results are taken a fixed number of frames later, so their order does not depend on the timing. */
+static int hand_over(Graph *g, Port *port, const AVFrame *frame)
+{
+    int ret = g->worker ? 0 : worker_alloc(&g->worker, run_task, g);
+    Task *task = av_mallocz(sizeof(*task));
+
+    if (ret < 0 || !task || (frame && !(task->frame = av_frame_clone(frame)))) {
+        av_free(task);
+        return ret < 0 ? ret : AVERROR(ENOMEM);
+    }
+    task->input = port;
+    worker_give(g->worker, task);
+    while (ret >= 0 && (task = worker_take(g->worker, frame ? FFMIN(LAG * g->inputs.count, MAX_TASKS - 1) : 0)))
+        ret = finish_task(g, task);
+    return ret;
+}
+
+static int start(Graph *g)
+{
+    int ret;
+
+    for (int i = 0; i < g->inputs.count; i++)
+        if (!frame_queue_peek(&g->inputs.port[i].early, 0))
+            return 0;
+    if ((ret = configure(g)) < 0)
+        return ret;
+
+    for (int i = 0; i < g->inputs.count; i++) {
+        Port *port = &g->inputs.port[i];
+        AVFrame *frame;
+
+        while (ret >= 0 && (frame = frame_queue_pop(&port->early))) {
+            ret = feed(port, frame);
+            av_frame_free(&frame);
+        }
+        if (ret < 0 || (port->ended && (ret = feed(port, NULL)) < 0))
+            return ret;
+    }
+    return run(g, NULL);
+}
+
+static int put(void *opaque, const AVFrame *frame)
+{
+    Port *port = opaque;
+    Graph *g = port->graph;
+    int ret;
+
+    if (port->ended || graph_ended(g))
+        return 0;
+    port->ended = !frame;
+
+    if (g->filters && g->threaded)
+        return hand_over(g, port, frame);
+    if (g->filters)
+        return (ret = feed(port, frame)) < 0 ? ret : run(g, NULL);
+    if (frame)
+        return (ret = frame_queue_push(&port->early, frame)) < 0 ? ret : start(g);
+    if (!frame_queue_peek(&port->early, 0))
+        return host_fail(g->host, AVERROR_INVALIDDATA, REMEDY_NONE,
+                         "No pictures reached the filters; check that the inputs overlap in time.");
+    return 0;
+}
+
+Pad graph_input(Graph *g, const char *name, int index)
+{
+    return (Pad){ put, numbered_port(g, &g->inputs, name, index) };
+}
+
+Outlet *graph_output(Graph *g, const char *name, int index)
+{
+    return &numbered_port(g, &g->outputs, name, index)->outlet;
+}
+
+void graph_read(Graph *g, Outlet *from, const char *name, int index)
+{
+    av_bprintf(&g->text, "[%s%d]", name, index);
+    outlet_connect(from, graph_input(g, name, index));
+}
+
+Outlet *graph_write(Graph *g, const char *name, int index)
+{
+    av_bprintf(&g->text, "[%s%d]", name, index);
+    return graph_output(g, name, index);
+}
+
+int graph_drain(Graph *g)
+{
+    int ret = 0;
+
+    g->draining = 1;
+    for (int i = 0; i < g->inputs.count && ret >= 0; i++)
+        ret = put(&g->inputs.port[i], NULL);
+    return ret;
+}
+
+int graph_ended(const Graph *g)
+{
+    for (int i = 0; i < g->outputs.count; i++)
+        if (!g->outputs.port[i].ended)
+            return 0;
+    return !!g->filters;
+}

@@ -1,0 +1,72 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+#include "libavutil/mvd_rules.h"
+
+#include "instants.h"
+
+Pad instant_queue_pad(InstantQueue *q, int index)
+{
+    q->awaited |= 1 << index;
+    return frame_queue_pad(&q->pictures[index]);
+}
+
+int instant_queue_holds(const InstantQueue *q, int count)
+{
+    int any = 0;
+
+    for (int i = 0; i < MAX_RIG; i++) {
+        const int has = !!frame_queue_peek(&q->pictures[i], count - 1);
+
+        if (!has && q->awaited >> i & 1)
+            return 0;
+        any |= has;
+    }
+    return any;
+}
+
+int64_t instant_queue_pop(InstantQueue *q, AVFrame *const pictures[MAX_RIG])
+{
+    int64_t time = INT64_MAX;
+    AVFrame *frame;
+
+    if (!instant_queue_holds(q, 1))
+        return AV_NOPTS_VALUE;
+    for (int i = 0; i < MAX_RIG; i++)
+        if ((frame = frame_queue_peek(&q->pictures[i], 0)))
+            time = FFMIN(time, frame_time(frame));
+    for (int i = 0; i < MAX_RIG; i++) {
+        if (pictures[i])
+            av_frame_unref(pictures[i]);
+        if (!(frame = frame_queue_peek(&q->pictures[i], 0)) || ff_mvd_time_distance(frame_time(frame), time) > MVD_SAME_TIME)
+            continue;
+        frame = frame_queue_pop(&q->pictures[i]);
+        if (pictures[i])
+            av_frame_move_ref(pictures[i], frame);
+        av_frame_free(&frame);
+    }
+    return FFMAX(time, AV_NOPTS_VALUE + 1);
+}
+
+int instant_alloc(AVFrame *pictures[MAX_RIG])
+{
+    for (int i = 0; i < MAX_RIG; i++)
+        if (!(pictures[i] = av_frame_alloc()))
+            return AVERROR(ENOMEM);
+    return 0;
+}
+
+void instant_free(AVFrame *pictures[MAX_RIG])
+{
+    for (int i = 0; i < MAX_RIG; i++)
+        av_frame_free(&pictures[i]);
+}
+
+void instant_queue_free(InstantQueue *q)
+{
+    for (int i = 0; i < MAX_RIG; i++)
+        frame_queue_free(&q->pictures[i]);
+}

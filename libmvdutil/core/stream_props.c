@@ -1,0 +1,172 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "libavutil/intreadwrite.h"
+#include "libavutil/mvd_rules.h"
+#include "libavutil/pixdesc.h"
+
+#include "stream_props.h"
+
+/* Returns whether the picture has it. */
+static int read_side_data(void *to, size_t size, const AVFrame *frame, enum AVFrameSideDataType type)
+{
+    const AVFrameSideData *sd = av_frame_get_side_data(frame, type);
+
+    if (sd && sd->size >= size)
+        memcpy(to, sd->data, size);
+    return sd && sd->size >= size;
+}
+
+static const AVPacketSideData *container_data(const AVCodecParameters *par, enum AVPacketSideDataType type)
+{
+    return !par ? NULL : av_packet_side_data_get(par->coded_side_data, par->nb_coded_side_data, type);
+}
+
+/* The container and the bitstream may each know a part. */
+static void merge_stereo(StreamProps *p, const AVStereo3D *from)
+{
+    if (p->packing == AV_STEREO3D_2D && from->type != AV_STEREO3D_UNSPEC) {
+        p->packing  = from->type;
+        p->inverted = !!(from->flags & AV_STEREO3D_FLAG_INVERT);
+    }
+    stereo_camera_read(&p->camera, from);
+}
+
+static void read_crop(StreamProps *p, const AVCodecParameters *par, const AVFrame *frame)
+{
+    const AVPacketSideData *sd = container_data(par, AV_PKT_DATA_FRAME_CROPPING);
+    uint64_t crop[4];
+
+    if (!sd || sd->size < 16)
+        return;
+    for (int i = 0; i < 4; i++)
+        crop[i] = AV_RL32(sd->data + 4 * i);
+    if (crop[0] + crop[1] < (unsigned)frame->height && crop[2] + crop[3] < (unsigned)frame->width) {
+        p->crop_top    = crop[0];
+        p->crop_bottom = crop[1];
+        p->crop_left   = crop[2];
+        p->crop_right  = crop[3];
+    }
+}
+
+/* Only the order of display matters, since the fields are coded anew. */
+static enum AVFieldOrder read_field_order(const AVCodecParameters *par, const AVFrame *frame)
+{
+    if (frame->flags & AV_FRAME_FLAG_INTERLACED)
+        return frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST ? AV_FIELD_TT : AV_FIELD_BB;
+    if (!par || par->field_order <= AV_FIELD_PROGRESSIVE)
+        return AV_FIELD_PROGRESSIVE;
+    return par->field_order == AV_FIELD_TT || par->field_order == AV_FIELD_TB ? AV_FIELD_TT : AV_FIELD_BB;
+}
+
+static const char *read_dynamic_hdr(const AVCodecParameters *par, const AVFrame *frame)
+{
+    if (container_data(par, AV_PKT_DATA_DOVI_CONF) || av_frame_get_side_data(frame, AV_FRAME_DATA_DOVI_RPU_BUFFER) ||
+        av_frame_get_side_data(frame, AV_FRAME_DATA_DOVI_METADATA))
+        return "Dolby Vision";
+    if (av_frame_get_side_data(frame, AV_FRAME_DATA_DYNAMIC_HDR_PLUS))
+        return "HDR10+";
+    return av_frame_get_side_data(frame, AV_FRAME_DATA_DYNAMIC_HDR_VIVID) ? "HDR Vivid" : NULL;
+}
+
+StreamProps stream_props_read(const AVCodecParameters *par, const AVFrame *frame)
+{
+    const AVPacketSideData *stereo = container_data(par, AV_PKT_DATA_STEREO3D);
+    StreamProps p = {
+        .range       = frame->color_range,
+        .matrix      = frame->colorspace,
+        .aspect      = frame->sample_aspect_ratio,
+        .primaries   = frame->color_primaries,
+        .transfer    = frame->color_trc,
+        .dynamic_hdr = read_dynamic_hdr(par, frame),
+        .field_order = read_field_order(par, frame),
+    };
+
+    p.has_mastering  = read_side_data(&p.mastering,  sizeof(p.mastering),  frame, AV_FRAME_DATA_MASTERING_DISPLAY_METADATA);
+    p.has_light      = read_side_data(&p.light,      sizeof(p.light),      frame, AV_FRAME_DATA_CONTENT_LIGHT_LEVEL);
+    p.has_ambient    = read_side_data(&p.ambient,    sizeof(p.ambient),    frame, AV_FRAME_DATA_AMBIENT_VIEWING_ENVIRONMENT);
+    p.has_projection = read_side_data(&p.projection, sizeof(p.projection), frame, AV_FRAME_DATA_SPHERICAL);
+    p.is_turned      = read_side_data(p.turn,        sizeof(p.turn),       frame, AV_FRAME_DATA_DISPLAYMATRIX) &&
+                       (p.turn[0] < 0 || p.turn[4] < 0 || p.turn[1]);
+    read_crop(&p, par, frame);
+    if (stereo)
+        merge_stereo(&p, (const AVStereo3D *)stereo->data);
+    for (int i = 0; i < frame->nb_side_data; i++)
+        if (frame->side_data[i]->type == AV_FRAME_DATA_STEREO3D)
+            merge_stereo(&p, (const AVStereo3D *)frame->side_data[i]->data);
+    return p;
+}
+
+int stream_props_sideways(const StreamProps *p)
+{
+    return p->is_turned && llabs(p->turn[1]) > llabs(p->turn[0]);
+}
+
+StreamProps stream_props_for(StreamProps p, enum StreamRole role)
+{
+    p.packing  = role == ROLE_SBS ? AV_STEREO3D_SIDEBYSIDE : role == ROLE_TAB ? AV_STEREO3D_TOPBOTTOM : AV_STEREO3D_2D;
+    p.inverted = 0;
+    p.is_depth = role == ROLE_DEPTH;
+    /* A player would turn the whole picture, and with it the way in which the views are packed. */
+    p.is_turned &= role == ROLE_VIEW || role == ROLE_EYE || role == ROLE_DEPTH;
+    /* Only spatial video says that it is flat; other video is so without a mark. */
+    if (role == ROLE_QUILT || role == ROLE_DEPTH || (role != ROLE_EYE && p.projection.projection == AV_SPHERICAL_RECTILINEAR))
+        p.has_projection = 0;
+    if (role == ROLE_QUILT || role == ROLE_DEPTH)
+        p.field_order = AV_FIELD_PROGRESSIVE;
+    return p;
+}
+
+static int write_side_data(AVFrame *frame, enum AVFrameSideDataType type, int has, const void *data, size_t size)
+{
+    AVFrameSideData *sd;
+
+    av_frame_remove_side_data(frame, type);
+    if (!has)
+        return 0;
+    if (!(sd = av_frame_new_side_data(frame, type, size)))
+        return AVERROR(ENOMEM);
+    memcpy(sd->data, data, size);
+    return 0;
+}
+
+int stream_props_write(const StreamProps *p, AVFrame *frame)
+{
+    static const enum AVFrameSideDataType untrue[] = {
+        AV_FRAME_DATA_DOVI_RPU_BUFFER, AV_FRAME_DATA_DOVI_METADATA, AV_FRAME_DATA_DYNAMIC_HDR_PLUS,
+        AV_FRAME_DATA_DYNAMIC_HDR_VIVID, AV_FRAME_DATA_STEREO3D,
+    };
+    AVStereo3D *stereo;
+    int ret;
+
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(untrue); i++)
+        av_frame_remove_side_data(frame, untrue[i]);
+    frame->color_primaries = p->primaries;
+    frame->color_trc       = p->transfer;
+    frame->flags &= ~(AV_FRAME_FLAG_INTERLACED | AV_FRAME_FLAG_TOP_FIELD_FIRST);
+    if (stream_props_interlaced(p))
+        frame->flags |= AV_FRAME_FLAG_INTERLACED | (p->field_order == AV_FIELD_TT ? AV_FRAME_FLAG_TOP_FIELD_FIRST : 0);
+    if ((ret = write_side_data(frame, AV_FRAME_DATA_MASTERING_DISPLAY_METADATA, p->has_mastering,
+                               &p->mastering, sizeof(p->mastering))) < 0 ||
+        (ret = write_side_data(frame, AV_FRAME_DATA_CONTENT_LIGHT_LEVEL, p->has_light, &p->light, sizeof(p->light))) < 0 ||
+        (ret = write_side_data(frame, AV_FRAME_DATA_AMBIENT_VIEWING_ENVIRONMENT, p->has_ambient,
+                               &p->ambient, sizeof(p->ambient))) < 0 ||
+        (ret = write_side_data(frame, AV_FRAME_DATA_SPHERICAL, p->has_projection,
+                               &p->projection, sizeof(p->projection))) < 0 ||
+        (ret = write_side_data(frame, AV_FRAME_DATA_DISPLAYMATRIX, p->is_turned, p->turn, sizeof(p->turn))) < 0)
+        return ret;
+    if (p->is_depth)
+        ff_mvd_strip_view_properties(frame);
+    if (p->packing == AV_STEREO3D_2D)
+        return 0;
+    if (!(stereo = av_stereo3d_create_side_data(frame)))
+        return AVERROR(ENOMEM);
+    stereo->type = p->packing;
+    return 0;
+}

@@ -1,0 +1,61 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/**
+ * @file
+ * A video encoder that opens on its first frame
+ */
+
+#ifndef LIBMVDUTIL_CORE_VIDEO_ENCODER_H
+#define LIBMVDUTIL_CORE_VIDEO_ENCODER_H
+
+#include "libavutil/mvd.h"
+
+#include "host.h"
+#include "pads.h"
+#include "stream_props.h"
+
+/** Set the fields of the first group and leave the rest zero. */
+typedef struct Encoder {
+    const Host *host;
+    const AVCodec *codec;
+    /**
+     * Owned. It is an error if the codec does not know one. x264-params and
+     * x265-params are added to, so they must end in a colon.
+     */
+    AVDictionary *options;
+    AVRational frame_rate;
+    int global_header;
+    int constant_rate;     ///< count time in frames, for a container that stores no timestamps
+    /** If set, a frame without regions of interest gets one, with the quantiser offset of its view. */
+    int regions;
+    double view_offset[AV_MVD_MAX_VIEWS];
+    /** If set, frames come in pairs, left first, and each pair becomes one packet of MV-HEVC. frame_rate counts both. */
+    int multiview;
+    /** For its role; written on every picture. */
+    StreamProps props;
+    /** A packet's opaque_ref holds the AVMVDInfo of its pictures, if they had any, as AV_PKT_DATA_MVD_INFO would. */
+    PacketOutlet outlet;
+
+    AVCodecContext *context;
+    AVPacket *packet;
+    AVFrame *left;         ///< waits for its right eye
+    int64_t last_pts, nb_packets;
+} Encoder;
+
+/** @return the AVMVDInfo that follows another among the size bytes at data, or NULL */
+AVMVDInfo *encoder_next_info(uint8_t *data, size_t size, const AVMVDInfo *info);
+
+/** Refuse a preset or a tuning, either of which may be NULL, that an encoder does not know. */
+int encoder_check_names(const Host *host, const AVCodec *codec, const char *preset, const char *tune);
+
+/** Add to the quantiser of a frame. Any regions of interest that it has must cover it. */
+int encoder_add_offset(AVFrame *frame, double offset);
+
+Pad  encoder_pad(Encoder *encoder);
+void encoder_uninit(Encoder *encoder);
+
+#endif /* LIBMVDUTIL_CORE_VIDEO_ENCODER_H */
