@@ -1,10 +1,11 @@
 #!/bin/sh
 # Build the libFuzzer targets with ASan and UBSan in $BUILD/fuzz, and run each for TIME seconds.
-# Usage: fuzz.sh [cameras] [filters] [sei] [stats]
+# Usage: fuzz.sh [TARGET...]
 set -eu
 . build-aux/common.sh
 
 : "${TIME:=600}"
+ALL="cameras filters headers options sei stats"
 main=$BUILD
 export BUILD="$main/fuzz"
 
@@ -15,18 +16,33 @@ have ccache && compiler="ccache clang" || compiler=clang
         --extra-cflags="-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all" \
         --extra-ldflags=-fsanitize=fuzzer-no-link,address,undefined --libfuzzer=-fsanitize=fuzzer --assert-level=2 \
         --disable-all --disable-autodetect --disable-libx264 --disable-libx265 --disable-libdav1d --disable-libxml2 \
-        --enable-avcodec --enable-avfilter --enable-swscale \
+        --enable-avcodec --enable-avfilter --enable-avformat --enable-swscale --enable-mvd --enable-ffmvd \
         --enable-bsf=mvd_metadata --enable-filter="$(BUILD=$main our_filters | paste -sd, -)"
 build-aux/overlay.sh
 make -s -C "$BUILD/obj" -j"$(getconf _NPROCESSORS_ONLN)" mvd-fuzzers >"$BUILD/make.log" 2>&1 ||
     die "the fuzz targets do not build" "See $BUILD/make.log."
 
-[ $# -gt 0 ] || set -- cameras filters sei stats
+run() {
+    mkdir -p "$BUILD/corpus/$1"
+    "$BUILD/obj/tools/mvdfuzz/$1" -max_total_time="$TIME" -timeout=20 -max_len=4096 -artifact_prefix="$BUILD/$1-" \
+        "$BUILD/corpus/$1" "$main/obj/tests/data/mvd-fuzz/$1" 2>"$BUILD/$1.log" ||
+        die "the $1 target found a fault" "See the end of $BUILD/$1.log."
+    echo "$1: $(tail -n 1 "$BUILD/$1.log")"
+}
+
+# shellcheck disable=SC2086 # a list of words
+[ $# -gt 0 ] || set -- $ALL
 for target; do
-    [ -x "$BUILD/obj/tools/mvdfuzz/$target" ] || die "there is no fuzz target $target" "Use cameras, filters, sei or stats."
-    mkdir -p "$BUILD/corpus/$target"
-    "$BUILD/obj/tools/mvdfuzz/$target" -max_total_time="$TIME" -timeout=20 -max_len=4096 \
-        -artifact_prefix="$BUILD/$target-" "$BUILD/corpus/$target" "$main/obj/tests/data/mvd-fuzz/$target" \
-        2>"$BUILD/$target.log" || die "the $target target found a fault" "See the end of $BUILD/$target.log."
-    echo "$target: $(tail -n 1 "$BUILD/$target.log")"
+    [ -x "$BUILD/obj/tools/mvdfuzz/$target" ] || die "there is no fuzz target $target" "Use some of these: $ALL"
 done
+
+# As many at a time as there are processors
+status=0
+while [ $# -gt 0 ]; do
+    jobs=
+    for _ in $(seq "$(getconf _NPROCESSORS_ONLN)"); do
+        [ $# -eq 0 ] || { run "$1" & jobs="$jobs $!"; shift; }
+    done
+    for job in $jobs; do wait "$job" || status=1; done
+done
+exit $status

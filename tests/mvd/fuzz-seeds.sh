@@ -8,7 +8,20 @@ seed=$(cd "$1" && pwd)/tools/mvdfuzz/seed
 . "$(dirname "$0")/common.sh"
 
 rm -rf "$seeds"
-mkdir -p "$seeds/cameras" "$seeds/filters" "$seeds/sei" "$seeds/stats"
+mkdir -p "$seeds/cameras" "$seeds/filters" "$seeds/sei" "$seeds/stats" "$seeds/headers" "$seeds/options"
+
+# FIRST PART...
+parts() {
+    printf '%b' "$1"
+    shift
+    printf '\n=MVD=\n%b' "$@"
+}
+
+parts '\0ffmvd_plan=1\nscheme=mixed\nratio=3/4 # c\ninterview=warp\ndepth_offset=12\ndmin=1.5\ndmax=9\nmap_form=mm\n' \
+    -view a -view:v:1 b -depth c -depth-opts in=mm:scale=2 -crf 20 -ss 1:30.5 -maxrate 1M -bufsize 2M -ratio 1/2 \
+    -force_key_frames 'expr:gte(t,n_forced*2)' -x264-params scheme=rows:layers=2 -metadata title=x out.mkv >"$seeds/options/encode"
+parts '\002100 0 4000000\n50 4000000 -1\n' -i a -quilt 8x6 -position t -force_key_frames 1,2.5 -t 3 out.mp4 >"$seeds/options/render"
+parts '' 'P5 # c\n2 1\n1023\n\1\2\3\4' 'Pf\n1 1\n-2.5\n\1\2\3\4' >"$seeds/headers/pictures"
 
 for name in vsrs vsrs.cameras msr htm middlebury opencv sized saved.utf16le saved.comments; do
     cp "$camera_files/$name" "$seeds/cameras"
@@ -22,6 +35,12 @@ for file in "$stored"/*.mkv; do
     "$seed" "$file" payloads 1 >"$seeds/sei/$name-payloads"
     ff -i "$file" -map 0:1 -c copy "annexb.${name##*x}"
     "$seed" "annexb.${name##*x}" packets 0 >"$seeds/sei/$name-annexb"
+done
+for file in "$stored"/../format*/*; do
+    case $file in *.mkv | *.mov | *.mp4) "$seed" "$file" packets 0 | tail -c +2 >"$seeds/headers/${file##*/}" ;; esac
+done
+for file in "$stored"/../format[2-9]/*.mkv; do
+    "$seed" "$file" payloads 0 >"$seeds/sei/later-${file##*/}"
 done
 
 # The filters take small pictures, or they would run only a few times a second.

@@ -10,11 +10,10 @@
  * cameras, and a second file. Every camera that comes out must be valid.
  */
 
+#include "libavfilter/mvd/camera/camerafile.h"
 #include "libavutil/avassert.h"
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
-
-#include "libavfilter/mvd/camera/camerafile.h"
 
 #include "fuzz.h"
 

@@ -8,13 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "libavcodec/defs.h"
 #include "libavutil/avassert.h"
 #include "libavutil/crc.h"
 #include "libavutil/file_open.h"
 #include "libavutil/log.h"
 #include "libavutil/mem.h"
-
-#include "libavcodec/defs.h"
 
 #include "fuzz.h"
 

@@ -15,10 +15,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "libavutil/mvd.h"
-
 #include "libavcodec/bytestream.h"
 #include "libavcodec/mvd_sei.h"
+#include "libavutil/mvd.h"
 
 /** Stands between the parts of an input. */
 #define FUZZ_SEPARATOR "\n=MVD=\n"

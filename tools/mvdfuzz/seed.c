@@ -15,12 +15,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "libavcodec/mvd_stream.h"
+#include "libavformat/avformat.h"
 #include "libavutil/avassert.h"
 #include "libavutil/mem.h"
-
-#include "libavcodec/mvd_stream.h"
-
-#include "libavformat/avformat.h"
 
 #include "fuzz.h"
 

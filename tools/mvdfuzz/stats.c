@@ -12,10 +12,9 @@
 
 #include <string.h>
 
+#include "libavcodec/mvd_stats.h"
 #include "libavutil/avassert.h"
 #include "libavutil/mem.h"
-
-#include "libavcodec/mvd_stats.h"
 
 #include "fuzz.h"
 

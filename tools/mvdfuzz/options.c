@@ -1,0 +1,122 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/**
+ * @file
+ * Fuzz target: the texts that ffmvd reads. The first byte chooses the command, the first part is
+ * read as a saved plan and as a list of chunks, and the others are the words of the command line.
+ * A plan that is accepted must come back the same when it is saved and read again.
+ */
+
+#include <stdio.h>
+#include <string.h>
+
+#include "libavutil/avassert.h"
+#include "libavutil/avstring.h"
+#include "libavutil/mem.h"
+
+#include "libmvdutil/coding/coding_params.h"
+
+#include "fftools/cmdutils.h"
+#include "fftools/mvd/cli/option_table.h"
+#include "fftools/mvd/cli/parse.h"
+#include "fftools/mvd/cli/plan_file.h"
+#include "fftools/mvd/cmd/chunk_list.h"
+#include "fftools/mvd/input/depth_converter.h"
+#include "fftools/mvd/sys/library_host.h"
+
+#include "fuzz.h"
+
+#define MAX_WORDS 64
+
+const char program_name[] = "options";
+const int program_birth_year = 2000;
+
+void show_help_default(const char *opt, const char *arg)
+{
+}
+
+/* Returns whether it is a plan. */
+static int reprint_plan(AVBPrint *text, GetByteContext *data)
+{
+    Options o;
+
+    options_mark_unset(&o);
+    o.plan = fuzz_file(0, data);
+    av_bprint_init(text, 0, AV_BPRINT_SIZE_AUTOMATIC);
+    if (plan_file_load(&o) < 0)
+        return 0;
+    plan_file_print(text, &o.params, NULL, "\n");
+    return 1;
+}
+
+static void check_plan(GetByteContext *data)
+{
+    AVBPrint first, second;
+    GetByteContext saved;
+
+    if (!reprint_plan(&first, data))
+        return;
+    bytestream2_init(&saved, (const uint8_t *)first.str, first.len);
+    av_assert0(reprint_plan(&second, &saved) && !strcmp(first.str, second.str));
+}
+
+static void check_chunks(GetByteContext *data)
+{
+    FILE *file = fopen(fuzz_file(0, data), "r");
+    Chunk *chunks;
+
+    av_assert0(file);
+    for (int count = chunk_list_parse(&chunks, file); count-- > 0;)
+        av_assert0(chunks[count].nb_frames > 0 && chunks[count].start < chunks[count].end);
+    av_free(chunks);
+    fclose(file);
+}
+
+/* These are parsed only when a command runs. */
+static void check_values(const Options *o)
+{
+    const AVCodec codec = { .name = o->coding.x264_params ? "libx264" : "libx265" };
+    AVDictionary *pairs = NULL, *plan = NULL;
+    PlanParams params;
+
+    depth_converter_parse(&pairs, o->in.depth_options);
+    av_dict_free(&pairs);
+    if (coding_params_split(&library_host, &codec, &o->coding, &pairs) >= 0)
+        plan_params_read(&library_host, &params, pairs);
+    av_assert0(plan_params_write(&plan, &o->params) >= 0 && plan_params_read(&library_host, &params, plan) >= 0);
+    av_dict_free(&pairs);
+    av_dict_free(&plan);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    Command command = { 0, "command", "", "" };
+    GetByteContext input, part;
+    char *words[MAX_WORDS];
+    int count = 0;
+    Options o;
+
+    fuzz_silence();
+    bytestream2_init(&input, data, size);
+    command.id = 1 << bytestream2_get_byte(&input) % 6;
+    fuzz_next_part(&input, &part);
+    check_plan(&part);
+    check_chunks(&part);
+
+    /* No word may name a file that would be opened. */
+    while (count < MAX_WORDS && fuzz_next_part(&input, &part)) {
+        av_assert0(words[count] = av_strndup((const char *)part.buffer, bytestream2_get_bytes_left(&part)));
+        if (!strcmp(words[count], "-plan") || !strcmp(words[count], "-chunk-dir"))
+            words[count][0] = '+';
+        count++;
+    }
+    if (options_parse(&o, &command, count, words) >= 0)
+        check_values(&o);
+    while (count)
+        av_free(words[--count]);
+    return 0;
+}
