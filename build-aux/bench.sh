@@ -4,7 +4,7 @@
 set -eu
 . build-aux/common.sh
 
-: "${SIZES:=1920x1080 3840x2160}" "${BITS:=8 10}" "${PARTS:=filters fusion ffmvd memory}"
+: "${SIZES:=1920x1080 3840x2160}" "${BITS:=8 10}" "${PARTS:=filters fusion ffmvd memory chunks}"
 export LC_ALL=C
 
 REPEATED=3  # frames that the filters get over and over
@@ -232,12 +232,35 @@ growth() {
     done
 }
 
+# The film is one clip over and over, so that all its chunks are the same work.
+chunks() {
+    width=640 height=360 format=yuv420p
+    generate $CLIP
+    for i in 0 1; do
+        ff -i in$i.nut -c:v libx264 -preset veryfast -crf 12 -g 50 clip.mkv
+        ff -stream_loop 9 -i clip.mkv -c copy film$i.mkv
+    done
+    rm -rf work
+    mkdir work
+    set -- ffmvd encode -y -view film0.mkv -view film1.mkv -crf $CRF -chunk-dir work joined.mkv
+    "$@" -v error -split $CLIP
+    printf '\nA chunk of %d frames in a film of %d, at %dx%d\n\n' $CLIP $((10 * CLIP)) $width $height
+    echo "| Chunk | CPU, s | Read, % of the film |"
+    echo "|------:|-------:|--------------------:|"
+    for chunk in 1 5 9; do
+        least 3 timed "$@" -v error -chunk $chunk
+        bytes=$("$@" -v verbose -chunk $chunk 2>&1 | awk '/Statistics: .* bytes read/ { sum += $(NF - 4) } END { print sum }')
+        printf '| %5d | %6.2f | %19.1f |\n' $chunk "$(calc "$cpu / 1000")" "$(calc "100 * $bytes / $(cat film?.mkv | wc -c)")"
+    done
+    rm -r work
+}
+
 wanted() { case " $PARTS " in *" $1 "*) ;; *) return 1 ;; esac; }
 
 for part in $PARTS; do
     case $part in
-    filters | fusion | ffmvd | memory) ;;
-    *) die "unknown part '$part'" "Use filters, fusion, ffmvd or memory." ;;
+    filters | fusion | ffmvd | memory | chunks) ;;
+    *) die "unknown part '$part'" "Use filters, fusion, ffmvd, memory or chunks." ;;
     esac
 done
 
@@ -252,3 +275,4 @@ for size in $SIZES; do
     done
 done
 if wanted memory; then growth; fi
+if wanted chunks; then chunks; fi
