@@ -214,11 +214,25 @@ test_disk() {
     same "left behind" "$(find . -name '*.part')" ""
 }
 
+# From here on ffmvd has 10 seconds of CPU time and 400 MB. A sanitiser reserves more memory than any cap allows.
+cap_ffmvd() {
+    program=$(command -v ffmvd) caps="--cpu=10 --data=400000000"
+    # shellcheck disable=SC2086 # a list of words
+    prlimit $caps "$program" -version >/dev/null 2>&1 || caps=--cpu=30
+    mkdir capped
+    # shellcheck disable=SC2016 # the script expands them
+    printf '#!/bin/sh\nverb=$1\nshift\nexec prlimit %s "%s" "$verb" -threads 1 "$@"\n' "$caps" "$program" >capped/ffmvd
+    chmod +x capped/ffmvd
+    PATH=$PWD/capped:$PATH
+}
+
 test_limits() {
     stereo
     ff -f lavfi -i color=s=16386x2:d=0.04 -c:v ffv1 wide.mkv
     head -c $((33 << 20)) /dev/zero | tr '\0' ' ' >cameras.txt
     set -- -view in0.mkv -view in1.mkv -depth in2.mkv -depth in3.mkv
+    encode -g 8 -interview warp good.mkv
+    cap_ffmvd
     refused 1 16384 encode -view wide.mkv out.mkv
     echo 'YUV4MPEG2 W20000 H10000 F25:1' >header.y4m
     refused 1 16384 encode -view header.y4m out.mkv
@@ -229,7 +243,26 @@ test_limits() {
     refused 2 "to 2000" encode "$@" -dmin 0 -dmax 2001 out.mkv
     refused 1 "32 MiB" encode "$@" -cameras cameras.txt out.mkv
     refused 2 "short text" encode "$@" -plan cameras.txt out.mkv
+
+    # A message with our UUID and 102000 bytes, in place of the real ones
+    {
+        printf '\0\0\0\1\6\5'
+        printf '%0400d' 0 | tr 0 '\377'
+        printf '\20\162\116\1\246\354\172\111\367\207\157\164\270\46\27\17\56%0102000d\200' 0
+        ff -i good.mkv -map 0:0 -c copy -bsf:v filter_units=remove_types=6 -f h264 -
+    } >long.h264
+    refused 1 "SEI message is damaged" decode -i long.h264 out%d.y4m
+    fuse() { ff -i in0.mkv -i in1.mkv -filter_complex "viewfuse=depths=0:weights='8/0+$1/36=8,8,8,8,8,8/42=0,0,0,0,0,0'" -f null -; }
+    fuse 8
+    ! fuse 9 2>log || fail "fusion reaches 9 frames"
+    says "8 frames"
     same "left behind" "$(find . -name 'out*' -o -name '*.part')" ""
+
+    # Depth that comes 3000 frames late is given up, and not waited for.
+    ff -stream_loop 199 -i good.mkv -map 0 -c copy film.mkv
+    ff -i film.mkv -itsoffset 120 -i film.mkv -map 0:0 -map 1:2 -c copy late.mkv
+    mvd decode -i late.mkv -fusion 0 -frames 2 -f null - 2>log
+    says "lacks the depth of view 0"
 
     # x265 overruns its heap on pictures of up to 48 pixels in width, unless cuTree is off.
     codec=libx265
