@@ -50,7 +50,8 @@ lint/upstream.txt:
 
 # As a user's program includes them: without FFmpeg's flags.
 $(LINT_HEADERS:%=lint/%.alone): lint/%.alone: %
-	$(CC) -std=c99 -pedantic -Wall -Wextra -Werror -I. -fsyntax-only -x c $<
+	$(Q)echo 'int main(void) { return 0; }' >$@.c
+	$(CC) -std=c99 -pedantic -Wall -Wextra -Werror -I. -I$(SRC_LINK) -fsyntax-only -include $< $@.c
 	$(Q)touch $@
 
 # libmvd has no global state: no object of it has a symbol that can be written.

@@ -32,7 +32,9 @@ static const struct {
     { "fps,force-cfr,frame-dup,input-res,input-csp,crop-rect,interlaced,interlace,tff,bff,field,frame-packing,"
       "num-views,format,alpha",
       "the size, the timing and the packing of the pictures are part of the format" },
-    { "annexb,repeat-headers,single-sei,avcintra-class,bluray-compat,uhd-bd",
+    { "chunk-start,chunk-end,frames,total-frames",
+      "all tracks must have all frames. Use -ss and -t" },
+    { "annexb,repeat-headers,single-sei,eos,eob,avcintra-class,bluray-compat,uhd-bd",
       "the SEI is added to packets in their usual form" },
 };
 

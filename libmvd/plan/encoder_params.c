@@ -44,7 +44,8 @@ static int set_rate(const Plan *p, const Rig *rig, const PlanTrack *t, AVDiction
         return ret;
     if (p->bit_rate)
         return av_dict_set_int(options, "b", FFMIN(rate_split_track(p, rig, t), cap.max_rate), 0);
-    return coding_params_set_crf(options, plan_crf(p, t->kind), t->turns);
+    /* Below 1, x264 is lossless and ignores a cap. */
+    return coding_params_set_crf(options, FFMAX(plan_crf(p, t->kind), plan_is_capped(p)), t->turns);
 }
 
 /* x264 cuts down on B-frames by itself in very short GOPs, and where it is lossless. */
@@ -118,6 +119,7 @@ static int set_options(Encoder *e, const Plan *p, const PlanTrack *t)
         /* A change of view must not pass for a change of scene. */
         { dialect->params_key, follows || turns > 1 ? "scenecut=0:" : NULL },
         { dialect->params_key, reordering == REORDER_B_FRAMES ? dialect->no_pyramid : NULL },
+        { dialect->params_key, reordering == REORDER_NONE ? "bframes=0:" : NULL }, /* over those of the user */
         { dialect->params_key, unseen ? dialect->no_psy : NULL },
         { dialect->params_key, aq_params(e, p, dialect, unseen) },
     };

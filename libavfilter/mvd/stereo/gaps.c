@@ -144,7 +144,7 @@ static void cast_from_gap(Cell *cell, const Gaps *g, int left, int row)
     const int height = cell->effort->height, top = row & -height;
     const int width = g->own.matches->width, nb_rows = FFMIN(height, g->own.matches->height - top);
     const int16_t *matches = g->own.matches->data + top * width + left;
-    uint8_t gaps[MVD_GAP_CELL * FLAT_HEIGHT];
+    uint8_t gaps[MVD_GAP_CELL * FLAT_HEIGHT] = { 0 };
     int nb_gaps = 0;
 
     for (int x = 0; x < FFMIN(MVD_GAP_CELL, width - left); x++) {

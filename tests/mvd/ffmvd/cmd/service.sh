@@ -36,7 +36,7 @@ test_cap() {
     noisy
     encode -crf 12 -g 50 free.mp4
     above "the buffer without a cap" "$(drawn free.mp4 400000 | cut -d ' ' -f 1)" 1000000
-    for options in "-crf 12" "-b 400k -interview warp" "-crf 12 -scheme uniform -compat any -interview interleave"; do
+    for options in "-crf 0" "-b 400k -interview warp" "-crf 12 -scheme uniform -compat any -interview interleave"; do
         encode $options -g 50 $cap coded.mp4 2>log
         [ ! -s log ] || fail "$options: $(cat log)"
         capped coded.mp4
@@ -108,7 +108,11 @@ test_settings() {
     mvd decode -i plain.mkv view%d.y4m
     same_pictures view1.y4m recon1.y4m
 
+    encode "$params" bframes=3 -g 2 short.mkv
+    same "B-frames in short GOPs" "$(probe short.mkv v:0 stream=has_b_frames)" 0
+
     set -- encode -view in0.mkv -view in1.mkv -c "$codec" -scheme mixed out.mkv
+    refused 1 "all frames" "$@" "$params" chunk-end=8
     refused 1 "keyframes together" "$@" "$params" ref=2:KEYINT=5
     refused 1 "can be cut" "$@" "$params" open_gop=1
     refused 1 "can be cut" "$@" "$params" no-open-gop=0
