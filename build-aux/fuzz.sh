@@ -22,10 +22,13 @@ build-aux/overlay.sh
 make -s -C "$BUILD/obj" -j"$(getconf _NPROCESSORS_ONLN)" mvd-fuzzers >"$BUILD/make.log" 2>&1 ||
     die "the fuzz targets do not build" "See $BUILD/make.log."
 
+export ASAN_OPTIONS=malloc_context_size=4:quarantine_size_mb=32
+
+# The filters have so many edges that weighing inputs by their rarity (-entropic) would take a fifth of the time.
 run() {
     mkdir -p "$BUILD/corpus/$1"
-    "$BUILD/obj/tools/mvdfuzz/$1" -max_total_time="$TIME" -timeout=20 -max_len=4096 -artifact_prefix="$BUILD/$1-" \
-        "$BUILD/corpus/$1" "$main/obj/tests/data/mvd-fuzz/$1" 2>"$BUILD/$1.log" ||
+    "$BUILD/obj/tools/mvdfuzz/$1" -max_total_time="$TIME" -timeout=20 -max_len=4096 -entropic=0 \
+        -artifact_prefix="$BUILD/$1-" "$BUILD/corpus/$1" "$main/obj/tests/data/mvd-fuzz/$1" 2>"$BUILD/$1.log" ||
         die "the $1 target found a fault" "See the end of $BUILD/$1.log."
     echo "$1: $(tail -n 1 "$BUILD/$1.log")"
 }

@@ -12,6 +12,9 @@
  * The first part of an input holds the Settings and then edits, which reach
  * what no SEI can say. Each other part is a picture: a byte of FUZZ_ flags with
  * its input pad, and an SEI payload.
+ *
+ * Time goes with the pixels, so most inputs are cut short and run only in C. A
+ * checksum picks those that are not, so that each input always runs the same way.
  */
 
 #include <string.h>
@@ -32,6 +35,8 @@
 #define MAX_PADS     (FUZZ_PAD_MASK + 1)
 #define MAX_PICTURES 32
 #define MAX_AREA     (128 * 128)
+#define QUICK_AREA   (64 * 48) ///< of a picture, and half that of all together, in an input that is cut short
+#define QUICK_SHARE  16        ///< one input in so many is not
 
 /* In these, @ stands for the options of the rig, and # for those of its layers. */
 static const struct {
@@ -79,13 +84,14 @@ typedef struct Case {
     Settings s;
     GetByteContext edits;
     int width, height; ///< the full size
+    int max_area, area_left;
     AVFrame *frames[MAX_PICTURES];
     int pads[MAX_PICTURES], nb_frames;
 } Case;
 
-static int is_small(int width, int height)
+static int is_small(const Case *c, int width, int height)
 {
-    return width > 0 && height > 0 && width <= MAX_AREA / height;
+    return width > 0 && height > 0 && width <= c->max_area / height;
 }
 
 /* Blocks under noise, which is the weaker the higher the low four bits of its argument are. */
@@ -139,18 +145,19 @@ static void add_picture(Case *c, int pad, int64_t pts, AVMVDInfo *info, int edit
 
     if (info && edited)
         edit(info, size, c->edits);
-    if (info && !c->nb_frames && is_small(info->width, info->height)) {
+    if (info && !c->nb_frames && is_small(c, info->width, info->height)) {
         c->width  = info->width;
         c->height = info->height;
     }
-    if (info && is_small(info->coded_width, info->coded_height)) {
+    if (info && is_small(c, info->coded_width, info->coded_height)) {
         width  = info->coded_width;
         height = info->coded_height;
     }
 
     frame = make_picture(formats[is_depth ? c->s.depth_format : c->s.view_format], width, height,
                          c->s.noise >> 4 * is_depth, c->nb_frames);
-    frame->pts = pts;
+    frame->pts    = pts;
+    c->area_left -= width * height;
     if (info) {
         AVFrameSideData *sd = av_frame_new_side_data(frame, AV_FRAME_DATA_MVD_INFO, size);
 
@@ -177,7 +184,7 @@ static void read_case(Case *c, GetByteContext *input)
     s->nb_tracks     = strchr(chains[s->chain].filters, '#') ? av_clip(s->nb_tracks % 18, 1, 17) : s->nb_views;
     s->nb_depths    %= AV_MVD_MAX_VIEWS + 1;
 
-    while (c->nb_frames < MAX_PICTURES && fuzz_next_part(input, &part)) {
+    while (c->nb_frames < MAX_PICTURES && c->area_left > 0 && fuzz_next_part(input, &part)) {
         const int flags = bytestream2_get_byte(&part), pad = (flags & FUZZ_PAD_MASK) % (s->nb_tracks + s->nb_depths);
         AVMVDInfo *info = fuzz_read_payload(&part, &keys[pad], flags & FUZZ_KEYFRAME);
 
@@ -307,13 +314,21 @@ static AVAdler run(const Case *c, int cpu_flags, int threads)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    Case c = { .width = 32, .height = 32 };
+    const int is_whole = fuzz_is_thorough || av_adler32_update(1, data, size) % QUICK_SHARE == 0;
+    Case c = {
+        .width     = 32,
+        .height    = 32,
+        .max_area  = is_whole ? MAX_AREA : QUICK_AREA,
+        .area_left = is_whole ? INT_MAX : 2 * QUICK_AREA,
+    };
     GetByteContext input;
+    AVAdler sum;
 
     fuzz_silence();
     bytestream2_init(&input, data, size);
     read_case(&c, &input);
-    av_assert0(run(&c, 0, 1) == run(&c, -1, 2));
+    sum = run(&c, 0, 1);
+    av_assert0(!is_whole || sum == run(&c, -1, 2));
     while (c.nb_frames)
         av_frame_free(&c.frames[--c.nb_frames]);
     return 0;

@@ -17,6 +17,8 @@
 
 #include "fuzz.h"
 
+int fuzz_is_thorough;
+
 int fuzz_next_part(GetByteContext *input, GetByteContext *part)
 {
     const int left = bytestream2_get_bytes_left(input), length = strlen(FUZZ_SEPARATOR);

@@ -39,6 +39,9 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
+/** Set where stored inputs are replayed: a target then does for each what it otherwise does for a few. */
+extern int fuzz_is_thorough;
+
 /** Take the next part off an input. @return 0 at its end */
 int fuzz_next_part(GetByteContext *input, GetByteContext *part);
 

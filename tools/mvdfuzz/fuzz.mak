@@ -21,6 +21,9 @@ MVD_UNTRACED = tools/mvdfuzz/filters.o libavutil/adler32.o \
                             $(patsubst $(SRC_PATH)/%.c,%.o,$(wildcard $(SRC_PATH)/libavfilter/mvd/*/*.c)))
 $(MVD_UNTRACED): CFLAGS += $(if $(LIBFUZZER_PATH),-fno-sanitize-coverage=trace-cmp)
 
+# Nor does the way through a kernel.
+$(addprefix libavfilter/mvd/,engine/dsp.o fuse/fusedsp.o stereo/stereodsp.o): CFLAGS += $(if $(LIBFUZZER_PATH),-fno-sanitize=fuzzer-no-link)
+
 $(MVD_FUZZ_OBJS): | tools/mvdfuzz
 OUTDIRS += tools/mvdfuzz
 

@@ -21,6 +21,7 @@ int main(int argc, char **argv)
         fprintf(stderr, "Usage: %s INPUT...\n", argv[0]);
         return 2;
     }
+    fuzz_is_thorough = 1;
     for (int i = 1; i < argc; i++) {
         uint8_t *data;
         size_t size;
