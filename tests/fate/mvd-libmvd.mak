@@ -4,7 +4,7 @@ MVD_API_DIR   = tests/mvd/libmvd/api
 MVD_API_TESTS = $(MVD_API_DIR)/calls$(EXESUF) $(MVD_API_DIR)/no_memory$(EXESUF)
 MVD_API_OBJS  = $(MVD_API_TESTS:%$(EXESUF)=%.o) $(MVD_API_DIR)/clip.o
 
-FATE_MVD_API       = $(addprefix fate-mvd-libmvd-, round-trip tags planner refusals threads)
+FATE_MVD_API       = $(addprefix fate-mvd-libmvd-, round-trip tags estimated planner refusals threads)
 FATE_MVD_NO_MEMORY = $(addprefix fate-mvd-libmvd-no-memory-, encoder decoder)
 
 # Allocations inside shared libraries cannot be wrapped.

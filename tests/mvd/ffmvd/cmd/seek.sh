@@ -105,7 +105,7 @@ test_inputs() {
 test_sound() {
     film
     printf '1\n00:00:15,000 --> 00:00:36,500\nlong\n\n2\n00:00:37,000 --> 00:00:39,000\nlate\n' >text.srt
-    ff -i in0.mkv -f lavfi -i anoisesrc=r=8000:n=800:d=40:seed=1 -i text.srt -c:v copy -c:a pcm_s16le -c:s copy \
+    ff -i in0.mkv -f lavfi -i anoisesrc=r=8000:n=800:d=40:seed=1,aformat=s16 -i text.srt -c:v copy -c:a pcm_s16le -c:s copy \
         -timecode 01:00:00:00 talking.mkv
     packets talking.mkv a data_hash | sed -n '361,380p' >wanted
     set -- -view talking.mkv -view in1.mkv -depth none -scheme mixed -preset ultrafast -g 20

@@ -12,6 +12,8 @@
 #include <pthread.h>
 #include <string.h>
 
+#include "libavfilter/buffersink.h"
+#include "libavfilter/buffersrc.h"
 #include "libavutil/opt.h"
 #include "libavutil/stereo3d.h"
 
@@ -75,6 +77,43 @@ static void test_tags(void)
     EXPECT(info = av_mvd_info_get(mvd_decoder_get_track(decoder, 2)->picture));
     EXPECT(info->role == AV_MVD_ROLE_DEPTH && info->view == 1 && info->baseline == 63000);
     mvd_decoder_free(&decoder);
+    clip_free(pictures);
+    coded_free(&c);
+}
+
+/* As the guide has it: the outputs of stereodepth, whose side data is the only geometry. */
+static void test_estimated(void)
+{
+    static const char *const outputs[] = { "buffersink@0", "buffersink@1", "buffersink@2", "buffersink@3" };
+    AVFilterGraph *graph = avfilter_graph_alloc();
+    AVFrame *pictures[MVD_MAX_PICTURES] = { 0 };
+    const AVMVDInfo *info;
+    MVDDecoder *decoder;
+    Coded c = { 0 };
+    Decoded d;
+
+    EXPECT(graph && avfilter_graph_parse_ptr(graph, "buffer@0=video_size=64x48:pix_fmt=yuv420p:time_base=1/1000:range=tv[l];"
+           "buffer@1=video_size=64x48:pix_fmt=yuv420p:time_base=1/1000:range=tv[r];[l][r]stereodepth=dmin=0:dmax=8[a][b][c][d];"
+           "[a]buffersink@0;[b]buffersink@1;[c]buffersink@2;[d]buffersink@3", NULL, NULL, NULL) >= 0);
+    EXPECT(avfilter_graph_config(graph, NULL) >= 0 && !clip_draw(pictures, 0));
+    for (int i = 0; i < 2; i++) {
+        AVFilterContext *source = avfilter_graph_get_filter(graph, i ? "buffer@1" : "buffer@0");
+
+        EXPECT(av_buffersrc_write_frame(source, pictures[MVD_VIEW(i)]) >= 0 && av_buffersrc_write_frame(source, NULL) >= 0);
+    }
+    for (int i = 0; i < 4; i++) {
+        AVFrame *frame = pictures[i < 2 ? MVD_VIEW(i) : MVD_DEPTH(i - 2)];
+
+        av_frame_unref(frame);
+        EXPECT(av_buffersink_get_frame(avfilter_graph_get_filter(graph, outputs[i]), frame) >= 0);
+    }
+    EXPECT(!coded_open(&c, WARPED ":estimated_depth=1:geometry=''") && !mvd_encoder_send_frames(c.encoder, pictures));
+    EXPECT(!mvd_encoder_send_frames(c.encoder, NULL) && coded_receive(&c) == AVERROR_EOF);
+    EXPECT(!decoder_open_for(&decoder, &c, "") && !decode_from(decoder, &c, 0, &d) && d.worst_error < 8);
+    EXPECT(info = av_mvd_info_get(mvd_decoder_get_track(decoder, 1)->picture));
+    EXPECT(info->dmax == 8 * AV_MVD_DISPARITY_ONE && info->prediction.columns);
+    mvd_decoder_free(&decoder);
+    avfilter_graph_free(&graph);
     clip_free(pictures);
     coded_free(&c);
 }
@@ -195,8 +234,8 @@ int main(int argc, char **argv)
         const char *name;
         void (*run)(void);
     } tests[] = {
-        { "round-trip", test_round_trip }, { "tags", test_tags }, { "planner", test_planner },
-        { "refusals", test_refusals }, { "threads", test_threads },
+        { "round-trip", test_round_trip }, { "tags", test_tags }, { "estimated", test_estimated },
+        { "planner", test_planner }, { "refusals", test_refusals }, { "threads", test_threads },
     };
 
     av_log_set_level(AV_LOG_WARNING);
