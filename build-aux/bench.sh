@@ -222,7 +222,7 @@ growth() {
     printf '\nPeak memory in MB at %dx%d, with estimated depth, prediction and fusion\n\n' $width $height
     echo "| Frames | encode | decode |"
     echo "|-------:|-------:|-------:|"
-    for frames in $CLIP $((10 * CLIP)); do
+    for frames in $CLIP $((3 * CLIP)) $((10 * CLIP)); do
         generate "$frames"
         timed ffmvd encode -v error -y -view in0.nut -view in1.nut -crf $CRF -scheme mixed -ratio 1 -interview warp \
             -fallback 1 -fit 0 -vuo 1 -depth-ratio 1/4 -depth-maps base coded.mkv
