@@ -159,7 +159,8 @@ test_unpack() {
         for encoder in libx264 png; do
             set -- -v warning -i plain.mkv -c:v $encoder -bitexact
             ff "$@" -vf stereo3d=sbsl:$order with.mkv 2>log
-            same "messages of $encoder" "$(cat log)" ""
+            # Without assembly, swscale says that it is slow.
+            same "messages of $encoder" "$(grep -v "No accelerated" log)" ""
             ff "$@" -vf stereo3d=sbsl:$order,sidedata=delete:STEREO3D without.mkv
             cmp with.mkv without.mkv || fail "$encoder records the tags of $order"
         done
