@@ -256,7 +256,7 @@ AVRational image_sequence_rate(const ImageSequence *s)
 
 const char *image_sequence_namesake(char *path, int size, const char *pattern, const char *name)
 {
-    const int folder = av_basename(pattern) - pattern;
+    const int folder = *pattern ? av_basename(pattern) - pattern : 0;
     Pattern p;
     int length;
 
