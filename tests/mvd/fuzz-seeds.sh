@@ -21,6 +21,8 @@ parts '\0ffmvd_plan=1\nscheme=mixed\nratio=3/4 # c\ninterview=warp\ndepth_offset
     -view a -view:v:1 b -depth c -depth-opts in=mm:scale=2 -crf 20 -ss 1:30.5 -maxrate 1M -bufsize 2M -ratio 1/2 \
     -force_key_frames 'expr:gte(t,n_forced*2)' -x264-params scheme=rows:layers=2 -metadata title=x out.mkv >"$seeds/options/encode"
 parts '\002100 0 4000000\n50 4000000 -1\n' -i a -quilt 8x6 -position t -force_key_frames 1,2.5 -t 3 out.mp4 >"$seeds/options/render"
+parts '\0' 'in/left_%04d.png' left_0012.png 'cam[01]/*.p?m' 1700000000.25.pgm '100%%_%d' 100%_7 >"$seeds/options/patterns"
+parts '' '0|65535|inf' 8/1+0,0-1/36=8,16,16,8,0,0_37=9,9,9,0,0,0/ 'none|16//0=1,2,3,4,5,6/' >"$seeds/stats/options"
 parts '' 'P5 # c\n2 1\n1023\n\1\2\3\4' 'Pf\n1 1\n-2.5\n\1\2\3\4' >"$seeds/headers/pictures"
 
 for name in vsrs vsrs.cameras msr htm middlebury opencv sized saved.utf16le saved.comments; do
@@ -91,11 +93,13 @@ sow three 1 8 9 10 11 13 18
 sow cameras 0 3 8 9 10 11
 sow predicted 9
 sow layers 14 15
-sow whole 22
+sow whole 22 23
+for name in mixed rows directional three cameras predicted layers; do sow $name 24 25 26; done
 
 for spacing in 8 16; do
     fusion=$spacing/0+1,1-1,1+1/0=1,2,4,8,16,64_1=1,2,4,8,16,64_37=32,32,16,8,0,-64_56=9,9,9,9,9,9/42=8,8,8,8,0,0
     "$seed" whole.mkv payloads 1 $fusion >"$seeds/sei/fusion-$spacing"
     "$seed" whole.mkv filters 20 $fusion >"$seeds/filters/fusion-$spacing"
     "$seed" mixed.mkv filters 21 $fusion >"$seeds/filters/mixed-fusion-$spacing"
+    "$seed" mixed.mkv filters 24 $fusion >"$seeds/filters/restore-fusion-$spacing"
 done

@@ -38,10 +38,11 @@
 #define QUICK_AREA   (64 * 48) ///< of a picture, and half that of all together, in an input that is cut short
 #define QUICK_SHARE  16        ///< one input in so many is not
 
-/* In these, @ stands for the options of the rig, and # for those of its layers. */
+/* In these, @ stands for the options of the rig, # for those of its layers, and $ for those of its unsorted tracks. */
 static const struct {
     const char *filters;
     int originals;
+    int is_slow; ///< even on a small picture, so that an input that is cut short is not run
 } chains[FUZZ_NB_CHAINS] = {
     { "dbsr=@" },
     { "vsqm=@" },
@@ -59,13 +60,17 @@ static const struct {
     { "depthlayer=@:layers=3" },
     { "depthlayer=#:mode=merge" },
     { "depthlayer=#:mode=merge,viewpred=@:mode=add,depthsr=@,vsqm=@:keep_depth=1,viewsynth=@" },
-    { "stereodepth=lookahead=2" },
+    { "stereodepth=lookahead=2", .is_slow = 1 },
     { "viewselect=view=1" },
     { "viewfit=@,vsqm=@", 1 },
     { "viewfit=@:refit=keyframe,ddfu=@", 1 },
     { "viewfuse=@" },
     { "vsqm=@:keep_depth=1,viewfuse=@" },
     { "viewfuse=@:fit=1:hold=1:span=3:bit_cost=0:neighbours=2,viewfuse=@", 1 },
+    { "depthconv=probe=2:out=linear" },
+    { "mvdrestore=$" },
+    { "mvdrestore=$:keep_depth=1:fill=black" },
+    { "mvdrestore=$:fit=1", 1 },
 };
 
 static const enum AVPixelFormat formats[] = {
@@ -181,7 +186,7 @@ static void read_case(Case *c, GetByteContext *input)
     s->view_format  %= FF_ARRAY_ELEMS(formats) - 2;
     s->depth_format %= FF_ARRAY_ELEMS(formats);
     s->nb_views      = av_clip(s->nb_views % 4, 1, AV_MVD_MAX_VIEWS);
-    s->nb_tracks     = strchr(chains[s->chain].filters, '#') ? av_clip(s->nb_tracks % 18, 1, 17) : s->nb_views;
+    s->nb_tracks     = strpbrk(chains[s->chain].filters, "#$") ? av_clip(s->nb_tracks % 18, 1, 17) : s->nb_views;
     s->nb_depths    %= AV_MVD_MAX_VIEWS + 1;
 
     while (c->nb_frames < MAX_PICTURES && c->area_left > 0 && fuzz_next_part(input, &part)) {
@@ -199,12 +204,14 @@ static void read_case(Case *c, GetByteContext *input)
 static void describe_chain(const Case *c, AVBPrint *text)
 {
     for (const char *p = chains[c->s.chain].filters; *p; p++) {
-        if (*p != '@' && *p != '#')
+        if (!strchr("@#$", *p))
             av_bprint_chars(text, *p, 1);
         else
             av_bprintf(text, "views=%d:depths=%d:size=%dx%d", c->s.nb_views, c->s.nb_depths, c->width, c->height);
         if (*p == '#')
             av_bprintf(text, ":tracks=%d", c->s.nb_tracks);
+        if (*p == '$')
+            av_bprintf(text, ":inputs=%d", c->s.nb_tracks + c->s.nb_depths);
     }
 }
 
@@ -322,13 +329,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .area_left = is_whole ? INT_MAX : 2 * QUICK_AREA,
     };
     GetByteContext input;
-    AVAdler sum;
 
     fuzz_silence();
     bytestream2_init(&input, data, size);
     read_case(&c, &input);
-    sum = run(&c, 0, 1);
-    av_assert0(!is_whole || sum == run(&c, -1, 2));
+    if (is_whole)
+        av_assert0(run(&c, 0, 1) == run(&c, -1, 2));
+    else if (!chains[c.s.chain].is_slow)
+        run(&c, 0, 1);
     while (c.nb_frames)
         av_frame_free(&c.frames[--c.nb_frames]);
     return 0;

@@ -8,7 +8,7 @@ MVD_FUZZ_OBJS    = $(patsubst %,tools/mvdfuzz/%.o,$(MVD_FUZZ_TARGETS) fuzz repla
 $(MVD_FUZZERS): tools/mvdfuzz/fuzz.o $(if $(LIBFUZZER_PATH),,tools/mvdfuzz/replay.o)
 
 tools/mvdfuzz/headers$(EXESUF): fftools/mvd/io/nal_units.o fftools/mvd/io/pnm_header.o
-tools/mvdfuzz/options$(EXESUF): $(filter-out fftools/ffmvd.o,$(OBJS-ffmvd))
+tools/mvdfuzz/options$(EXESUF): $(filter-out fftools/ffmvd.o,$(OBJS-ffmvd)) libmvd/plan/coding_check.o
 
 $(MVD_FUZZERS) $(MVD_FUZZ_SEED): %$(EXESUF): %.o $(FF_STATIC_DEP_LIBS)
 	$(LD) $(LDFLAGS) $(LDEXEFLAGS) $(LD_O) $(filter %.o,$^) $(FF_STATIC_DEP_LIBS) $(FF_EXTRALIBS) $(LIBFUZZER_PATH)
@@ -21,8 +21,10 @@ MVD_UNTRACED = tools/mvdfuzz/filters.o libavutil/adler32.o \
                             $(patsubst $(SRC_PATH)/%.c,%.o,$(wildcard $(SRC_PATH)/libavfilter/mvd/*/*.c)))
 $(MVD_UNTRACED): CFLAGS += $(if $(LIBFUZZER_PATH),-fno-sanitize-coverage=trace-cmp)
 
-# Nor does the way through a kernel.
-$(addprefix libavfilter/mvd/,engine/dsp.o fuse/fusedsp.o stereo/stereodsp.o): CFLAGS += $(if $(LIBFUZZER_PATH),-fno-sanitize=fuzzer-no-link)
+# Nor does the way through a kernel, or through FFmpeg's own code that builds and runs a graph.
+MVD_UNCOVERED = $(addprefix libavfilter/mvd/,engine/dsp.o fuse/fusedsp.o stereo/stereodsp.o) \
+                $(addprefix libavfilter/,avfilter.o avfiltergraph.o formats.o graphparser.o)
+$(MVD_UNCOVERED): CFLAGS += $(if $(LIBFUZZER_PATH),-fno-sanitize=fuzzer-no-link)
 
 $(MVD_FUZZ_OBJS): | tools/mvdfuzz
 OUTDIRS += tools/mvdfuzz

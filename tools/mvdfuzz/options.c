@@ -8,6 +8,7 @@
  * @file
  * Fuzz target: the texts that ffmvd reads. The first byte chooses the command, the first part is
  * read as a saved plan and as a list of chunks, and the others are the words of the command line.
+ * Each word is also taken for the pattern of a sequence of pictures, and the next for one of those.
  * A plan that is accepted must come back the same when it is saved and read again.
  */
 
@@ -18,6 +19,7 @@
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
+#include "libmvd/plan/coding_check.h"
 #include "libmvdutil/coding/coding_params.h"
 
 #include "fftools/cmdutils.h"
@@ -26,6 +28,7 @@
 #include "fftools/mvd/cli/plan_file.h"
 #include "fftools/mvd/cmd/chunk_list.h"
 #include "fftools/mvd/input/depth_converter.h"
+#include "fftools/mvd/io/image_sequence.h"
 #include "fftools/mvd/sys/library_host.h"
 
 #include "fuzz.h"
@@ -80,9 +83,14 @@ static void check_chunks(GetByteContext *data)
 static void check_values(const Options *o)
 {
     const AVCodec codec = { .name = o->coding.x264_params ? "libx264" : "libx265" };
+    const Rig rig = { .frame_rate = { 25, 1 } };
     AVDictionary *pairs = NULL, *plan = NULL;
+    CodingParams coding = o->coding;
     PlanParams params;
 
+    /* Only a real encoder can say which of these it has. */
+    coding.preset = coding.tune = NULL;
+    coding_check(&library_host, &codec, &rig, &coding);
     depth_converter_parse(&pairs, o->in.depth_options);
     av_dict_free(&pairs);
     if (coding_params_split(&library_host, &codec, &o->coding, &pairs) >= 0)
@@ -90,6 +98,14 @@ static void check_values(const Options *o)
     av_assert0(plan_params_write(&plan, &o->params) >= 0 && plan_params_read(&library_host, &params, plan) >= 0);
     av_dict_free(&pairs);
     av_dict_free(&plan);
+}
+
+static void check_pattern(const char *pattern, const char *name)
+{
+    char path[3 * MAX_NAME];
+
+    if (image_sequence_namesake(path, sizeof(path), pattern, name))
+        av_assert0(av_strstart(path + (av_basename(pattern) - pattern), av_basename(name), NULL));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -114,6 +130,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             words[count][0] = '+';
         count++;
     }
+    for (int i = 1; i < count; i++)
+        check_pattern(words[i - 1], words[i]);
     if (options_parse(&o, &command, count, words) >= 0)
         check_values(&o);
     while (count)
