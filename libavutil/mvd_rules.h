@@ -152,6 +152,12 @@ static inline int ff_mvd_next_is_nearer(int64_t time, int64_t current, int64_t n
     return lead <= MVD_SAME_TIME || lead < ff_mvd_time_distance(time, current) - MVD_SAME_TIME;
 }
 
+/** @return whether a picture that lasts a period begins before a time by more than rounding explains */
+static inline int ff_mvd_begins_before(int64_t start, int64_t period, int64_t time)
+{
+    return av_sat_sub64(time, start) > FFMIN(MVD_SAME_TIME, period / 4);
+}
+
 /** @return whether a picture at a distance from an instant belongs to it, and not to the one before or after */
 static inline int ff_mvd_in_instant(int64_t distance, int64_t period)
 {

@@ -180,7 +180,7 @@ int mvd_decoder_add_stream(MVDDecoder *d, int index, const AVCodecParameters *pa
 {
     const int ret = check_state(d, 0);
 
-    if (ret < 0 || !track_reader_takes(parameters))
+    if (ret < 0 || !rig_takes_stream(parameters))
         return ret;
     if (index < 0 || index > MAX_STREAM_INDEX || (index < d->streams.nb_streams && d->streams.streams[index].parameters))
         return MISUSE(d, "The stream index %d is taken or out of range. Give each stream its own.", index);

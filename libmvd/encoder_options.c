@@ -97,16 +97,10 @@ static int check_rig(const EncoderOptions *o, const Host *host)
 static int find_codec(const EncoderOptions *o, const Host *host, EncoderSettings *s)
 {
     const int spatial = s->given.scheme == SCHEME_SPATIAL;
-    const char *name = o->codec ? o->codec : spatial ? "libx265" : "libx264";
 
-    if (strcmp(name, "libx264") && strcmp(name, "libx265"))
-        return REFUSE("The tracks take -c libx264 or -c libx265, not '%s'.", name);
-    if (spatial && (strcmp(name, "libx265") || !av_pix_fmt_desc_get(s->rig.format)->log2_chroma_h))
+    if (spatial && ((o->codec && strcmp(o->codec, "libx265")) || !av_pix_fmt_desc_get(s->rig.format)->log2_chroma_h))
         return REFUSE("Spatial video is MV-HEVC in 4:2:0. Use libx265, and convert the views.");
-    if (!(s->codec = avcodec_find_encoder_by_name(name)))
-        return host_fail(host, AVERROR_ENCODER_NOT_FOUND, REMEDY_NONE, "This build lacks %s. Configure it with --enable-%s.",
-                         name, name);
-    return 0;
+    return coding_params_find_codec(host, o->codec, spatial, &s->codec);
 }
 
 static double unless_zero(int64_t value)

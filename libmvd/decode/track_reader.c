@@ -8,6 +8,7 @@
 #include "libavutil/mvd_rules.h"
 
 #include "libmvdutil/core/pads.h"
+#include "libmvdutil/core/rig_desc.h"
 
 #include "track_reader.h"
 #include "untagged_tracks.h"
@@ -35,11 +36,6 @@ static int add_track(TrackReader *c, int stream)
     return stream_decoder_open(c->decoder, stream, STREAM_ALL_LAYERS | STREAM_TRACK_DAMAGE);
 }
 
-int track_reader_takes(const AVCodecParameters *par)
-{
-    return par && (par->codec_id == AV_CODEC_ID_H264 || par->codec_id == AV_CODEC_ID_HEVC);
-}
-
 int track_reader_refuse(const StreamDecoder *d)
 {
     return host_fail(d->host, AVERROR_INVALIDDATA, REMEDY_NOT_MVD, "'%s' holds no view with MVD information.", d->name);
@@ -55,7 +51,7 @@ int track_reader_open(TrackReader *c, StreamDecoder *decoder)
     if (!c->tracks || !c->pictures)
         return AVERROR(ENOMEM);
     for (int i = 0; i < decoder->nb_streams; i++)
-        if (track_reader_takes(decoder->streams[i].parameters) && (ret = add_track(c, i)) < 0)
+        if (rig_takes_stream(decoder->streams[i].parameters) && (ret = add_track(c, i)) < 0)
             return ret;
     if (!c->nb_tracks)
         return track_reader_refuse(decoder);

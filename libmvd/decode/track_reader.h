@@ -64,9 +64,6 @@ typedef struct TrackReader {
     unsigned absent, ever_absent;
 } TrackReader;
 
-/** @return whether a stream may be a track */
-int track_reader_takes(const AVCodecParameters *parameters);
-
 /** Log that there is no rig, and return the error for that. */
 int track_reader_refuse(const StreamDecoder *decoder);
 

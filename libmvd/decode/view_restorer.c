@@ -45,9 +45,8 @@ static int graph_fits(const ViewRestorer *r)
 
 int view_restorer_drain(ViewRestorer *r)
 {
-    const int ret = r->graph ? graph_drain(r->graph) : 0;
+    const int ret = graph_close(&r->graph);
 
-    graph_free(&r->graph);
     r->output.awaited = 0;
     return ret;
 }

@@ -15,6 +15,18 @@
 /* At one CRF, both encoders raise the quantiser by this much when frames are half as long. */
 #define CRF_PER_DOUBLE_RATE 2.4
 
+int coding_params_find_codec(const Host *host, const char *name, int spatial, const AVCodec **codec)
+{
+    if (!name)
+        name = spatial ? "libx265" : "libx264";
+    if (strcmp(name, "libx264") && strcmp(name, "libx265"))
+        return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "The tracks take -c libx264 or -c libx265, not '%s'.", name);
+    if (!(*codec = avcodec_find_encoder_by_name(name)))
+        return host_fail(host, AVERROR_ENCODER_NOT_FOUND, REMEDY_NONE, "This build lacks %s. Configure it with --enable-%s.",
+                         name, name);
+    return 0;
+}
+
 int coding_params_set_crf(AVDictionary **options, double crf, int turns)
 {
     char text[32];

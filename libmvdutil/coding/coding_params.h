@@ -26,6 +26,13 @@ typedef struct CodingParams {
     const char *x264_params, *x265_params;
 } CodingParams;
 
+/**
+ * Find the encoder for the tracks of a rig.
+ *
+ * @param name NULL for the default, which depends on whether the rig is to be spatial video
+ */
+int coding_params_find_codec(const Host *host, const char *name, int spatial, const AVCodec **codec);
+
 /** Set the CRF that gives pictures which take turns in a track the quality that crf gives one alone. */
 int coding_params_set_crf(AVDictionary **options, double crf, int turns);
 

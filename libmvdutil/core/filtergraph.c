@@ -129,6 +129,14 @@ void graph_append_option(AVBPrint *text, const char *key, const char *value)
     }
 }
 
+int graph_options_set_number(AVDictionary **options, const char *key, int digits, double value)
+{
+    char text[32];
+
+    snprintf(text, sizeof(text), "%.*g", digits, value);
+    return av_dict_set(options, key, text, 0);
+}
+
 int graph_options_text(char **result, const AVDictionary *options)
 {
     AVBPrint text;
@@ -402,6 +410,14 @@ int graph_drain(Graph *g)
     g->draining = 1;
     for (int i = 0; i < g->inputs.count && ret >= 0; i++)
         ret = put(&g->inputs.port[i], NULL);
+    return ret;
+}
+
+int graph_close(Graph **graph)
+{
+    const int ret = *graph ? graph_drain(*graph) : 0;
+
+    graph_free(graph);
     return ret;
 }
 

@@ -50,6 +50,9 @@ Outlet *graph_write(Graph *graph, const char *name, int index);
 /** Push out all that the graph holds but leave its receivers open, so that another can follow it. */
 int graph_drain(Graph *graph);
 
+/** Drain a graph, if there is one, and free it, on failure too. */
+int graph_close(Graph **graph);
+
 /** @return whether all outputs have ended */
 int graph_ended(const Graph *graph);
 
@@ -61,5 +64,8 @@ void graph_append_option(AVBPrint *text, const char *key, const char *value);
 
 /** The same for all entries of a dictionary, as a string that is to be freed with av_free(). */
 int graph_options_text(char **result, const AVDictionary *options);
+
+/** Put a number into such a dictionary. With 9 digits a float stays exact, and with 17 a double. */
+int graph_options_set_number(AVDictionary **options, const char *key, int digits, double value);
 
 #endif /* LIBMVDUTIL_CORE_FILTERGRAPH_H */

@@ -4,6 +4,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "libavutil/avstring.h"
 #include "libavutil/mvd_rules.h"
 
 #include "rig_desc.h"
@@ -71,6 +72,21 @@ int rig_attach_tag(AVFrame *picture, AVMVDInfo *tag)
 int rig_place_of(const Rig *rig, int index)
 {
     return rig_view_of(rig, index) + (index < rig->nb_views ? 0 : AV_MVD_MAX_VIEWS);
+}
+
+int rig_takes_stream(const AVCodecParameters *par)
+{
+    return par && (par->codec_id == AV_CODEC_ID_H264 || par->codec_id == AV_CODEC_ID_HEVC);
+}
+
+ViewList rig_list_views(unsigned views)
+{
+    ViewList list = { "" };
+
+    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
+        if (views >> i & 1)
+            av_strlcatf(list.text, sizeof(list.text), "%s%d", *list.text ? "," : "", i);
+    return list;
 }
 
 const char *scheme_name(enum AVMVDScheme scheme)

@@ -12,6 +12,7 @@
 #ifndef LIBMVDUTIL_CORE_RIG_DESC_H
 #define LIBMVDUTIL_CORE_RIG_DESC_H
 
+#include "libavcodec/codec_par.h"
 #include "libavutil/mvd.h"
 #include "libavutil/pixfmt.h"
 #include "libavutil/rational.h"
@@ -55,6 +56,17 @@ int rig_attach_tag(AVFrame *picture, AVMVDInfo *tag);
 
 /** @return the place of a picture of the rig in an instant of libmvd, which has room for all views and then all maps */
 int rig_place_of(const Rig *rig, int index);
+
+/** @return whether a stream may be a track of a rig; parameters may be NULL */
+int rig_takes_stream(const AVCodecParameters *parameters);
+
+/** The numbers of some views, with commas between them. */
+typedef struct ViewList {
+    char text[2 * AV_MVD_MAX_VIEWS];
+} ViewList;
+
+/** @param views a bit for each */
+ViewList rig_list_views(unsigned views);
 
 /** @return the name of a scheme, in plans and in filters */
 const char *scheme_name(enum AVMVDScheme scheme);

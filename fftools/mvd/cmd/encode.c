@@ -12,7 +12,6 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
 #include "libmvdutil/coding/psnr.h"
@@ -82,13 +81,10 @@ static void print_track(const Encode *e, const Options *o, int index, double to_
 {
     const MVDTrack *t = mvd_encoder_get_track(e->job.encoder, index);
     const int has_psnr = o->psnr && t->role == AV_MVD_ROLE_VIEW && (!t->layer || t->layer == e->job.plan.layers);
-    char views[2 * AV_MVD_MAX_VIEWS] = "";
+    const ViewList views = rig_list_views(t->views);
 
-    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
-        if (t->views >> i & 1)
-            av_strlcatf(views, sizeof(views), "%s%d", *views ? "," : "", i);
     av_log(NULL, AV_LOG_INFO, "%-5s %-5s %11"PRId64" bytes %9.1f kb/s", t->role == AV_MVD_ROLE_DEPTH ? "depth" : "view",
-           views, e->job.bytes[index], e->job.bytes[index] * to_kbps);
+           views.text, e->job.bytes[index], e->job.bytes[index] * to_kbps);
     if (t->layer)
         av_log(NULL, AV_LOG_INFO, "  layer %d", t->layer);
     for (int i = 0; has_psnr && i < AV_MVD_MAX_VIEWS; i++)

@@ -5,7 +5,6 @@
  */
 
 #include <math.h>
-#include <string.h>
 
 #include "libavutil/opt.h"
 
@@ -87,30 +86,24 @@ static int start_keys(EncodeJob *j, const Options *o)
 {
     const int ret = forced_keys_init(&j->keys, o->keyframes);
 
-    j->time_zero   = AV_NOPTS_VALUE;
-    j->time_before = o->chunks.time_before;
-    for (int64_t n = 0; ret >= 0 && o->keyframes && n < o->chunks.frames_before; n++)
-        forced_keys_next(&j->keys, av_rescale(j->time_before, n, o->chunks.frames_before));
+    if (ret >= 0)
+        forced_keys_skip(&j->keys, o->chunks.frames_before, o->chunks.time_before);
     return ret;
 }
 
 int encode_job_open(EncodeJob *j, const Options *o)
 {
     const int spatial = o->params.scheme == SCHEME_SPATIAL;
-    const char *name = o->codec ? o->codec : spatial ? "libx265" : "libx264";
     const Rig *rig = &j->input.rig;
     InputParams in = o->in;
     int ret;
 
-    if (strcmp(name, "libx264") && strcmp(name, "libx265"))
-        return invalid("This command takes -c libx264 or -c libx265, not '%s'.", name);
-    if (!(j->codec = avcodec_find_encoder_by_name(name)))
-        return fail(AVERROR_ENCODER_NOT_FOUND, "This build lacks %s. Configure it with --enable-%s.", name, name);
     if (!(j->packet = av_packet_alloc()))
         return AVERROR(ENOMEM);
     in.spatial = spatial;
     /* Opening the inputs can take long, so a slip is caught first. */
-    if ((ret = encoder_check_names(&library_host, j->codec, o->coding.preset, o->coding.tune)) < 0 ||
+    if ((ret = coding_params_find_codec(&library_host, o->codec, spatial, &j->codec)) < 0 ||
+        (ret = encoder_check_names(&library_host, j->codec, o->coding.preset, o->coding.tune)) < 0 ||
         (ret = instant_alloc(j->pictures)) < 0 || (ret = start_keys(j, o)) < 0 ||
         (ret = rig_reader_open(&j->input, &in)) < 0 || (ret = open_encoder(j, o)) < 0)
         return ret;
@@ -189,9 +182,7 @@ static int send_next(EncodeJob *j)
         if (ret <= 0)
             return ret < 0 ? ret : send_frames(j, NULL);
     }
-    if (j->time_zero == AV_NOPTS_VALUE)
-        j->time_zero = av_sat_sub64(time, j->time_before);
-    return send_instant(j, forced_keys_next(&j->keys, av_sat_sub64(time, j->time_zero)));
+    return send_instant(j, forced_keys_next(&j->keys, time));
 }
 
 int encode_job_plan(EncodeJob *j)

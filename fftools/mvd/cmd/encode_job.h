@@ -36,8 +36,6 @@ typedef struct EncodeJob {
     AVFrame *pictures[MVD_MAX_PICTURES];
     AVPacket *packet;
     ForcedKeys keys;
-    int64_t time_zero;         ///< what their times count from; AV_NOPTS_VALUE before the first frame
-    int64_t time_before;       ///< how long the chunks before this one are
     int started;
 } EncodeJob;
 

@@ -14,7 +14,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "libavutil/avstring.h"
 #include "libavutil/mvd_rules.h"
 #include "libavutil/pixdesc.h"
 
@@ -32,7 +31,7 @@
 typedef struct TrackReport {
     const AVMVDInfo *info;
     const char *role, *codec, *pix_fmt;
-    char views[2 * AV_MVD_MAX_VIEWS]; ///< their numbers, with commas between them
+    ViewList views;
     int stream;
     int64_t frames, bytes;
     double bit_rate;
@@ -53,10 +52,7 @@ static int report_track(const CodedFile *c, int index, TrackReport *r)
     r->frames   = s->nb_packets / ff_mvd_turns(r->info);
     r->bytes    = s->bytes + par->extradata_size;
     r->bit_rate = 8 * r->bytes * av_q2d(c->frame_rate) / FFMAX(r->frames, 1);
-    r->views[0] = 0;
-    for (int i = 0; i < r->info->nb_views; i++)
-        if (t->views >> i & 1)
-            av_strlcatf(r->views, sizeof(r->views), "%s%d", r->views[0] ? "," : "", i);
+    r->views    = rig_list_views(t->views);
     return 1;
 }
 
@@ -221,7 +217,7 @@ static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
             av_bprintf(out, "%s\n    {\"stream\": %d, \"role\": \"%s\", \"views\": [%s], \"codec\": \"%s\", "
                        "\"width\": %d, \"height\": %d, \"pix_fmt\": \"%s\", \"frames\": %"PRId64", "
                        "\"bytes\": %"PRId64", \"bit_rate\": %.0f}", count++ ? "," : "", r.stream, r.role,
-                       r.views, r.codec, r.info->coded_width, r.info->coded_height, r.pix_fmt,
+                       r.views.text, r.codec, r.info->coded_width, r.info->coded_height, r.pix_fmt,
                        r.frames, r.bytes, r.bit_rate);
     av_bprintf(out, "\n  ]\n}\n");
 }
@@ -272,7 +268,7 @@ static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
             continue;
         snprintf(size, sizeof(size), "%dx%d", r.info->coded_width, r.info->coded_height);
         av_bprintf(out, "%-7d %-5s %-5s  %-6s %-12s %-12s %7"PRId64" %11"PRId64" %9.1f\n", r.stream, r.role,
-                   r.views, r.codec, size, r.pix_fmt, r.frames, r.bytes, r.bit_rate / 1000);
+                   r.views.text, r.codec, size, r.pix_fmt, r.frames, r.bytes, r.bit_rate / 1000);
     }
     put_text_layers(out, c);
 }

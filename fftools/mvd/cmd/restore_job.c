@@ -63,18 +63,10 @@ static unsigned pictures_at_hand(const CodedFile *file, int first_place)
     return set;
 }
 
-static int drop_graph(RestoreJob *d)
-{
-    const int ret = d->graph ? graph_drain(d->graph) : 0;
-
-    graph_free(&d->graph);
-    return ret;
-}
-
 static int make_graph(RestoreJob *d)
 {
     const CodedFile *c = &d->file;
-    const int ret = drop_graph(d);
+    const int ret = graph_close(&d->graph);
 
     if (ret < 0)
         return ret;
@@ -217,7 +209,7 @@ static int restore_all(RestoreJob *d, const Options *o)
     if (c->nb_impaired)
         warn("%"PRId64" frame%s of '%s' had missing or damaged pictures.", c->nb_impaired, c->nb_impaired == 1 ? "" : "s", o->input);
 
-    ret = drop_graph(d);
+    ret = graph_close(&d->graph);
     for (int i = 0; i < d->nb_views && ret >= 0; i++)
         if ((ret = writer_end(&d->views[i])) >= 0)
             ret = writer_end(&d->depths[i]);

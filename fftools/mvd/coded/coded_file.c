@@ -8,6 +8,7 @@
 #include "libavutil/opt.h"
 
 #include "libmvdutil/core/instants.h"
+#include "libmvdutil/core/rig_desc.h"
 
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
@@ -132,7 +133,7 @@ int coded_file_next(CodedFile *f)
 
 int coded_file_is_before(const CodedFile *f, int64_t time)
 {
-    return av_sat_sub64(time, f->time) > FFMIN(MVD_SAME_TIME, av_rescale_q(1, av_inv_q(f->frame_rate), AV_TIME_BASE_Q) / 4);
+    return ff_mvd_begins_before(f->time, av_rescale_q(1, av_inv_q(f->frame_rate), AV_TIME_BASE_Q), time);
 }
 
 int coded_file_seek(CodedFile *f, int64_t time)
@@ -153,9 +154,7 @@ static int count_tracks(Demuxer *r, AVFrame *frame)
     int count = 0, tagged = 0, ret = 0;
 
     for (int i = 0; i < d->nb_streams && ret >= 0; i++) {
-        const AVCodecParameters *par = d->streams[i].parameters;
-
-        if (par && (par->codec_id == AV_CODEC_ID_H264 || par->codec_id == AV_CODEC_ID_HEVC)) {
+        if (rig_takes_stream(d->streams[i].parameters)) {
             ret = stream_decoder_open(d, i, 0);
             count++;
         }

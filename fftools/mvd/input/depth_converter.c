@@ -48,19 +48,11 @@ int depth_converter_probe(char **filters, const AVDictionary *options, int view)
     return graph_finish_text(&text, filters);
 }
 
-int depth_converter_set(AVDictionary **options, const char *key, double value)
-{
-    char text[32];
-
-    snprintf(text, sizeof(text), "%.17g", value);
-    return av_dict_set(options, key, text, 0);
-}
-
 int depth_converter_set_pair(AVDictionary **options, const char *low_key, double low, const char *high_key, double high)
 {
-    const int ret = depth_converter_set(options, low_key, low);
+    const int ret = graph_options_set_number(options, low_key, 17, low);
 
-    return ret < 0 ? ret : depth_converter_set(options, high_key, high);
+    return ret < 0 ? ret : graph_options_set_number(options, high_key, 17, high);
 }
 
 int depth_converter_append(AVBPrint *text, const char *options)

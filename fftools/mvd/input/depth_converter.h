@@ -24,7 +24,6 @@ void depth_converter_put(AVBPrint *text, const AVDictionary *options);
 /** Make the filters of a Probe that looks at the map of a view, to be freed with av_free(). */
 int depth_converter_probe(char **filters, const AVDictionary *options, int view);
 
-int depth_converter_set(AVDictionary **options, const char *key, double value);
 int depth_converter_set_pair(AVDictionary **options, const char *low_key, double low, const char *high_key, double high);
 
 /** Parse the options, and continue a chain with the filter. */

@@ -142,7 +142,7 @@ static int finish_options(AVDictionary **options, const InputFile *s, int form)
 
     if (ret < 0 || form > MAP_LOG || !s->demuxer.white || s->demuxer.white == 1 || av_dict_get(*options, "scale", NULL, 0))
         return ret;
-    return depth_converter_set(options, "scale", 1 / s->demuxer.white);
+    return graph_options_set_number(options, "scale", 17, 1 / s->demuxer.white);
 }
 
 int depth_form_settle(AVDictionary **options, DepthGeometry *d, const InputLayout *f, int view)

@@ -5,7 +5,6 @@
  */
 
 #include <math.h>
-#include <stdio.h>
 
 #include "libavutil/mem.h"
 #include "libavutil/mvd_rules.h"
@@ -94,14 +93,6 @@ void depth_geometry_estimator(AVBPrint *text, const DepthGeometry *d, const Rig 
                1 << FFMAX(d->min_level, ff_mvd_matching_level(rig->width, rig->height)), last, last);
 }
 
-static int set_number(AVDictionary **options, const char *key, int digits, double value)
-{
-    char text[32];
-
-    snprintf(text, sizeof(text), "%.*g", digits, value);
-    return isnan(value) ? 0 : av_dict_set(options, key, text, 0);
-}
-
 static int describe_geometry(DepthGeometry *d, const InputParams *o, int64_t first_frame)
 {
     int ret;
@@ -109,14 +100,14 @@ static int describe_geometry(DepthGeometry *d, const InputParams *o, int64_t fir
     if (d->estimated) /* it comes with the pictures */
         return 0;
     if (!d->cameras)
-        return (ret = set_number(&d->options, "dmin", 9, isnan(d->dmin) ? 0 : d->dmin)) < 0 ? ret :
-               set_number(&d->options, "dmax", 9, isnan(d->dmax) ? 0 : d->dmax);
+        return (ret = graph_options_set_number(&d->options, "dmin", 9, isnan(d->dmin) ? 0 : d->dmin)) < 0 ? ret :
+               graph_options_set_number(&d->options, "dmax", 9, isnan(d->dmax) ? 0 : d->dmax);
     if ((ret = av_dict_set(&d->options, "cameras", d->cameras, 0)) < 0 ||
         (ret = av_dict_set(&d->options, "camera_names", o->camera_names, 0)) < 0 ||
         (first_frame && (ret = av_dict_set_int(&d->options, "camera_start", first_frame, 0)) < 0) ||
-        (ret = set_number(&d->options, "znear", 17, d->znear)) < 0)
+        (!isnan(d->znear) && (ret = graph_options_set_number(&d->options, "znear", 17, d->znear)) < 0))
         return ret;
-    return set_number(&d->options, "zfar", 17, d->zfar);
+    return isnan(d->zfar) ? 0 : graph_options_set_number(&d->options, "zfar", 17, d->zfar);
 }
 
 int depth_geometry_finish(DepthGeometry *d, const InputParams *o, int64_t first_frame)

@@ -108,7 +108,7 @@ int input_sync_advance(InputSync *p)
 
 int input_sync_is_before(const InputSync *p, int64_t time)
 {
-    return p->clock && av_sat_sub64(time, input_file_time(p->clock)) > FFMIN(MVD_SAME_TIME, input_file_period(p->clock) / 4);
+    return p->clock && ff_mvd_begins_before(input_file_time(p->clock), input_file_period(p->clock), time);
 }
 
 /* Bring the files after the first to a time. */

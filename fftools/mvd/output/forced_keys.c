@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "libavutil/avstring.h"
+#include "libavutil/mathematics.h"
 #include "libavutil/mem.h"
 #include "libavutil/mvd_rules.h"
 #include "libavutil/parseutils.h"
@@ -74,7 +75,8 @@ int forced_keys_check(const char *text)
     return ret;
 }
 
-int forced_keys_next(ForcedKeys *k, int64_t time)
+/* Here the time counts from the first frame of the clip. */
+static int step(ForcedKeys *k, int64_t time)
 {
     double *v = k->values;
     int is_key = 0;
@@ -90,4 +92,19 @@ int forced_keys_next(ForcedKeys *k, int64_t time)
     }
     v[VAR_N]++;
     return is_key;
+}
+
+void forced_keys_skip(ForcedKeys *k, int64_t nb_frames, int64_t duration)
+{
+    k->skipped = duration;
+    for (int64_t n = 0; (k->expression || k->nb_times) && n < nb_frames; n++)
+        step(k, av_rescale(duration, n, nb_frames));
+}
+
+int forced_keys_next(ForcedKeys *k, int64_t time)
+{
+    if (!k->started)
+        k->origin = av_sat_sub64(time, k->skipped);
+    k->started = 1;
+    return step(k, av_sat_sub64(time, k->origin));
 }

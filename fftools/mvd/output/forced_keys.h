@@ -22,6 +22,9 @@ typedef struct ForcedKeys {
     double values[5]; ///< of its variables
     int64_t *times;   ///< else these, rising, in microseconds
     int nb_times, next;
+    int64_t skipped;  ///< how long the frames are that came before the first one given
+    int64_t origin;   ///< the time that counts as 0, once that frame has come
+    int started;
 } ForcedKeys;
 
 /** @param text a list of times, an expression after "expr:", or NULL. The keys must be uninitialized on failure too. */
@@ -31,10 +34,13 @@ void forced_keys_uninit(ForcedKeys *keys);
 /** Refuse a text that forced_keys_init() would. */
 int forced_keys_check(const char *text);
 
+/** Begin in the middle of a clip, after evenly spaced frames that last a time in microseconds. */
+void forced_keys_skip(ForcedKeys *keys, int64_t nb_frames, int64_t duration);
+
 /**
  * Go on to the next frame.
  *
- * @param time in microseconds from the first
+ * @param time its own, in microseconds
  * @return whether it is to be a keyframe
  */
 int forced_keys_next(ForcedKeys *keys, int64_t time);

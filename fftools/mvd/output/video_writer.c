@@ -216,17 +216,9 @@ static int put_converted(void *opaque, const AVFrame *frame)
     return ret;
 }
 
-static int drop_converter(Writer *w)
-{
-    int ret = w->converter ? graph_drain(w->converter) : 0;
-
-    graph_free(&w->converter);
-    return ret;
-}
-
 static int make_converter(Writer *w, const AVFrame *frame)
 {
-    int ret = w->coded.width ? drop_converter(w) : choose_format(w, frame);
+    int ret = w->coded.width ? graph_close(&w->converter) : choose_format(w, frame);
     enum AVColorSpace matrix;
     AVBPrint *text;
 
@@ -253,7 +245,7 @@ static int make_converter(Writer *w, const AVFrame *frame)
 static int put(void *opaque, const AVFrame *frame)
 {
     Writer *w = opaque;
-    int ret = !frame ? drop_converter(w) : has_shape(frame, w->input) ? 0 : make_converter(w, frame);
+    int ret = !frame ? graph_close(&w->converter) : has_shape(frame, w->input) ? 0 : make_converter(w, frame);
     Pad next;
 
     if (ret < 0)
@@ -280,7 +272,6 @@ int writer_open(Writer *w, Outputs *outputs, const char *name, const WriterParam
         (ret = output_add_video(w->output, &track)) < 0)
         return ret;
     format = output_format(w->output);
-    w->first_time            = AV_NOPTS_VALUE;
     w->layout                = params->layout;
     w->eyes.turns            = 1 + spatial;
     w->eyes.frame_rate       = params->frame_rate;
@@ -310,13 +301,6 @@ int writer_open_numbered(Writer *w, Outputs *outputs, const char *pattern, int n
     return ret;
 }
 
-static int is_forced_key(Writer *w, const AVFrame *frame)
-{
-    if (w->first_time == AV_NOPTS_VALUE)
-        w->first_time = frame_time(frame);
-    return forced_keys_next(&w->keys, av_sat_sub64(frame_time(frame), w->first_time));
-}
-
 static int put_eye(Writer *w, int eye, const AVFrame *frame)
 {
     AVFrame *copy = NULL;
@@ -326,7 +310,7 @@ static int put_eye(Writer *w, int eye, const AVFrame *frame)
         return AVERROR(ENOMEM);
     if (copy) {
         frame_grid_snap(&w->grids[eye], copy);
-        copy->pict_type = !eye && is_forced_key(w, copy) ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
+        copy->pict_type = !eye && forced_keys_next(&w->keys, frame_time(copy)) ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
     }
     ret = pad_put(interleaver_pad(&w->eyes, eye), copy);
     av_frame_free(&copy);

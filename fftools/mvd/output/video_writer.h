@@ -51,7 +51,6 @@ typedef struct Writer {
     AVFrame *last;
     int64_t origin, nb_placed; ///< the time of a picture in microseconds, and how many there are from it on
     ForcedKeys keys;
-    int64_t first_time;        ///< in microseconds; AV_NOPTS_VALUE before the first picture
     FrameGrid grids[2];
     Interleaver eyes;
     Encoder encoder;
