@@ -290,6 +290,9 @@ int ff_mvd_chain_alloc(MVDChain **chain, AVFilterContext *ctx, const MVDInstant 
     c->graph->opaque     = ctx;
     c->graph->execute    = execute;
     c->graph->nb_threads = ff_filter_get_nb_threads(ctx);
+    /* For a picture that lacks the format or range of its output. By default swscale's result depends on the CPU. */
+    if (!(c->graph->scale_sws_opts = av_strdup("flags=bicubic+accurate_rnd+bitexact")))
+        return AVERROR(ENOMEM);
 
     c->owner    = ctx;
     c->outputs  = *outputs;
