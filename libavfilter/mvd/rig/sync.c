@@ -199,11 +199,21 @@ void ff_mvd_sync_uninit(MVDSync *sync)
 
 int ff_mvd_sync_send(AVFilterContext *ctx, const MVDSync *sync, int output, AVFrame *frame)
 {
-    if (ff_outlink_get_status(ctx->outputs[output])) {
+    AVFilterLink *link = ctx->outputs[output];
+
+    if (ff_outlink_get_status(link)) {
         av_frame_free(&frame);
         return 0;
     }
+    /* Outputs get their sizes before side data tells which input belongs to which. */
+    if (frame->width != link->w || frame->height != link->h) {
+        av_log(ctx, AV_LOG_ERROR, "Output %s is %dx%d by the sizes of the inputs, but its picture is %dx%d. "
+               "Connect only the tracks of one rig, and do not scale or crop them.\n",
+               ctx->output_pads[output].name, link->w, link->h, frame->width, frame->height);
+        av_frame_free(&frame);
+        return AVERROR(EINVAL);
+    }
     frame->pts      = sync->pts;
     frame->duration = sync->duration;
-    return ff_filter_frame(ctx->outputs[output], frame);
+    return ff_filter_frame(link, frame);
 }

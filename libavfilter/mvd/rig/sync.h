@@ -54,7 +54,7 @@ void ff_mvd_sync_configure(AVFilterContext *ctx, MVDSync *sync);
 int ff_mvd_sync_activate(AVFilterContext *ctx, MVDSync *sync);
 void ff_mvd_sync_uninit(MVDSync *sync);
 
-/** Send a frame with the event's time, unless the output is closed. Takes the frame. */
+/** Send a frame, which must have the output's size, with the event's time, unless the output is closed. Takes it. */
 int ff_mvd_sync_send(AVFilterContext *ctx, const MVDSync *sync, int output, AVFrame *frame);
 
 #endif /* AVFILTER_MVD_RIG_SYNC_H */

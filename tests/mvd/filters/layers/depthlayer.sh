@@ -176,6 +176,8 @@ test_errors() {
     refused "each track once" 4 "$(streams 0 1 1 5 6)depthlayer=merge:layers=2" -i layers.mkv
     refused "set views=3" 4 "$(streams 0 1 2 5 6)depthlayer=merge:layers=2" -i layers.mkv
     refused "no MVD side data" 2 "color=d=0.04,split,depthlayer=merge:layers=1:depths=0"
+    refused "its picture is 192x128" 1 "[0:1]scale=384:256,sidedata=delete[large];
+        [0:0][large]depthlayer=merge:views=1:tracks=2:depths=0:size=192x128" -i layers.mkv
 
     run alone 1 "$(streams 1)depthlayer=merge:views=1:depths=0" -i layers.mkv -v warning 2>log
     says "fade to grey"
