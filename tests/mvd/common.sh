@@ -12,8 +12,21 @@ cd "$work"
 trap '[ $? != 0 ] || { cd "$OLDPWD" && rm -rf "$work"; }' EXIT
 
 fail() { printf '%s\n' "$*" >&2; exit 1; }
-same() { [ "$2" = "$3" ] || fail "$1: '$2' is not '$3'"; }
-above() { awk "BEGIN { exit !($2 > $3) }" || fail "$1: $2 is not above $3"; }
+
+# "set -e" does not see a command fail inside an argument, so these refuse what a failed measurement leaves there.
+same() {
+    case $2$3 in *[![:space:]]*) ;; *) fail "$1: nothing was measured" ;; esac
+    [ "$2" = "$3" ] || fail "$1: '$2' is not '$3'"
+}
+empty() { [ -z "$2" ] || fail "$1: there should be nothing, but there is '$2'"; }
+
+# NAME CONDITION, in awk's arithmetic. There a word would count as 0, and a lone "+" as a sign.
+holds() {
+    ! printf '%s\n' "$2" | sed -E 's/(sqrt|log)\(/(/g; s/[0-9]e[-+]?[0-9]/0/g' |
+        grep -Eq '[A-Za-z]|(^|[-+*/^(<>=&|]) *[-+] ' || fail "$1: a number is missing from '$2'"
+    awk "BEGIN { exit !($2) }" || fail "$1: $2 is false"
+}
+above() { holds "$1" "($2) > ($3)"; }
 says() { grep -q -e "$1" log || fail "no '$1' in: $(cat log)"; }
 
 ff() { ffmpeg -nostdin -v error -y "$@"; }
@@ -35,9 +48,10 @@ same_pictures() {
     pictures "$2" "${4:-null}" >b.crc
     cmp -s a.crc b.crc || fail "$1 and $2 differ"
 }
+# A B [FILTER FOR A]: the PSNR of luma; 99 if they are equal, and "none" if it cannot be measured.
 psnr() {
     ffmpeg -nostdin -i "$1" -i "$2" -lavfi "[0]${3:-null},settb=1,setpts=N[a];[1]settb=1,setpts=N[b];[a][b]psnr" \
-        -f null - 2>&1 | sed -n 's/.*PSNR y:\([0-9.]*\).*/\1/p'
+        -f null - 2>&1 | sed -n 's/.*PSNR y:\([^ ]*\).*/\1/p' | sed s/inf/99/ | grep . || echo none
 }
 
 # Write in0.mkv, in1.mkv...: the COUNT outputs of mvdtestsrc with OPTIONS, which start with views=N.

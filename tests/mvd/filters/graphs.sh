@@ -46,4 +46,4 @@ commonest() { levels "$@" | sort -n | awk 'END { print $2 }'; }
 
 sizes() { probe "$1.nut" v stream=width,height; }
 lengths() { probe "$1.nut" v stream=nb_read_frames; }
-silent() { same "$1" "$(cat log)" ""; }
+silent() { empty "$1" "$(cat log)"; }

@@ -115,7 +115,7 @@ test_copy_filters() {
         copy in.mov out.mov -bsf:v filter_units=discard=$discard
         read_boxes out.mov
         layers=$(box mdat | tr ' ' '\n' | awk -F/ '$1 < 32 { printf "%s", $2 }')
-        same "what $discard leaves unpaired" "$(echo "$layers" | sed 's/01//g')" ""
+        empty "what $discard leaves unpaired" "$(echo "$layers" | sed 's/01//g')"
         above "what $discard leaves" 32 ${#layers}
         above "what $discard leaves" ${#layers} 3
     done
@@ -153,7 +153,7 @@ test_flat() {
             ! grep -i 'stereo\|spherical\|View ID' log || fail "$file from $encoder is not plain 2D"
             [ $file != base.mkv ] || continue
             read_boxes $file
-            same "$file from $encoder" "$(stereo_boxes)$(grep '^lhvC' boxes)" ""
+            empty "$file from $encoder" "$(stereo_boxes)$(grep '^lhvC' boxes)"
         done
     done
 

@@ -13,7 +13,7 @@ test_boxes() {
     pair
     for file in out.mov out.mp4; do
         spatial $file -crf 18 2>log
-        same "messages" "$(cat log)" ""
+        empty "messages" "$(cat log)"
         has_stereo_track $file
         same "what was made up" "$(stereo_boxes)" "vexu/eyes/stri 3"
         same "the layers of the samples" "$(box mdat | tr ' ' '\n' | awk -F/ '$1 < 32 { printf "%s", $2 }')" \
@@ -160,7 +160,7 @@ test_unpack() {
             set -- -v warning -i plain.mkv -c:v $encoder -bitexact
             ff "$@" -vf stereo3d=sbsl:$order with.mkv 2>log
             # Without assembly, swscale says that it is slow.
-            same "messages of $encoder" "$(grep -v "No accelerated" log)" ""
+            empty "messages of $encoder" "$(grep -v "No accelerated" log)"
             ff "$@" -vf stereo3d=sbsl:$order,sidedata=delete:STEREO3D without.mkv
             cmp with.mkv without.mkv || fail "$encoder records the tags of $order"
         done

@@ -13,7 +13,7 @@ tracks() { probe "$1" "${2:-v}" stream=index | wc -w; }
 # FILE: ffmvd, and the command that it prints, give the pictures in NAME0.y4m and NAME1.y4m
 decodes_to() {
     mvd decode -i "$1" ours%d.y4m 2>log
-    same "messages" "$(cat log)" ""
+    empty "messages" "$(cat log)"
     rm -f view?.y4m
     sh -c "$(mvd info -i "$1" -graph)" </dev/null 2>log || fail "$(cat log)"
     for view in 0 1; do
@@ -87,7 +87,7 @@ test_ffmvd_inputs() {
         ff -i out.mov -c copy -bsf:v mvd_metadata=strip=1 bare.mov
         decodes_to bare.mov recon
         mvd decode -i bare.mov eye%d.mov
-        same "one eye" "$(camera_of eye0.mov)" ""
+        empty "one eye" "$(camera_of eye0.mov)"
 
         ffmvd encode -y -i in.mov -scheme mixed -depth none tracks.mkv 2>log
         says "Only -scheme spatial keeps the primary eye"
@@ -220,7 +220,7 @@ test_ffmvd_refusals() {
     refused "share a track" mvd extract -i in.mov -layers 0 out.mov
     refused "need -layout spatial" mvd decode -i in.mov -fov 60 -layout sbs out.mov
     refused "Without depth" mvd render -view in0.mkv -position 1 out.mov
-    same "left behind" "$(find . -name 'out*' -o -name '*.part')" ""
+    empty "left behind" "$(find . -name 'out*' -o -name '*.part')"
 }
 
 "test_$3"

@@ -39,14 +39,14 @@ EOF
     rm calls
     chunks coded.mkv "$@"
     same "the work that was left" "$(sed 's/.*\.chunks //' calls | xargs)" "-chunk 1 ./coded.mkv -join ./coded.mkv"
-    same "left behind" "$(find . -name '*.chunks' -o -name '*.part')" ""
+    empty "left behind" "$(find . -name '*.chunks' -o -name '*.part')"
 
     same "times" "$(times_of coded.mkv v:1)" "$(times_of in0.mkv v:0)"
     same "sound" "$(sound_of coded.mkv)" "$(sound_of in1.mkv)"
     same "times of sound" "$(times_of coded.mkv a)" "$(times_of in1.mkv a)"
     same "default tracks" "$(probe coded.mkv v stream_disposition=default)" "1 0 0 0"
     mvd decode -i coded.mkv view%d.y4m 2>log
-    same "messages" "$(cat log)" ""
+    empty "messages" "$(cat log)"
     same "rate" "$(probe view1.y4m v stream=r_frame_rate)" 30000/1001
 
     # Each chunk decodes as it would alone, and is about as good as in one piece.
@@ -62,7 +62,7 @@ test_containers() {
         # shellcheck disable=SC2086 # a list of words
         chunks "./$output" $depths -scheme uniform -interview interleave -compat any -b 200k 2>log
         mvd decode -i "$output" view%d.y4m 2>>log
-        same "messages" "$(cat log)" ""
+        empty "messages" "$(cat log)"
         same "$output" "$(shape view1.y4m) $(probe view1.y4m v stream=r_frame_rate)" "160 96 17 25/1"
         above "$output" "$(psnr view1.y4m in1.mkv)" "$(psnr in0.mkv in1.mkv) + 4"
     done
@@ -93,7 +93,7 @@ test_plan() {
     above "dmax" "$(ffmvd info -i coded.mkv | awk '/^disparity/ { print $4 }')" 15
     same "ends of ranges" "$(ranges coded.mkv | wc -w)" 2
     mvd decode -i coded.mkv view%d.y4m 2>log
-    same "messages" "$(cat log)" ""
+    empty "messages" "$(cat log)"
     same "frames" "$(shape view1.y4m)" "160 96 16"
     above "quality" "$(psnr view1.y4m in1.mkv)" 28
 
@@ -103,7 +103,7 @@ test_plan() {
     says "does not go with chunks"
     ! chunks out.mkv -crff 3 2>log || fail "took -crff"
     says "Unknown option"
-    same "left behind" "$(find . -name 'out*')" ""
+    empty "left behind" "$(find . -name 'out*')"
 }
 
 # A chunk that is missing, cut short or another's stops the join, and only it is coded again.

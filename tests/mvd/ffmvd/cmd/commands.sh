@@ -35,7 +35,7 @@ test_tracks() {
     mv cut.mkv in0.mkv
     for file in coded.mkv coded.mp4 coded.ts; do
         encode $file 2>log
-        same "messages" "$(cat log)" ""
+        empty "messages" "$(cat log)"
         same "keyframes in $file" "$(keyframes $file 0 | wc -w)" 2
         for track in 1 2 3; do
             same "keyframes of track $track" "$(keyframes $file $track)" "$(keyframes $file 0)"
@@ -52,7 +52,7 @@ test_tracks() {
     for options in "-crf 0 -g 8" "-g 1" "-g 2" "-g 3"; do
         # shellcheck disable=SC2086 # a list of words
         encode $options short.ts 2>log
-        same "messages" "$(cat log)" ""
+        empty "messages" "$(cat log)"
         same "keyframes with $options" "$(keyframes short.ts 3)" "$(keyframes short.ts 0)"
     done
 
@@ -333,7 +333,7 @@ test_files() {
     same "status after SIGTERM" $status 143
 
     cmp coded.mkv before.mkv
-    same "left behind" "$(find . -name '*.part' -o -name 'v?.mkv')" ""
+    empty "left behind" "$(find . -name '*.part' -o -name 'v?.mkv')"
 }
 
 test_errors() {
@@ -370,7 +370,7 @@ test_errors() {
     refused 1 "give -f" decode -i coded.mkv out%d
     refused 1 "-crf does not apply" decode -i coded.mkv -crf 20 out%d.y4m
     refused 1 "-frames 1" decode -i coded.mkv out%d.png
-    same "left behind" "$(find . -name 'out*' -o -name '*.part')" ""
+    empty "left behind" "$(find . -name 'out*' -o -name '*.part')"
 }
 
 "test_$3"

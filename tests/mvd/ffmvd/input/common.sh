@@ -4,7 +4,7 @@
 . "${0%/tests/mvd/*}/tests/mvd/common.sh"
 
 rig() { scene 4 views=2:d="${1:-0.16}"; }
-silent() { same "messages" "$(cat log)" ""; }
+silent() { empty "messages" "$(cat log)"; }
 warns_of() { same "warnings" "$(grep -c . log)" 1; says "$1"; }
 
 # Encode without loss and at full size, so that the pictures that were read come out again.

@@ -293,7 +293,7 @@ test_sound() {
     mvd decode -i coded.mkv -an view%d.mp4 2>log
     warns_of "cannot hold subrip subtitles"
     keep -view film.mkv -depth in1.mkv -sn
-    same "-sn" "$(probe coded.mkv s stream=index)" ""
+    empty "-sn" "$(probe coded.mkv s stream=index)"
 
     for start in 0 15; do
         keep -view film.mkv -depth in1.mkv -start $start -frames 15

@@ -91,7 +91,7 @@ test_projection() {
         same "from $ending" "$(projection pair.mov)" "half equirectangular"
     done
     same "Matroska's" "$(projection coded.mkv)" "tiled equirectangular"
-    same "the depth's" "$(probe coded.mkv v:2 stream_side_data=projection)" ""
+    empty "the depth's" "$(probe coded.mkv v:2 stream_side_data=projection)"
     code -i in.mp4 -layout sbs coded.ts
     warns_of "no place for the half equirectangular projection"
 }

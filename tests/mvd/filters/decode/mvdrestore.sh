@@ -65,7 +65,7 @@ test_pairs() {
 
     encode -scheme uniform -ratio 1 -interview interleave -compat any -depth-interleave 1 coded.mkv
     as_ffmvd coded.mkv 2
-    same "messages" "$(cat log)" ""
+    empty "messages" "$(cat log)"
     ffmpeg -nostdin -i coded.mkv -filter_complex "[0:0][0:1]mvdrestore,hstack" -f null - 2>log
     says "Set rate=25/1"
     ff -i coded.mkv -filter_complex "[0:0][0:1]mvdrestore=rate=25,hstack" pair.y4m

@@ -1,25 +1,17 @@
 #!/bin/sh
 # The hfcselect filter.
 # Usage: hfcselect.sh DIRECTORY_OF_THE_PROGRAMS SCRATCH_DIRECTORY TEST [ARGUMENT]
-set -eu
-bin=$(cd "$1" && pwd)
-mkdir -p "$2"
-cd "$2"
-scratch=$(pwd)
-trap 'rm -rf "$scratch"' EXIT
+# shellcheck source=tests/mvd/common.sh
+. "$(dirname "$0")/../../common.sh"
 
 VIEW=mvdtestsrc=views=1:depths=0
 CLIP=$VIEW:s=192x128:d=0.16,noise=alls=12
 LONG=$VIEW:s=64x48:d=0.8
 
-ffmpeg() { "$bin/ffmpeg" -nostdin -hide_banner -v error -y "$@"; }
-fail()   { echo "$*" >&2; exit 1; }
-same()   { [ "$2" = "$3" ] || fail "$1: '$2', not '$3'"; }
-holds()  { awk "BEGIN { exit !($2) }" || fail "$1: $2 is false"; }
-near()   { holds "$1" "$2 <= $3 * (1 + $4) && $2 >= $3 * (1 - $4)"; }
+near() { holds "$1" "$2 <= $3 * (1 + $4) && $2 >= $3 * (1 - $4)"; }
 
 # Run the filter with options $2 on source $1; field then gives one value for each decision.
-run()   { ffmpeg -filter_complex "$1,hfcselect=stats_file=stats:$2" -f null -; }
+run()   { ff -filter_complex "$1,hfcselect=stats_file=stats:$2" -f null -; }
 field() { tr ' ' '\n' <stats | sed -n "s|^$1:||p" | paste -s -d ' ' -; }
 
 test_rates() {
@@ -37,8 +29,8 @@ real_bitrate() {
     libx264) set -- "$@" h264 6 -x264-params scenecut=0:threads=1:cpu-independent=1 ;;
     libx265) set -- "$@" hevc '39|40' -x265-params log-level=error:scenecut=0:frame-threads=1:pools=none ;;
     esac
-    ffmpeg -filter_complex "$CLIP,mrsplit=views=1:depths=0:scheme=uniform:ratio=$2" -c:v "$1" -crf "$3" "$6" "$7" \
-           -bsf:v "filter_units=remove_types=$5" -f "$4" coded
+    ff -filter_complex "$CLIP,mrsplit=views=1:depths=0:scheme=uniform:ratio=$2" -c:v "$1" -crf "$3" "$6" "$7" \
+        -bsf:v "filter_units=remove_types=$5" -f "$4" coded
     echo $(($(wc -c <coded) * 8 * 25 / 4))
 }
 
@@ -47,7 +39,7 @@ test_budget() {
     for ratio in 1/2 3/4 1; do
         near "bitrate at $ratio" "$(real_bitrate "$1" $ratio "$(field crf.$ratio)")" "$(field bitrate)" 0.04
     done
-    ffmpeg -i coded -filter_complex "${CLIP}[a];[0]setpts=N/25/TB[b];[a][b]psnr=f=errors" -f null -
+    ff -i coded -filter_complex "${CLIP}[a];[0]setpts=N/25/TB[b];[a][b]psnr=f=errors" -f null -
     near "MSE at full size" "$(field cost.1)" \
          "$(awk -F '[: ]' '{ sum += $6 } END { print sum / NR }' errors)" 0.01
     holds "number of encodes" "$(field encodes) <= 11"
@@ -68,7 +60,7 @@ test_margin() {
         same "margin $margin" "$(field ratio)" "${step#*:}"
     done
 
-    ffmpeg -v warning -filter_complex "$CLIP,hfcselect=bitrate=1:stats_file=stats" -f null - 2>log
+    ff -v warning -filter_complex "$CLIP,hfcselect=bitrate=1:stats_file=stats" -f null - 2>log
     same "nothing fits" "$(field ratio) $(field cost.1/2)" "1/2 inf"
     grep -q 'raise the bitrate' log || fail "no warning that nothing fits"
 }
@@ -87,43 +79,43 @@ test_schedule() {
     cut="$VIEW:s=192x128:d=0.2,noise=alls=30[a];$VIEW:s=192x128:d=0.28:seed=5,gblur=4,negate[b];[a][b]concat"
     run "$cut" metric=mse:crf=28:when=scene:scene=100
     same "cut below the threshold" "$(field start)" 0
-    ffmpeg -filter_complex "$cut,hfcselect=metric=mse:crf=28:when=scene:stats_file=stats,metadata=print:file=printed" \
-           -f null -
+    ff -filter_complex "$cut,hfcselect=metric=mse:crf=28:when=scene:stats_file=stats,metadata=print:file=printed" \
+        -f null -
     same "cut" "$(field start), $(field frames)" "0 5, 5 7"
     same "metadata" "$(sed -n 's/^lavfi.hfcselect.ratio=//p' printed | uniq -c | xargs)" "5 1 7 1/2"
     same "costs" "$(grep -c '^lavfi.hfcselect.cost.[1-4/]*=' printed)" 36
 }
 
 test_frames() {
-    ffmpeg -filter_complex "$LONG" -f framecrc expected
+    ff -filter_complex "$LONG" -f framecrc expected
     for options in frames=1 frames=19 frames=20 frames=300 frames=3:when=gop:gop=1 frames=3:when=scene:scene=0; do
-        ffmpeg -filter_complex "$LONG,hfcselect=preset=ultrafast:$options" -f framecrc got
+        ff -filter_complex "$LONG,hfcselect=preset=ultrafast:$options" -f framecrc got
         cmp expected got || fail "$options changes the video"
     done
 
     # The source never ends; count the frames that go in before the first comes out.
-    ffmpeg -v info -filter_complex "$VIEW:s=64x48,showinfo@in,hfcselect=frames=5,showinfo@out" \
-           -frames:v 9 -f null - 2>log
+    ff -v info -filter_complex "$VIEW:s=64x48,showinfo@in,hfcselect=frames=5,showinfo@out" \
+        -frames:v 9 -f null - 2>log
     same "delay" "$(awk '/@out.* n: / { exit } /@in.* n: / { n++ } END { print n }' log)" 6
     grep -q 'ratio 3/4 mean cost [0-9.]*, chosen for' log || fail "no summary"
 
     run "$LONG,trim=end_frame=0" frames=2 2>log
-    same "no frames" "$(cat stats)" ""
+    empty "no frames" "$(cat stats)"
 }
 
 test_formats() {
     for encoder in libx264 libx265; do
         for case in yuv420p:67x53 yuvj422p:33x17 yuv444p10:40x31 gray:101x7 gray10:20x70 yuv420p:1x1; do
-            ffmpeg -noauto_conversion_filters -filter_complex "$VIEW:s=64x48:d=0.08,scale=s=${case#*:},
-                   format=${case%:*},hfcselect=encoder=$encoder:stats_file=stats" -f null -
+            ff -noauto_conversion_filters -filter_complex "$VIEW:s=64x48:d=0.08,scale=s=${case#*:},
+                format=${case%:*},hfcselect=encoder=$encoder:stats_file=stats" -f null -
             field ratio | grep -Eqx '1|3/4|1/2' || fail "no decision for $case with $encoder"
         done
     done
 
     for metric in hfc mse; do
         graph="$VIEW:s=150x202:d=0.08,hfcselect=metric=$metric:stats_file=-"
-        same "threads" "$(ffmpeg -filter_complex_threads 3 -filter_complex "$graph" -f null -)" \
-                       "$(ffmpeg -filter_complex_threads 1 -cpuflags 0 -filter_complex "$graph" -f null -)"
+        same "threads" "$(ff -filter_complex_threads 3 -filter_complex "$graph" -f null -)" \
+                       "$(ff -filter_complex_threads 1 -cpuflags 0 -filter_complex "$graph" -f null -)"
 
         run "$CLIP" "metric=$metric"
         cost=$(field cost.1/2)

@@ -153,7 +153,7 @@ test_gap() {
     run none 4 "$(streams 0 3 4)depthlayer=merge:layers=0" -i layers.mkv
     run gaps 4 "[0:1]select='not(between(n,3,4))'[a];[0:2]select='not(between(n,2,3))'[b];
         [0:0][a][b][0:3][0:4]depthlayer=merge:layers=2" -i layers.mkv -v warning 2>log
-    same "messages" "$(cat log)" ""
+    empty "messages" "$(cat log)"
     n=0
     for like in all all near none far all; do
         same_pictures gaps1.nut ${like}1.nut "select=eq(n\,$n)" "select=eq(n\,$n)"

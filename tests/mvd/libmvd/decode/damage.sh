@@ -211,7 +211,7 @@ test_disk() {
     kill $reader 2>/dev/null || true
     same "status after SIGTERM" $status 143
     same "the earlier file" "$(cat view0.y4m)" earlier
-    same "left behind" "$(find . -name '*.part')" ""
+    empty "left behind" "$(find . -name '*.part')"
 }
 
 # From here on ffmvd has 10 seconds of CPU time and 400 MB. A sanitiser reserves more memory than any cap allows.
@@ -256,7 +256,7 @@ test_limits() {
     fuse 8
     ! fuse 9 2>log || fail "fusion reaches 9 frames"
     says "8 frames"
-    same "left behind" "$(find . -name 'out*' -o -name '*.part')" ""
+    empty "left behind" "$(find . -name 'out*' -o -name '*.part')"
 
     # Depth that comes 3000 frames late is given up, and not waited for.
     ff -stream_loop 199 -i good.mkv -map 0 -c copy film.mkv

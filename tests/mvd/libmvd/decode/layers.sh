@@ -58,7 +58,7 @@ test_containers() {
         from=coded.mkv
         for file in part.mp4 part.ts part.mkv; do
             mvd extract -i $from -layers 1 $file 2>log
-            same "messages" "$(cat log)" ""
+            empty "messages" "$(cat log)"
             same "tracks of $file" "$(tracks $file) $(tracks $file a)" "4 1"
             mvd decode -i $file view%d.y4m
             same_pictures view1.y4m wanted1.y4m

@@ -18,7 +18,7 @@ restores() {
     file=$1
     shift
     mvd decode -i "$file" ours%d.y4m 2>log
-    same "messages on $file" "$(cat log)" ""
+    empty "messages on $file" "$(cat log)"
     rm -f view?.y4m
     sh -c "$(mvd info -i "$file" -graph)" </dev/null 2>log || fail "$(cat log)"
     for view; do
@@ -136,7 +136,7 @@ test_saved() {
     refused 1 "-compat any" "$@" -interview interleave -scheme uniform
     refused 1 "does not go with -scheme rows" "$@" -interview warp -scheme rows
     refused 1 "-depth-maps all" "$@" -depth-maps sides
-    same "left behind" "$(find . -name 'out*' -o -name '*.part')" ""
+    empty "left behind" "$(find . -name 'out*' -o -name '*.part')"
 }
 
 test_auto() {
