@@ -20,7 +20,7 @@
 
 #include "fuzz.h"
 
-enum Reader { DROP_IN_MUXER, DROP_IN_FFMVD, FIND_MVC, READ_PGM, READ_PFM, NB_READERS };
+enum Reader { DROP_SETS, FIND_MVC, READ_PGM, READ_PFM, NB_READERS };
 
 static void fill(AVPacket *packet, GetByteContext *part)
 {
@@ -35,11 +35,9 @@ static void read_packet(enum Reader reader, AVCodecParameters *par, AVPacket *pa
     double white = 1;
 
     par->codec_id = reader == FIND_MVC ? AV_CODEC_ID_H264 : AV_CODEC_ID_HEVC;
-    if (reader == DROP_IN_MUXER) {
+    if (reader == DROP_SETS) {
         ff_mvd_hevc_drop_repeated_sets(packet, par->extradata, par->extradata_size, changed);
         av_assert0(packet->size <= size);
-    } else if (reader == DROP_IN_FFMVD) {
-        av_assert0(nal_units_drop_parameter_sets(par, packet) >= 0 && packet->size <= size);
     } else if (reader == FIND_MVC) {
         nal_units_have_mvc(par, packet);
     } else {

@@ -4,13 +4,11 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include <string.h>
-
 #include "libavutil/intreadwrite.h"
 
 #include "nal_units.h"
 
-enum { H264_SLICE_EXTENSION = 20, HEVC_VPS = 32, HEVC_PPS = 34 };
+enum { H264_SLICE_EXTENSION = 20 };
 
 /** Places in a packet. */
 typedef struct Unit {
@@ -20,9 +18,7 @@ typedef struct Unit {
 /* 0 for Annex B. */
 static int length_size_of(const AVCodecParameters *par)
 {
-    const int at = par->codec_id == AV_CODEC_ID_HEVC ? 21 : 4;
-
-    return par->extradata_size > at && par->extradata[0] == 1 ? (par->extradata[at] & 3) + 1 : 0;
+    return par->extradata_size > 4 && par->extradata[0] == 1 ? (par->extradata[4] & 3) + 1 : 0;
 }
 
 static int find_start_code(const AVPacket *packet, int from)
@@ -57,31 +53,6 @@ int nal_units_have_mvc(const AVCodecParameters *par, const AVPacket *packet)
         /* The first bit of the extension tells scalable video from MVC. */
         if (type == H264_SLICE_EXTENSION && u.data + 1 < u.end && !(packet->data[u.data + 1] >> 7))
             return 1;
-    }
-    return 0;
-}
-
-static int is_in_extradata(const AVCodecParameters *par, const uint8_t *data, int size)
-{
-    for (int i = 0; i + size <= par->extradata_size; i++)
-        if (!memcmp(par->extradata + i, data, size))
-            return 1;
-    return 0;
-}
-
-int nal_units_drop_parameter_sets(const AVCodecParameters *par, AVPacket *packet)
-{
-    for (Unit u = { 0 }; next_unit(&u, packet, length_size_of(par));) {
-        const int type = packet->data[u.data] >> 1 & 63;
-        int ret;
-
-        if (type < HEVC_VPS || type > HEVC_PPS || !is_in_extradata(par, packet->data + u.data, u.end - u.data))
-            continue;
-        if ((ret = av_packet_make_writable(packet)) < 0)
-            return ret;
-        memmove(packet->data + u.start, packet->data + u.end, packet->size - u.end);
-        av_shrink_packet(packet, packet->size - (u.end - u.start));
-        u.end = u.start;
     }
     return 0;
 }

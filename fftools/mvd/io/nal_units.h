@@ -6,7 +6,7 @@
 
 /**
  * @file
- * A look at the NAL units of H.264 and HEVC packets
+ * A look at the NAL units of H.264 packets
  */
 
 #ifndef FFTOOLS_MVD_IO_NAL_UNITS_H
@@ -17,8 +17,5 @@
 
 /** @return whether a packet of H.264 holds the second eye of MVC */
 int nal_units_have_mvc(const AVCodecParameters *parameters, const AVPacket *packet);
-
-/** Take from a packet of HEVC the parameter sets that the extradata holds too. */
-int nal_units_drop_parameter_sets(const AVCodecParameters *parameters, AVPacket *packet);
 
 #endif /* FFTOOLS_MVD_IO_NAL_UNITS_H */

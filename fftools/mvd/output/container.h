@@ -20,12 +20,4 @@ int container_holds(const AVOutputFormat *format, const AVCodecParameters *strea
 /** @return the ending of a file that holds a stream, such as ".mkv"; NULL if none does */
 const char *container_advise(const AVCodecParameters *stream, int allows_matroska);
 
-/**
- * Have the projection and the packing of a video stream written, in the form that the file has for them.
- *
- * @param is_spatial the stream is MV-HEVC
- * @return the name of its projection if the file has no place for that, else NULL
- */
-const char *container_fit_video(AVFormatContext *file, AVCodecParameters *stream, int is_spatial);
-
 #endif /* FFTOOLS_MVD_OUTPUT_CONTAINER_H */

@@ -12,14 +12,13 @@
 
 #include "libmvdutil/core/queue.h"
 
-#include "fftools/mvd/io/nal_units.h"
 #include "fftools/mvd/sys/log.h"
 #include "fftools/mvd/sys/signals.h"
 
-#include "container.h"
 #include "mux.h"
 #include "pcm_converter.h"
 #include "picture_files.h"
+#include "video_tags.h"
 
 /* In microseconds: how long the muxer waits for a stream beyond the slowest video, and how early MPEG-TS sends data */
 #define INTERLEAVE_SLACK (10 * AV_TIME_BASE)
@@ -298,21 +297,11 @@ static int mux(Output *o, AVPacket *packet)
     return ret;
 }
 
-/* ISO/IEC 14496-15 keeps the parameter sets of an hvc1 track out of its samples. */
-static int adapt_packet(const OutputStream *s, AVPacket *packet)
-{
-    const AVCodecParameters *par = s->stream->codecpar;
-
-    if (par->codec_tag == MKTAG('h', 'v', 'c', '1') && packet->flags & AV_PKT_FLAG_KEY)
-        return nal_units_drop_parameter_sets(par, packet);
-    return s->pcm ? pcm_converter_apply(s->pcm, packet) : 0;
-}
-
 static int write_packet(OutputStream *s, const AVPacket *packet)
 {
     Output *o = s->output;
     AVPacket *copy = av_packet_clone(packet);
-    int ret = copy ? adapt_packet(s, copy) : AVERROR(ENOMEM);
+    int ret = !copy ? AVERROR(ENOMEM) : s->pcm ? pcm_converter_apply(s->pcm, copy) : 0;
 
     if (ret >= 0 && (copy->size || !s->pcm)) {
         copy->stream_index = s->stream->index;
@@ -359,11 +348,7 @@ static OutputStream *add_stream(Output *o, int source)
 
 static void mark_video(const Output *o, AVStream *st)
 {
-    const char *lost = container_fit_video(o->format, st->codecpar, o->is_spatial);
-
-    if (lost && !o->set->told_of_projection++)
-        warn("'%s' has no place for the %s projection, so its pictures will pass for flat. Write .mp4, or for a "
-             "fisheye .mov.", o->file.name, lost);
+    video_tags_fit(o->format, st, o->file.name, o->is_spatial, &o->set->told_of_projection);
     st->disposition = st->index ? 0 : AV_DISPOSITION_DEFAULT;
     /* Apple's players refuse the other tag. */
     if (st->codecpar->codec_id == AV_CODEC_ID_HEVC && av_match_name(o->format->oformat->name, "mp4,mov"))

@@ -37,6 +37,7 @@ typedef struct Outputs {
     Output **list;
     int count;
     int told_of_projection;
+    int is_incomplete; ///< a copied or converted stream was damaged, and has been warned of
 } Outputs;
 
 /** @param format the name of a muxer, or NULL to go by the file's name */
