@@ -324,6 +324,45 @@ int rig_reader_skip(RigReader *set, int64_t *time)
     return (ret = input_sync_advance(&set->sync)) < 0 ? ret : 1;
 }
 
+int rig_reader_start_sound(RigReader *set)
+{
+    int ret = 0;
+
+    for (int i = 0; i < set->layout.count && ret >= 0; i++)
+        ret = demux_start_sound(&set->layout.file[i].demuxer);
+    return ret;
+}
+
+void rig_reader_end_sound(RigReader *set, int64_t time)
+{
+    for (int i = 0; i < set->layout.count; i++) {
+        StreamCopy *sound = &set->layout.file[i].demuxer.sound;
+
+        sound->to      = FFMIN(sound->to, time);
+        sound->settled = INT64_MAX;
+    }
+}
+
+int rig_reader_read_sound(RigReader *set, int64_t time)
+{
+    int ret = 0;
+
+    for (int i = 0; i < set->layout.count && ret >= 0; i++)
+        if (set->layout.file[i].demuxer.sound.outlet.nb_pads)
+            ret = demux_skim(&set->layout.file[i].demuxer, time);
+    return ret;
+}
+
+int rig_reader_finish_sound(RigReader *set)
+{
+    int ret = 0;
+
+    for (int i = 0; i < set->layout.count && ret >= 0; i++)
+        if (set->layout.file[i].demuxer.sound.outlet.nb_pads)
+            ret = demux_finish(&set->layout.file[i].demuxer);
+    return ret;
+}
+
 int64_t rig_reader_duration(const RigReader *set)
 {
     const InputFile *first = &set->layout.file[0];

@@ -57,6 +57,18 @@ int rig_reader_open_times(RigReader *reader, const InputParams *params);
  */
 int rig_reader_skip(RigReader *reader, int64_t *time);
 
+/** Pass on the sound, subtitles and data of all files, so far and from now on. What has no output is dropped. */
+int rig_reader_start_sound(RigReader *reader);
+
+/** Let them end at a time of the files at the latest, for a reader that is not stepped. */
+void rig_reader_end_sound(RigReader *reader, int64_t time);
+
+/** Read them up to a time of the files, without decoding pictures. */
+int rig_reader_read_sound(RigReader *reader, int64_t time);
+
+/** Read the rest of them. */
+int rig_reader_finish_sound(RigReader *reader);
+
 /** @return the outlet of a picture of the rig, in a form that the filters take; all views have one format */
 Outlet *rig_reader_outlet(RigReader *reader, int index);
 

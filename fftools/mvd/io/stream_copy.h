@@ -33,6 +33,8 @@ typedef struct StreamCopy {
 
 /** The span starts out endless. */
 void stream_copy_init(StreamCopy *sound);
+
+/** Free the packets that wait. The span stays, and more may be put. */
 void stream_copy_uninit(StreamCopy *sound);
 
 int stream_copy_put(StreamCopy *sound, const AVPacket *packet, int is_subtitle);

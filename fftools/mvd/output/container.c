@@ -50,6 +50,11 @@ int container_holds(const AVOutputFormat *format, const AVCodecParameters *par)
            avformat_query_codec(format, par->codec_id, FF_COMPLIANCE_NORMAL) != 0;
 }
 
+int container_takes(const AVFormatContext *file, const AVCodecParameters *par)
+{
+    return container_holds(file->oformat, par);
+}
+
 const char *container_advise(const AVCodecParameters *par, int allows_matroska)
 {
     static const char *const endings[] = { ".mkv", ".mov", ".mp4" };
