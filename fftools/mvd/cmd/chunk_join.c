@@ -113,7 +113,8 @@ static int put_packet(void *opaque, const AVPacket *packet)
     if (rate_check_put(&j->rate, &j->options->coding, &moved))
         warn("The output exceeds -maxrate at %.3f s, since each chunk starts with a full buffer. To keep to it, "
              "code the chunks with half the -bufsize, or without chunks.", FFMAX(j->rate.time, 0) / 1e6);
-    if (j->input.sound && (ret = demux_skim(j->input.sound, av_sat_add64(packet_time(&moved), j->input.origin))) < 0)
+    ret = rig_reader_read_sound(&j->input, av_sat_add64(packet_time(&moved), j->input.origin));
+    if (ret < 0)
         return ret;
     return track->put(track->opaque, &moved);
 }
@@ -163,18 +164,10 @@ static int check_result(const Join *j)
     return ret;
 }
 
-static void end_sound(const Join *j, StreamCopy *sound)
-{
-    const int64_t end = j->chunks[j->nb_chunks - 1].end;
-
-    if (end != INT64_MAX)
-        sound->to = FFMIN(sound->to, j->input.zero + end);
-    sound->settled = INT64_MAX;
-}
-
 static int join(Join *j, const Options *o, const char *first_name)
 {
     const int spatial = o->params.scheme == SCHEME_SPATIAL;
+    int64_t end;
     int ret;
 
     if ((ret = (spatial ? spatial_add_output : outputs_add_rig)(&j->outputs, &j->file, o->output, o->format)) < 0 ||
@@ -184,15 +177,15 @@ static int join(Join *j, const Options *o, const char *first_name)
         return ret;
     if (j->first.demuxer.video.nb_streams != j->first.nb_tracks || j->first.nb_tracks > MAX_TRACKS)
         return fail(AVERROR_INVALIDDATA, "'%s' has more tracks than a chunk. Remove it.", first_name);
-    if (j->input.sound)
-        end_sound(j, &j->input.sound->sound);
+    end = j->chunks[j->nb_chunks - 1].end;
+    rig_reader_end_sound(&j->input, end == INT64_MAX ? end : j->input.zero + end);
     for (int i = 0; i < j->first.demuxer.video.nb_streams && ret >= 0; i++)
         ret = add_track(j, i);
     if (ret >= 0 && (ret = command_copy_rest(&j->outputs, j->file, &j->input)) >= 0)
         ret = output_start(j->file);
     for (int i = 0; i < j->nb_chunks && ret >= 0; i++)
         ret = copy_chunk(j, i);
-    if (ret < 0 || (j->input.sound && (ret = demux_finish(j->input.sound)) < 0) ||
+    if (ret < 0 || (ret = rig_reader_finish_sound(&j->input)) < 0 ||
         (ret = outputs_finish(&j->outputs)) < 0 || (ret = check_result(j)) < 0)
         return ret;
     return outputs_commit(&j->outputs);

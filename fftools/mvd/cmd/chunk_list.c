@@ -65,8 +65,8 @@ int chunk_list_write(const Options *o)
 
     av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
     ret = input && name ? rig_reader_open_times(input, &o->in) : AVERROR(ENOMEM);
-    if (ret >= 0 && input->sound)
-        ret = demux_start_sound(input->sound); /* it goes nowhere */
+    if (ret >= 0)
+        ret = rig_reader_start_sound(input); /* it goes nowhere */
     if (ret >= 0 && (ret = print_chunks(&text, input, o->chunks.size)) >= 0 &&
         (ret = atomic_file_open(&file, name, &files)) >= 0 && (ret = atomic_file_write(&file, &text)) >= 0)
         ret = atomic_file_commit(&file);

@@ -132,7 +132,8 @@ static int code_pass(Pass *p, Results *r, const Options *o, int point)
     p->job.allow_spatial = p->job.global_header = 1;
     if ((ret = encode_job_open(&p->job, o)) < 0)
         return ret;
-    if (p->job.input.sound && (ret = demux_start_sound(p->job.input.sound)) < 0) /* it goes nowhere */
+    ret = rig_reader_start_sound(&p->job.input); /* it goes nowhere */
+    if (ret < 0)
         return ret;
     p->stock = p->job.input.rig;
     if (p->stock.estimated_depth)

@@ -74,7 +74,7 @@ static int connect_tracks(Encode *e, const Options *o)
     if (!o->chunks.dir)
         return command_copy_rest(&e->outputs, e->file, &e->job.input);
     ret = chunk_mark(e->file, o->chunks.number);
-    return ret < 0 || !e->job.input.sound ? ret : demux_start_sound(e->job.input.sound); /* it goes nowhere */
+    return ret < 0 ? ret : rig_reader_start_sound(&e->job.input); /* it goes nowhere */
 }
 
 static void print_track(const Encode *e, const Options *o, int index, double to_kbps)
@@ -179,7 +179,7 @@ static int encode(Encode *e, const Options *o)
     if (!o->output || !isnan(o->chunks.size))
         return o->output && (ret = split(e, o)) < 0 ? ret : atomic_file_commit(&e->saved_plan);
     if ((ret = connect_tracks(e, o)) < 0 || (ret = encode_job_run(&e->job)) < 0 ||
-        (e->job.input.sound && (ret = demux_finish(e->job.input.sound)) < 0) ||
+        (ret = rig_reader_finish_sound(&e->job.input)) < 0 ||
         (ret = outputs_commit(&e->outputs)) < 0 ||
         (ret = atomic_file_commit(&e->saved_plan)) < 0)
         return ret;

@@ -180,8 +180,11 @@ static int route_packet(Demuxer *r, AVPacket *packet, int decoding)
         stream_decoder_note_damage(&r->video);
     notice_skipped_data(r, packet);
 
-    if (type == AVMEDIA_TYPE_AUDIO || type == AVMEDIA_TYPE_SUBTITLE)
-        return stream_copy_put(&r->sound, packet, type == AVMEDIA_TYPE_SUBTITLE);
+    /* Asynchronous data belongs to the pictures around it. */
+    if (type == AVMEDIA_TYPE_DATA && packet->pts == AV_NOPTS_VALUE)
+        packet->pts = packet->dts = av_rescale_q(FFMAX(r->latest, 0), AV_TIME_BASE_Q, st->time_base);
+    if (type == AVMEDIA_TYPE_AUDIO || type == AVMEDIA_TYPE_SUBTITLE || type == AVMEDIA_TYPE_DATA)
+        return stream_copy_put(&r->sound, packet, type != AVMEDIA_TYPE_AUDIO);
     if (!decoding)
         return packet_outlet_put(&r->undecoded, packet);
     return put_video(r, packet, s);

@@ -45,7 +45,7 @@ static int move_to(Demuxer *r, int stream, int64_t time, int flags)
 {
     const int64_t ticks = av_rescale_q(time, AV_TIME_BASE_Q, r->format->streams[stream]->time_base);
 
-    packet_queue_free(&r->sound.waiting);
+    stream_copy_uninit(&r->sound);
     r->has_seeked    = 1;
     r->video.ended   = 0;
     r->end_of_packet = 0;
