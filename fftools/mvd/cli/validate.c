@@ -44,12 +44,13 @@ static int check_files(const InputParams *o, int nb_views)
         return invalid("No views. Give -view FILE for each, from left to right, or -i FILE for stereo in one file.");
     if (o->packed && o->views.count)
         return invalid("Give either -i or -view, not both.");
-    if ((o->layout != INPUT_TAGGED || o->swap) && (!o->packed || o->depth_side != REGION_WHOLE))
+    if (o->depth_side == REGION_WHOLE ? (o->layout != INPUT_TAGGED || o->swap) && !o->packed : o->swap)
         return invalid("%s and -swap are for two views in one file, given with -i.", input_params_layout_option(o));
+    if (o->depth_side != REGION_WHOLE && o->layout != INPUT_TAGGED && input_params_is_sbs(o) != (o->depth_side <= REGION_RIGHT))
+        return invalid("%s contradicts -depth-side. Left and right go with sbs or hsbs, top and bottom with tab or htab.",
+                       input_params_layout_option(o));
     if (o->depths.count && o->depth_side != REGION_WHOLE)
         return invalid("Give either -depth or -depth-side, not both.");
-    if (o->depths.count > nb_views)
-        return invalid("There are more depth maps than views. Give at most one -depth for each view.");
     if (o->depth_options && !has_maps)
         return invalid("-depth-opts describes depth maps, and there are none. Give -depth or -depth-side.");
     if (!isnan(o->bar) && !o->packed && o->depth_side == REGION_WHOLE)

@@ -17,8 +17,23 @@ static void put_turn(AVBPrint *text, const StreamProps *p)
                    p->turn[side ? 3 : 0] < 0 ? ",hflip" : "", p->turn[side ? 1 : 4] < 0 ? ",vflip" : "");
 }
 
+/* Subsampled chroma belongs to both eyes, so each gets it whole. */
+static void put_unweave(AVBPrint *text, enum AVStereo3DType weave)
+{
+    av_bprintf(text, ",format=yuv444p|yuv444p10|yuv444p16|gbrp|gbrp16");
+    if (weave != AV_STEREO3D_COLUMNS)
+        av_bprintf(text, ",crop=iw:ih-mod(ih\\,2):0:0,il=l=d:c=d");
+    if (weave != AV_STEREO3D_LINES)
+        av_bprintf(text, ",crop=iw-mod(iw\\,2):ih:0:0,stereo3d=icl:sbsl");
+    /* The odd rows of a checkerboard begin with the other eye. */
+    if (weave == AV_STEREO3D_CHECKERBOARD)
+        av_bprintf(text, ",swaprect=w/2:h/2:0:h/2:w/2:h/2,il=l=i:c=i");
+}
+
 static void put_cut(AVBPrint *text, const Part *p)
 {
+    if (p->weave)
+        put_unweave(text, p->weave);
     if (p->turn_first)
         put_turn(text, part_turn(p));
     if (p->region != REGION_WHOLE)

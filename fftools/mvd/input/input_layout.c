@@ -29,52 +29,133 @@ unsigned input_layout_parts_of(const InputLayout *f, const InputFile *s)
 static int add_file(InputLayout *f, InputFile **file, InputRequest request)
 {
     InputFile *s = *file = &f->file[f->count++];
+    TrackWish *wish = &request.track;
     int ret;
 
-    for (const InputFile *other = f->file; other < s; other++)
-        if (!strcmp(other->request.name, request.name) && other->stream < 64)
-            request.track.taken |= UINT64_C(1) << other->stream;
-    if ((ret = input_file_open(s, &request)) >= 0 && !request.track.specifier && track_count(&s->demuxer) > 1)
-        av_log(NULL, AV_LOG_INFO, "'%s' has %d video tracks; reading stream %d as %s.\n", request.name,
-               track_count(&s->demuxer), s->stream, request.track.is_depth ? "depth" : "pictures");
+    for (const InputFile *other = f->file; other < s; other++) {
+        if (!strcmp(other->request.name, request.name)) {
+            wish->taken[wish->nb_taken++] = other->track - other->list.tracks;
+            wish->is_view_too |= !other->request.track.is_depth;
+        }
+    }
+    ret = input_file_open(s, &request);
+    if (ret >= 0 && !wish->specifier && s->list.count > 1 && !(s->track->viewpoint && request.packed))
+        av_log(NULL, AV_LOG_INFO, "'%s' has %d %s; reading v:%d as %s.\n", request.name, s->list.count,
+               s->is_photo ? "pictures" : "video tracks", (int)(s->track - s->list.tracks),
+               wish->is_depth ? "depth" : "a view");
     return ret;
 }
 
-/* Whether the only track of the same size as a file's present one, if there is just one, is the other eye. */
-static int has_twin(const InputFile *s)
+/* How many tracks could be eyes together with a file's present one, which counts too. */
+static int count_alike(const InputFile *s)
 {
-    const Demuxer *r = &s->demuxer;
-    const AVCodecParameters *own = r->video.streams[s->stream].parameters;
+    const Track *own = s->track;
     int count = 0;
 
-    for (int i = 0; i < r->video.nb_streams; i++) {
-        const AVCodecParameters *par = r->video.streams[i].parameters;
+    for (const Track *t = s->list.tracks; t < s->list.tracks + s->list.count; t++)
+        count += t->width == own->width && t->height == own->height && !t->is_depth &&
+                 (t->format == own->format || FFMIN(t->format, own->format) < 0 || is_grey(t->format) == is_grey(own->format));
+    return demux_is_playlist(&s->demuxer) ? 1 : count;
+}
 
-        count += par && par->width == own->width && par->height == own->height && par->format == own->format;
-    }
-    return count == 2 && track_count(r) == 2 && !demux_is_playlist(r);
+static int count_without_depth(const TrackList *list)
+{
+    int count = 0;
+
+    for (int i = 0; i < list->count; i++)
+        count += !list->tracks[i].is_depth;
+    return count;
+}
+
+static int is_tagged_right(const InputFile *s)
+{
+    const AVCodecParameters *par = s->demuxer.video.streams[s->stream].parameters;
+    const AVPacketSideData *sd = av_packet_side_data_get(par->coded_side_data, par->nb_coded_side_data, AV_PKT_DATA_STEREO3D);
+
+    return sd && ((const AVStereo3D *)sd->data)->view == AV_STEREO3D_VIEW_RIGHT;
 }
 
 static int add_second_track(InputLayout *f, InputFile *s)
 {
     InputFile *other;
-    int ret;
+    int ret, is_right;
 
     if (!demux_can_reopen(&s->demuxer))
         return invalid("'%s' has an eye in each of two tracks, which cannot be read from a pipe. Save it as a file.",
                        s->demuxer.name);
-    if ((ret = add_file(f, &other, (InputRequest){ s->request.name })) < 0)
+    ret = add_file(f, &other, (InputRequest){ s->request.name });
+    if (ret < 0)
         return ret;
-    f->view[s->stream > other->stream] = (Part){ s, 0, REGION_WHOLE };
-    f->view[s->stream < other->stream] = (Part){ other, 0, REGION_WHOLE };
-    av_log(NULL, AV_LOG_INFO, "Taking the first track for the left eye; -swap takes the other.\n");
+    is_right = is_tagged_right(s);
+    if (is_right == is_tagged_right(other)) {
+        is_right = s->stream > other->stream;
+        av_log(NULL, AV_LOG_INFO, "Taking the first track for the left eye; -swap takes the other.\n");
+    }
+    f->view[is_right]  = (Part){ s, 0, REGION_WHOLE };
+    f->view[!is_right] = (Part){ other, 0, REGION_WHOLE };
     return 0;
+}
+
+/* Cameras give the orientation of an MPO in its first picture, and may leave it out of the others. */
+static void share_turn(InputLayout *f)
+{
+    for (Part *from = f->view; from < f->view + f->nb_views; from++)
+        for (Part *to = f->view; to < f->view + f->nb_views; to++)
+            if (from->file->track->viewpoint && from->file->track->is_default && !to->file->props.is_turned &&
+                !strcmp(from->file->request.name, to->file->request.name) &&
+                from->file->demuxer.format->streams[0]->codecpar->codec_id == AV_CODEC_ID_MJPEG)
+                to->turn = &from->file->props;
+}
+
+static int add_photo_views(InputLayout *f, InputFile *s)
+{
+    const char *name = s->request.name;
+    int count = 0, ret = 0;
+
+    while (count < s->list.count && s->list.tracks[count].viewpoint == count + 1)
+        count++;
+    if (count < 2 && !demux_can_reopen(&s->demuxer))
+        return invalid("'%s' is a stereo photo, whose second eye cannot be read from a pipe. Save it as a file.", name);
+    if (count < 2)
+        return fail(AVERROR_INVALIDDATA, "'%s' is a stereo photo, but its other eye is cut off, or is embedded in a way "
+                    "that FFmpeg cannot read. Give it with -view to take one eye alone.", name);
+    if (count > AV_MVD_MAX_VIEWS || s->request.track.specifier)
+        return invalid("'%s' has %d whole views. Name up to %d of them, as in -view:v:0 FILE -view:v:%d FILE.", name,
+                       count, AV_MVD_MAX_VIEWS, count - 1);
+    f->view[0]  = (Part){ s, 0, REGION_WHOLE };
+    f->nb_views = count;
+    for (int i = 1; i < count && ret >= 0; i++) {
+        f->view[i].region = REGION_WHOLE;
+        ret = add_file(f, &f->view[i].file, (InputRequest){ name, { .viewpoint = i + 1 }, .packed = 1 });
+    }
+    return ret;
+}
+
+static int refuse_coded(const InputFile *s)
+{
+    return invalid("'%s' has been coded by ffmvd, and its tracks are not whole views. Restore them with "
+                   "'ffmvd decode' first.", s->demuxer.name);
+}
+
+/* Unless its tags or the user say that this very track has two halves, it may be one eye of several. */
+static int check_single_track(const InputFile *s, const char *option)
+{
+    if (s->request.track.specifier || s->props.packing != AV_STEREO3D_2D || count_alike(s) < 2)
+        return 0;
+    return invalid("'%s' has %d video tracks of one size. If each is an eye, leave %s out. If one is to be cut in two, "
+                   "name it, as in -i:v:0 FILE.", s->demuxer.name, count_alike(s), option);
 }
 
 static int place_eyes(InputLayout *f, InputFile *s, const InputParams *o)
 {
-    const int is_plain = o->layout == INPUT_TAGGED && s->props.packing == AV_STEREO3D_2D && !s->demuxer.has_mvc;
+    const int is_plain = o->layout == INPUT_TAGGED && s->props.packing == AV_STEREO3D_2D;
+    const int nb_tracks = count_without_depth(&s->list);
+    int ret;
 
+    if ((s->nb_pictures == 2 || s->track->viewpoint) && o->layout != INPUT_TAGGED)
+        warn("'%s' has a whole picture for each eye, so %s does not apply.", s->demuxer.name, input_params_layout_option(o));
+    if (s->track->viewpoint)
+        return add_photo_views(f, s);
     if (s->nb_pictures == 2) {
         if (s->has_depth_tracks && !o->depths.count)
             warn("'%s' has depth tracks, which are not read. 'ffmvd decode -depth-out' writes them as files for -depth.",
@@ -83,59 +164,82 @@ static int place_eyes(InputLayout *f, InputFile *s, const InputParams *o)
             f->view[i] = (Part){ s, i, REGION_WHOLE };
         return 0;
     }
-    if (is_plain && s->is_coded_rig)
-        return invalid("'%s' has been coded by ffmvd, and its tracks are not whole views. Restore them with "
-                       "'ffmvd decode' first.", s->demuxer.name);
-    if (is_plain && !o->packed_track && has_twin(s))
+    if (s->demuxer.has_mvc)
+        return fail(AVERROR_PATCHWELCOME, "'%s' is MVC, of which FFmpeg decodes one eye. Make it side by side with a "
+                    "program that decodes MVC, or give it with -view to code that eye alone.", s->demuxer.name);
+    if (s->coded_views > !is_plain)
+        return refuse_coded(s);
+    if (is_plain && !o->packed_track && nb_tracks == 2 && count_alike(s) == 2)
         return add_second_track(f, s);
-    if (is_plain && !o->packed_track && track_count(&s->demuxer) > 1)
+    if (is_plain && !o->packed_track && nb_tracks > 1)
         return invalid("'%s' has %d video tracks, and is not tagged as stereo. Name those of the eyes, as in "
-                       "-view:v:0 FILE -view:v:1 FILE, or give %s if one holds both.", s->demuxer.name,
-                       track_count(&s->demuxer), input_params_layout_option(o));
-    return part_place_pair(f->view, s, o);
+                       "-view:v:0 FILE -view:v:1 FILE, or one that holds both, as in -i:v:0 FILE %s sbs.",
+                       s->demuxer.name, nb_tracks, input_params_layout_option(o));
+    ret = check_single_track(s, input_params_layout_option(o));
+    return ret < 0 ? ret : part_place_pair(f->view, s, o);
 }
 
 static int add_stereo(InputLayout *f, const InputParams *o)
 {
     InputFile *s;
-    int ret = add_file(f, &s, (InputRequest){ o->packed, { o->packed_track }, 1, 0, o->layout == INPUT_TAGGED });
+    int ret = add_file(f, &s, (InputRequest){ o->packed, { o->packed_track }, .packed = 1, .all_layers = 1,
+                                              .by_tags = o->layout == INPUT_TAGGED });
 
-    if (ret < 0 || (ret = place_eyes(f, s, o)) < 0)
+    if (ret < 0)
         return ret;
     f->nb_views = 2;
-    if (o->swap)
-        FFSWAP(Part, f->view[0], f->view[1]);
-    return 0;
+    ret = place_eyes(f, s, o);
+    if (ret >= 0 && o->swap)
+        FFSWAP(Part, f->view[0], f->view[f->nb_views - 1]);
+    return ret;
+}
+
+/* Before a file is cut into a view and its depth. */
+static int check_one_view(const InputFile *s, const InputParams *o)
+{
+    if (s->demuxer.has_mvc || s->nb_pictures == 2 || s->track->viewpoint)
+        return invalid("'%s' has a whole picture for each eye, and no depth beside it. Leave -depth-side out, and give "
+                       "the file with -i.", s->demuxer.name);
+    if (s->coded_views > 1)
+        return refuse_coded(s);
+    return o->views.count > 1 ? 0 : check_single_track(s, "-depth-side");
 }
 
 static int add_view(InputLayout *f, const char *name, const char *track, const InputParams *o)
 {
-    const int has_depth = o->depth_side != REGION_WHOLE, n = f->nb_views++;
+    const int halved = o->depth_side != REGION_WHOLE, n = f->nb_views++;
     InputFile *s;
-    const int ret = add_file(f, &s, (InputRequest){ name, { track }, has_depth, has_depth });
+    int ret = add_file(f, &s, (InputRequest){ name, { track }, .packed = halved, .has_depth = halved, .all_layers = halved });
 
-    if (ret >= 0 && has_depth)
+    f->view[n] = (Part){ s, 0, REGION_WHOLE };
+    if (ret < 0 || !halved)
+        return ret;
+    ret = check_one_view(s, o);
+    if (ret >= 0)
         part_place_halves(&f->view[n], &f->depth[n], s, o);
-    else
-        f->view[n] = (Part){ s, 0, REGION_WHOLE };
     return ret;
 }
 
 static int add_depths(InputLayout *f, const FileList *names)
 {
     const Rig rig = { .nb_views = f->nb_views, .nb_depths = names->count };
-    int ret = 0;
 
-    for (int i = 0; i < names->count && ret >= 0; i++) {
+    if (names->count > f->nb_views)
+        return invalid("There are more depth maps than views. Give at most one -depth for each view.");
+    for (int i = 0; i < names->count; i++) {
         const int view = rig_view_of(&rig, f->nb_views + i);
         Part *p = &f->depth[view];
+        int ret;
 
         p->region = REGION_WHOLE;
-        if (strcmp(names->name[i], NO_DEPTH) &&
-            (ret = add_file(f, &p->file, (InputRequest){ names->name[i], { names->track[i], 0, 1 }, 0, 1 })) >= 0)
-            part_orient_depth(p, &f->view[view]);
+        if (!strcmp(names->name[i], NO_DEPTH))
+            continue;
+        ret = add_file(f, &p->file, (InputRequest){ names->name[i], { names->track[i], .is_depth = 1 }, .has_depth = 1 });
+        if (ret < 0)
+            return ret;
+        part_orient_depth(p, &f->view[view]);
     }
-    return ret;
+    return 0;
 }
 
 /* RGB and grey become 4:2:0, which every player takes. */
@@ -162,7 +266,7 @@ static StreamProps props_of_views(const Part *first)
         p.range  = AVCOL_RANGE_MPEG;
         p.matrix = AVCOL_SPC_BT709;
     }
-    if (stream_props_sideways(&p))
+    if (stream_props_sideways(&p) || first->weave == AV_STEREO3D_LINES)
         p.field_order = AV_FIELD_PROGRESSIVE;
     else if (p.is_turned && p.turn[4] < 0 && stream_props_interlaced(&p))
         p.field_order = p.field_order == AV_FIELD_TT ? AV_FIELD_BB : AV_FIELD_TT;
@@ -202,7 +306,14 @@ int input_layout_open(InputLayout *f, const InputParams *o)
         ret = o->depth_side == REGION_WHOLE ? add_stereo(f, o) : add_view(f, o->packed, o->packed_track, o);
     for (int i = 0; i < o->views.count && ret >= 0; i++)
         ret = add_view(f, o->views.name[i], o->views.track[i], o);
-    if (ret < 0 || (ret = add_depths(f, &o->depths)) < 0 || (ret = picture_clocks_set(f->file, f->count, o->rate)) < 0)
+    if (ret < 0)
+        return ret;
+    share_turn(f);
+    ret = add_depths(f, &o->depths);
+    if (ret < 0)
+        return ret;
+    ret = picture_clocks_set(f->file, f->count, o->rate);
+    if (ret < 0)
         return ret;
     for (int i = 0; i < f->count; i++)
         f->parts |= input_layout_parts_of(f, &f->file[i]);

@@ -75,6 +75,11 @@ static inline const char *input_params_layout_option(const InputParams *params)
     return params->layout_option ? params->layout_option : "-layout";
 }
 
+static inline int input_params_is_sbs(const InputParams *params)
+{
+    return params->layout == INPUT_SBS || params->layout == INPUT_HALF_SBS;
+}
+
 /** Put what the user said of the camera in the place of what its files say. */
 void input_params_set_camera(const InputParams *params, StereoCamera *camera);
 

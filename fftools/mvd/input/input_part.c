@@ -34,7 +34,7 @@ int part_is_column(const Part *p)
 Size part_size(const Part *p)
 {
     const AVFrame *frame = p->file->picture[p->layer];
-    Size size = { frame->width, frame->height };
+    Size size = { frame->width, p->weave == AV_STEREO3D_CHECKERBOARD ? frame->height & ~1 : frame->height };
     int *halved = part_is_column(p) ? &size.width : &size.height;
 
     if (stream_props_sideways(part_turn(p)))
@@ -95,8 +95,6 @@ static int find_bar(const Part *p, int may_be_black)
     int reach[2];
     double level;
 
-    if (av_pix_fmt_desc_get(frame->format)->comp[0].depth > 16)
-        return 0;
     level = line_distance(frame, is_column, size / 2, 0);
     if (line_distance(frame, is_column, size / 2, level) > BAR_NOISE || (level < BAR_DARK && !may_be_black) ||
         line_distance(frame, is_column, 0, level) < BAR_NOISE)
@@ -108,11 +106,36 @@ static int find_bar(const Part *p, int may_be_black)
     return 2 * FFMIN(reach[0], reach[1]) + size % 2;
 }
 
+/* HDMI's frame packing leaves the vertical blanking of a video mode between the eyes. */
+static int find_blanking(const Part *p)
+{
+    static const struct { int width, height, gap; } modes[] = {
+        { 640, 480, 45 }, { 720, 480, 45 }, { 720, 576, 49 }, { 1280, 720, 30 }, { 1920, 1080, 45 }, { 3840, 2160, 90 },
+    };
+    const AVFrame *frame = p->file->picture[0];
+
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(modes) && !is_stored_column(p); i++)
+        if (frame->width == modes[i].width && frame->height == 2 * modes[i].height + modes[i].gap &&
+            line_distance(frame, 0, frame->height / 2, line_distance(frame, 0, frame->height / 2, 0)) <= BAR_NOISE)
+            return modes[i].gap;
+    return 0;
+}
+
 static int settle_bar(const Part *p, const InputParams *o)
 {
-    const int bar = isnan(o->bar) ? find_bar(p, o->depth_side != REGION_WHOLE) : o->bar;
+    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(p->file->picture[0]->format);
+    int bar;
 
-    if (bar && isnan(o->bar))
+    if (!isnan(o->bar) || desc->comp[0].depth > 16)
+        return isnan(o->bar) ? 0 : o->bar;
+    bar = find_blanking(p);
+    if (bar) {
+        av_log(NULL, AV_LOG_INFO, "'%s' has HDMI frame packing; the %d rows between its halves are cut out.\n",
+               p->file->demuxer.name, bar);
+        return bar;
+    }
+    bar = find_bar(p, o->depth_side != REGION_WHOLE);
+    if (bar)
         warn("'%s' has a bar of %d pixels between its halves, which is cut out. -bar gives another width, or 0.",
              p->file->demuxer.name, bar);
     return bar;
@@ -151,45 +174,54 @@ static int is_doubled_by_container(const Part *p)
            fabs(ratio - 2) < 0.05;
 }
 
+/* A JPEG picture that is tagged by itself has the descriptor of JPS, which also gives the shape of its pixels. */
+static int has_jps_descriptor(const InputFile *s)
+{
+    const AVCodecParameters *par = s->demuxer.video.streams[s->stream].parameters;
+
+    return par->codec_id == AV_CODEC_ID_MJPEG &&
+           !av_packet_side_data_get(par->coded_side_data, par->nb_coded_side_data, AV_PKT_DATA_STEREO3D);
+}
+
 static int choose_stretch(const Part *p, enum Packing layout)
 {
     const AVFrame *frame = p->file->picture[0];
 
-    if (layout >= INPUT_HALF_SBS)
+    if (layout >= INPUT_HALF_SBS || p->weave)
         return elongation(p, p->file->props.aspect) < (is_stored_column(p) ? 1.75 : 1.33);
     if (is_doubled_by_container(p))
         return -!has_video_shape(frame, is_stored_column(p));
-    return layout == INPUT_TAGGED && looks_squeezed(frame, is_stored_column(p));
+    return layout == INPUT_TAGGED && !has_jps_descriptor(p->file) && looks_squeezed(frame, is_stored_column(p));
 }
 
-static int check_packing(const InputFile *s, const InputParams *o)
+static void warn_of_squeeze(const Part *p, const InputParams *o)
 {
-    const enum AVStereo3DType type = s->props.packing;
+    const InputFile *s = p->file;
 
-    if (s->demuxer.has_mvc)
-        return fail(AVERROR_PATCHWELCOME, "'%s' is MVC, of which FFmpeg decodes one eye. Make it side by side with a "
-                    "program that decodes MVC, or give it with -view to code that eye alone.", s->demuxer.name);
-    if (o->layout != INPUT_TAGGED || type == AV_STEREO3D_SIDEBYSIDE || type == AV_STEREO3D_TOPBOTTOM)
-        return 0;
-    if (type == AV_STEREO3D_2D)
-        return invalid("'%s' is not tagged as stereo. Give %s if it holds two views, -depth-side if it holds colour "
-                       "and depth, or -view in place of -i.", s->demuxer.name, input_params_layout_option(o));
-    return fail(AVERROR_PATCHWELCOME, "'%s' is tagged as '%s' stereo. Make it side by side with ffmpeg's stereo3d "
-                "filter.", s->demuxer.name, av_stereo3d_type_name(type));
+    if (!stream_props_sideways(&s->props) && looks_squeezed(s->picture[0], part_is_column(p)))
+        warn("'%s' has the shape of half-size stereo. If the views look squeezed, give %s %s.",
+             s->demuxer.name, input_params_layout_option(o), part_is_column(p) ? "hsbs" : "htab");
 }
 
 int part_place_pair(Part eyes[2], InputFile *s, const InputParams *o)
 {
     const int tagged = o->layout == INPUT_TAGGED;
-    const int sbs = tagged ? s->props.packing == AV_STEREO3D_SIDEBYSIDE : o->layout == INPUT_SBS || o->layout == INPUT_HALF_SBS;
+    const enum AVStereo3DType tag = s->props.packing == AV_STEREO3D_SIDEBYSIDE_QUINCUNX ? AV_STEREO3D_SIDEBYSIDE : s->props.packing;
+    const enum AVStereo3DType type = tagged ? tag : input_params_is_sbs(o) ? AV_STEREO3D_SIDEBYSIDE : AV_STEREO3D_TOPBOTTOM;
     /* -layout with -swap says in full where the eyes are. */
     const int inverted = s->props.inverted && (tagged || !o->swap);
-    const int ret = check_packing(s, o);
-    Part first = { s, 0, sbs ? REGION_LEFT : REGION_TOP, 0, !tagged };
+    Part first = { s, 0, type == AV_STEREO3D_TOPBOTTOM || type == AV_STEREO3D_LINES ? REGION_TOP : REGION_LEFT, 0, !tagged };
 
-    if (ret < 0)
-        return ret;
-    first.bar     = settle_bar(&first, o);
+    if (type == AV_STEREO3D_2D || type == AV_STEREO3D_FRAMESEQUENCE)
+        return invalid("'%s' is not tagged as stereo. Give %s if it holds two views, -depth-side if it holds colour "
+                       "and depth, or -view in place of -i.", s->demuxer.name, input_params_layout_option(o));
+    if (tag != type && tag != AV_STEREO3D_2D)
+        warn("'%s' is tagged as '%s' stereo, but is read as %s says. Leave that out if the tag is right.",
+             s->demuxer.name, av_stereo3d_type_name(tag), input_params_layout_option(o));
+    if (type == AV_STEREO3D_SIDEBYSIDE || type == AV_STEREO3D_TOPBOTTOM)
+        first.bar = settle_bar(&first, o);
+    else
+        first.weave = type;
     first.stretch = choose_stretch(&first, o->layout);
     eyes[0] = eyes[1] = first;
     eyes[!inverted].region++;
@@ -200,18 +232,29 @@ int part_place_pair(Part eyes[2], InputFile *s, const InputParams *o)
                elongation(&first, s->props.aspect) * exp2(first.stretch) > 1.75 ? "half" : "full");
     else if (inverted)
         av_log(NULL, AV_LOG_INFO, "'%s' is tagged as right eye first, and is read so.\n", s->demuxer.name);
-    if (!tagged && o->layout < INPUT_HALF_SBS && !stream_props_sideways(&s->props) && looks_squeezed(s->picture[0], sbs))
-        warn("'%s' has the shape of half-size stereo. If the views look squeezed, give %s %s.",
-             s->demuxer.name, input_params_layout_option(o), sbs ? "hsbs" : "htab");
+    if (!tagged && o->layout < INPUT_HALF_SBS)
+        warn_of_squeeze(&first, o);
     return 0;
 }
 
 void part_place_halves(Part *view, Part *depth, InputFile *s, const InputParams *o)
 {
+    const AVFrame *frame = s->picture[0];
+
     *depth       = (Part){ s, 0, o->depth_side, 0, 1 };
     depth->bar   = settle_bar(depth, o);
     *view        = *depth;
     view->region = o->depth_side ^ 1;
+    if (o->layout != INPUT_TAGGED) {
+        view->stretch = o->layout >= INPUT_HALF_SBS && choose_stretch(view, o->layout);
+    } else if (looks_squeezed(frame, is_stored_column(view)) && frame->width * 9 == frame->height * 16) {
+        /* No camera takes half of 16:9, while halves of other shapes may be upright pictures. */
+        view->stretch = 1;
+        av_log(NULL, AV_LOG_INFO, "'%s' is 16:9; assuming that its halves are squeezed. %s %s says otherwise.\n",
+               s->demuxer.name, input_params_layout_option(o), part_is_column(view) ? "sbs" : "tab");
+    } else {
+        warn_of_squeeze(view, o);
+    }
 }
 
 /* Above 0 if a picture is wider than high, in octaves. */

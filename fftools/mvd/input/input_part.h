@@ -25,6 +25,8 @@ typedef struct Part {
     int stretch;       ///< 1 to show a half at twice the size that its file says, -1 at half
     /** Whose rotation applies, if not its file's. */
     const StreamProps *turn;
+    /** Rows, columns or a checkerboard that are sorted into halves first; else AV_STEREO3D_2D. */
+    enum AVStereo3DType weave;
 } Part;
 
 /** @return the properties that say how a part is turned upright */

@@ -8,11 +8,13 @@
 #include <string.h>
 
 #include "libavutil/avstring.h"
+#include "libavutil/mem.h"
 #include "libavutil/pixdesc.h"
 
 #include "fftools/mvd/sys/log.h"
 
 #include "input_file.h"
+#include "photo.h"
 #include "seek.h"
 
 static const CodedStream *stream_of(const InputFile *s)
@@ -20,17 +22,76 @@ static const CodedStream *stream_of(const InputFile *s)
     return &s->demuxer.video.streams[s->stream];
 }
 
+/* From a photo of a sequence, the picture that corresponds to that of the first. */
+static int decode_photo_file(InputFile *s, const char *name)
+{
+    TrackWish wish = s->request.track;
+    Demuxer r = { .packed = s->request.packed };
+    TrackList list = { 0 };
+    int ret = demux_open(&r, name);
+
+    wish.viewpoint = s->track->viewpoint;
+    if (ret >= 0)
+        ret = track_list_read(&list, &r);
+    if (ret >= 0)
+        ret = track_choose(&list, &r, &wish);
+    if (ret >= 0)
+        ret = photo_decode(r.format, list.tracks[ret].stream, list.tracks[ret].grid, s->next);
+    av_free(list.tracks);
+    demux_close(&r);
+    return ret;
+}
+
+/* The timestamp is the index. In a sequence, what cannot be decoded is passed over. */
+static int read_photo(InputFile *s)
+{
+    ImageSequence *sequence = &s->demuxer.sequence;
+    int ret = AVERROR_EOF;
+
+    if (!sequence->count && !s->nb_pictures)
+        ret = photo_decode(s->demuxer.format, s->stream, s->track->grid, s->next);
+    if (ret == AVERROR_INVALIDDATA)
+        return fail(ret, "Picture v:%d of '%s' cannot be decoded: it is damaged, or stored in a way that FFmpeg lacks.",
+                    (int)(s->track - s->list.tracks), s->demuxer.name);
+    while (ret == AVERROR_EOF && sequence->next < sequence->count) {
+        const char *name = sequence->pictures[sequence->next++].name;
+
+        ret = name ? decode_photo_file(s, name) : AVERROR_EOF;
+        if (ret < 0 && ret != AVERROR(ENOMEM) && ret != AVERROR_EXIT)
+            ret = AVERROR_EOF;
+    }
+    s->next->pts = FFMAX(sequence->next - 1, 0);
+    if (s->next->flags & AV_FRAME_FLAG_CORRUPT)
+        stream_decoder_note_damage(&s->demuxer.video);
+    return ret;
+}
+
 static int read_next(InputFile *s)
 {
-    const int ret = stream_decoder_get(&s->demuxer.video, s->stream, s->next);
+    const int ret = s->is_photo ? read_photo(s) : stream_decoder_get(&s->demuxer.video, s->stream, s->next);
 
     if (ret < 0)
         return ret;
     if (s->due_pts != AV_NOPTS_VALUE && s->next->pts != s->due_pts)
         return fail(AVERROR_INVALIDDATA, "'%s' cannot be decoded from its keyframe before -start. "
                     "Convert it with ffmpeg first.", s->demuxer.name);
-    s->due_pts = AV_NOPTS_VALUE;
+    s->due_pts    = AV_NOPTS_VALUE;
+    s->tags_eyes |= ff_mvd_eye_of(s->next) == AV_STEREO3D_VIEW_RIGHT;
     return 0;
+}
+
+/* Whether InputFile.next is the second picture of its instant. */
+static int next_is_second(const InputFile *s)
+{
+    if (!s->alternates)
+        return s->next->pts == s->picture[0]->pts;
+    return s->tags_eyes ? ff_mvd_eye_of(s->next) == AV_STEREO3D_VIEW_RIGHT : stream_of(s)->nb_given % 2 == 0;
+}
+
+/* Of the instant that InputFile.next begins. */
+static int64_t next_index(const InputFile *s)
+{
+    return s->demuxer.sequence.count || s->is_photo ? s->index + 1 : (stream_of(s)->nb_given - 1) >> s->alternates;
 }
 
 static void warn_of_eyes(InputFile *s, const char *what)
@@ -40,7 +101,7 @@ static void warn_of_eyes(InputFile *s, const char *what)
     s->warned_eye = 1;
 }
 
-/* picture[0] is the base layer's. A picture of a later time stays in next. */
+/* picture[0] is the first frame, or the base layer's. A picture of a later time stays in next. */
 static int complete_pair(InputFile *s)
 {
     const enum AVStereo3DView eye = ff_mvd_eye_of(s->picture[0]);
@@ -49,12 +110,20 @@ static int complete_pair(InputFile *s)
     if ((ret = read_next(s)) < 0 && ret != AVERROR_EOF)
         return ret;
     av_frame_unref(s->picture[1]);
-    if (ret < 0 || s->next->pts != s->picture[0]->pts) {
+    if (ret < 0 || !next_is_second(s)) {
+        s->demuxer.video.damaged = 1;
         warn_of_eyes(s, "lacks the second eye of a frame; showing the first to both.");
         return av_frame_ref(s->picture[1], s->picture[0]);
     }
     av_frame_move_ref(s->picture[1], s->next);
 
+    if (s->alternates) {
+        s->picture[1]->pts      = s->picture[0]->pts;
+        s->picture[1]->duration = s->picture[0]->duration = av_sat_add64(s->picture[0]->duration, s->picture[1]->duration);
+        if (s->props.inverted)
+            FFSWAP(AVFrame *, s->picture[0], s->picture[1]);
+        return 0;
+    }
     if (eye == AV_STEREO3D_VIEW_UNSPEC && !s->props.camera.primary_eye)
         warn_of_eyes(s, "does not say which layer is left; taking the first. -swap takes the other.");
     if (eye == AV_STEREO3D_VIEW_UNSPEC ? s->props.camera.primary_eye == AV_PRIMARY_EYE_RIGHT : eye == AV_STEREO3D_VIEW_RIGHT)
@@ -106,8 +175,13 @@ static void set_time(InputFile *s, int64_t last_pts)
 /* Fill InputFile.next, or set InputFile.ended. The last pictures of a sequence count even if they are broken. */
 static int look_ahead(InputFile *s)
 {
-    const int ret = s->drained || s->next->buf[0] ? 0 : read_next(s);
+    int ret = s->drained || s->next->buf[0] ? 0 : read_next(s);
 
+    /* A recording may begin, and a seek may end, in the middle of a pair. */
+    while (ret >= 0 && s->alternates && s->next->buf[0] && next_is_second(s)) {
+        av_frame_unref(s->next);
+        ret = read_next(s);
+    }
     s->drained |= ret == AVERROR_EOF;
     s->ended    = s->drained && s->index + 1 >= s->demuxer.sequence.count;
     return s->drained ? 0 : ret;
@@ -120,6 +194,7 @@ static int hold_picture(InputFile *s)
 
     if (!s->index)
         return fail(AVERROR_INVALIDDATA, "The picture '%s' cannot be decoded. Replace or remove it.", lost->name);
+    s->demuxer.video.damaged = 1;
     if (lost->name)
         warn("The picture '%s' cannot be decoded; the one before is shown in its place.", lost->name);
     else if (!s->nb_held++)
@@ -152,12 +227,16 @@ static void describe_stream(InputFile *s, const AVFrame *frame)
     p->file_tags        = s->demuxer.format->metadata;
     p->track_tags       = st->metadata;
     s->stored_format    = frame->format;
-    s->is_coded_rig     = !!info;
+    s->coded_views      = info ? info->nb_views : 0;
     s->has_depth_tracks = info && info->depth_views;
-    s->nb_pictures      = 1 + (s->request.all_layers && av_frame_get_side_data(frame, AV_FRAME_DATA_VIEW_ID));
+    s->nb_pictures      = 1 + (s->alternates || (s->request.all_layers && av_frame_get_side_data(frame, AV_FRAME_DATA_VIEW_ID)));
     s->decoded          = shape_of(frame);
     s->conformer.props  = p;
     s->conformer.wanted = (Shape){ frame->width, frame->height, roomier_format(s, frame->format) };
+    if (info && info->role == AV_MVD_ROLE_VIEW) { /* it is padded to whole chroma samples */
+        p->crop_right  = FFMAX(p->crop_right,  frame->width  - info->width);
+        p->crop_bottom = FFMAX(p->crop_bottom, frame->height - info->height);
+    }
     if (is_grey(frame->format)) {
         p->matrix = AVCOL_SPC_UNSPECIFIED;
         p->range  = p->range == AVCOL_RANGE_MPEG ? p->range : AVCOL_RANGE_JPEG;
@@ -183,6 +262,34 @@ static int tell_of_change(InputFile *s, const AVFrame *frame)
     return 0;
 }
 
+/* What a picture of a coded rig is, if it is not what is wanted; else NULL. */
+static const char *misfit(const AVMVDInfo *info, int wants_depth)
+{
+    if (info->role == AV_MVD_ROLE_DEPTH && !wants_depth)
+        return "depth, not a view";
+    if (info->role != AV_MVD_ROLE_DEPTH && wants_depth)
+        return "a view, not depth";
+    if (info->prediction.columns)
+        return "only the difference from a predicted view";
+    if (info->nb_layers > 1)
+        return "only a layer of a view";
+    if (info->interleaved_views)
+        return "several views in turn";
+    if (!wants_depth && (info->scale.num != info->scale.den || info->scheme == AV_MVD_SCHEME_ROWS))
+        return "a reduced view";
+    return NULL;
+}
+
+/* Prediction may begin with any GOP, so all pictures are looked at. */
+static int check_coded(const InputFile *s, const AVFrame *frame)
+{
+    const AVMVDInfo *info = av_mvd_info_get(frame);
+    const char *content = info ? misfit(info, s->request.track.is_depth) : NULL;
+
+    return !content ? 0 : invalid("'%s' has been coded by ffmvd, and its stream %d holds %s. Restore the views and the "
+                                  "depth with 'ffmvd decode' first.", s->demuxer.name, s->stream, content);
+}
+
 static int finish_picture(InputFile *s, AVFrame *frame)
 {
     /* None of these holds for the upright, single view of another rig that the picture becomes. */
@@ -190,8 +297,10 @@ static int finish_picture(InputFile *s, AVFrame *frame)
         AV_FRAME_DATA_MVD_INFO, AV_FRAME_DATA_STEREO3D, AV_FRAME_DATA_VIEW_ID, AV_FRAME_DATA_DISPLAYMATRIX,
     };
     const StreamProps *p = &s->props;
-    int ret;
+    int ret = check_coded(s, frame);
 
+    if (ret < 0)
+        return ret;
     for (size_t i = 0; i < FF_ARRAY_ELEMS(stale); i++)
         av_frame_remove_side_data(frame, stale[i]);
     if ((ret = tell_of_change(s, frame)) < 0 || (ret = conformer_apply(&s->conformer, frame)) < 0)
@@ -215,7 +324,7 @@ int input_file_advance(InputFile *s)
         return hold_picture(s);
     av_frame_unref(s->picture[0]);
     av_frame_move_ref(s->picture[0], s->next);
-    s->index = s->demuxer.sequence.count ? s->index + 1 : stream_of(s)->nb_given - 1;
+    s->index = next_index(s);
     if (!s->nb_pictures)
         describe_stream(s, s->picture[0]);
     if (s->nb_pictures > 1)
@@ -227,6 +336,36 @@ int input_file_advance(InputFile *s)
     return ret;
 }
 
+static int choose_track(InputFile *s)
+{
+    int ret = track_list_read(&s->list, &s->demuxer);
+
+    if (ret < 0)
+        return ret;
+    ret = track_choose(&s->list, &s->demuxer, &s->request.track);
+    if (ret < 0)
+        return ret;
+    s->track    = &s->list.tracks[ret];
+    s->stream   = s->track->stream;
+    s->is_photo = photo_is_format(s->demuxer.format);
+    return 0;
+}
+
+/* The first frame tells whether the eyes take turns. If so, the count of frames must stay exact. */
+static int read_first(InputFile *s)
+{
+    const int ret = look_ahead(s);
+
+    if (ret < 0)
+        return ret;
+    if (s->request.by_tags && s->next->buf[0] && !av_frame_get_side_data(s->next, AV_FRAME_DATA_VIEW_ID) &&
+        stream_props_read(stream_of(s)->parameters, s->next).packing == AV_STEREO3D_FRAMESEQUENCE) {
+        s->alternates = s->counts_frames = 1;
+        s->rate       = s->grid.rate = av_mul_q(s->rate, av_make_q(1, 2));
+    }
+    return input_file_advance(s);
+}
+
 int input_file_open(InputFile *s, const InputRequest *request)
 {
     Demuxer *r = &s->demuxer;
@@ -235,7 +374,11 @@ int input_file_open(InputFile *s, const InputRequest *request)
     s->request       = *request;
     r->packed        = request->packed;
     r->wants_numbers = request->track.is_depth;
-    if ((ret = demux_open(r, request->name)) < 0 || (ret = s->stream = track_choose(r, &request->track)) < 0)
+    ret = demux_open(r, request->name);
+    if (ret < 0)
+        return ret;
+    ret = choose_track(s);
+    if (ret < 0)
         return ret;
     if (!(s->picture[0] = av_frame_alloc()) || !(s->picture[1] = av_frame_alloc()) || !(s->next = av_frame_alloc()))
         return AVERROR(ENOMEM);
@@ -245,8 +388,11 @@ int input_file_open(InputFile *s, const InputRequest *request)
     s->states_rate = r->sequence.is_timed || (!demux_is_pictures(r) && stream_of(s)->parameters->framerate.num > 0);
     s->index       = -1;
     s->due_pts     = AV_NOPTS_VALUE;
-    if ((ret = stream_decoder_open(&r->video, s->stream, request->all_layers ? STREAM_ALL_LAYERS : 0)) < 0 ||
-        (ret = input_file_advance(s)) < 0)
+    ret = stream_decoder_open(&r->video, s->stream, request->all_layers ? STREAM_ALL_LAYERS : 0);
+    if (ret < 0)
+        return ret;
+    ret = read_first(s);
+    if (ret < 0)
         return ret;
     return s->ended ? fail(AVERROR_INVALIDDATA, "'%s' holds no picture that can be decoded.", r->name) : 0;
 }
@@ -255,6 +401,7 @@ void input_file_close(InputFile *s)
 {
     conformer_uninit(&s->conformer);
     demux_close(&s->demuxer);
+    av_freep(&s->list.tracks);
     av_frame_free(&s->picture[0]);
     av_frame_free(&s->picture[1]);
     av_frame_free(&s->next);
@@ -276,12 +423,13 @@ static int skip(InputFile *s, int64_t index, int64_t time)
     const int64_t target = by_stamp ? av_rescale_q(FFMIN(index, INT_MAX), stream_of(s)->time_base, AV_TIME_BASE_Q) : time;
     const int may_jump = !s->drained && (by_stamp || (index == INT64_MAX && !s->counts_frames));
     const int jumped = may_jump ? seek_jump_decoding(&s->demuxer, s->stream, target, !!s->next->buf[0]) : 0;
-    const int ret = jumped < 0 ? jumped : seek_forward(&s->demuxer, s->stream, by_stamp ? INT64_MAX : index, target);
+    const int64_t frame = by_stamp || index > INT64_MAX / 2 ? INT64_MAX : index * (1 + s->alternates);
+    const int ret = jumped < 0 || s->is_photo ? jumped : seek_forward(&s->demuxer, s->stream, frame, target);
 
     if (ret > 0 || jumped > 0) {
         av_frame_unref(s->next);
         s->due_pts = index != INT64_MAX && !by_stamp ? stream_of(s)->resume_pts : AV_NOPTS_VALUE;
-        s->index   = by_stamp ? stream_of(s)->resume_pts - 1 : s->index;
+        s->index   = by_stamp ? s->demuxer.video.streams[0].resume_pts - 1 : s->index;
     }
     return FFMIN(ret, 0);
 }
@@ -301,7 +449,7 @@ static int64_t next_time(const InputFile *s)
     const int64_t now = input_file_time(s);
 
     if (s->untimed && !s->leader)
-        return clock_time(s, s->demuxer.sequence.count ? s->index + 1 : stream_of(s)->nb_given - 1);
+        return clock_time(s, next_index(s));
     return !s->leader && frame_time(s->next) > now ? frame_time(s->next) : av_sat_add64(now, input_file_period(s));
 }
 
@@ -359,5 +507,5 @@ int64_t input_file_duration(const InputFile *s)
 
     if (s->clock.epoch)
         return clock_time(s, INT_MAX) - clock_time(s, 0) + input_file_period(s);
-    return !s->untimed ? duration : av_rescale_q(duration, stream_of(s)->frame_rate, s->rate);
+    return !s->untimed ? duration : av_rescale_q(duration >> s->alternates, stream_of(s)->frame_rate, s->rate);
 }

@@ -27,6 +27,7 @@ typedef struct InputRequest {
     int packed;     ///< a picture may hold two
     int has_depth;  ///< or a half of it does
     int all_layers; ///< read both views of MV-HEVC
+    int by_tags;    ///< and of frames that are tagged as taking turns
 } InputRequest;
 
 /** When the pictures of a file without timestamps are shown. */
@@ -40,7 +41,10 @@ typedef struct PictureClock {
 typedef struct InputFile {
     InputRequest request;
     Demuxer demuxer;
+    TrackList list;
+    const Track *track; ///< in the list
     int stream;
+    int is_photo;
     AVRational rate;
     int untimed;      ///< it is made of pictures or a bare stream, which have an order but no times
     int states_rate;  ///< though the stream says at what rate
@@ -50,7 +54,7 @@ typedef struct InputFile {
     /** And if it sets this, a seek reads all that it passes, so that index stays exact. */
     int counts_frames;
 
-    /** The present instant: one picture, or the left and the right of MV-HEVC. After the end, the last. */
+    /** The present instant: one picture, or the left and the right eye. After the end, the last. */
     AVFrame *picture[2];
     int nb_pictures;
     int64_t index; ///< how many instants came before it
@@ -59,8 +63,11 @@ typedef struct InputFile {
     /* What the first picture said of itself. All pictures have its shape, and are cropped. */
     StreamProps props;
     enum AVPixelFormat stored_format; ///< theirs may be one that holds more
-    int is_coded_rig;     ///< it is one of our files
+    int coded_views;      ///< how many views it has if it is one of our files; else 0
     int has_depth_tracks; ///< and has depth
+
+    int alternates; ///< the eyes take turns, frame by frame
+    int tags_eyes;  ///< and the frames say which they are
 
     AVFrame *next;
     int drained;

@@ -61,8 +61,8 @@ int picture_clocks_set(InputFile *files, int count, const char *given_rate)
     }
     if (given_rate && !any_untimed)
         return invalid("-r is the rate of picture sequences and bare streams, and there is none. Leave it out.");
-    if (given_rate && (av_parse_video_rate(&common.rate, given_rate) < 0 || av_q2d(common.rate) > 1000))
-        return invalid("-r takes a rate up to 1000, such as 30 or 30000/1001, not '%s'.", given_rate);
+    if (given_rate && (av_parse_video_rate(&common.rate, given_rate) < 0 || av_q2d(common.rate) > 100000))
+        return invalid("-r takes a rate up to 100000, such as 30 or 30000/1001, not '%s'.", given_rate);
     if (!given_rate && !reference && (files->demuxer.sequence.count > 1 || !demux_is_pictures(&files->demuxer)))
         av_log(NULL, AV_LOG_INFO, "'%s' has no frame rate; assuming -r 25.\n", files->demuxer.name);
 
