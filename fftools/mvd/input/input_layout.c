@@ -331,6 +331,14 @@ void input_layout_close(InputLayout *f)
     f->count = 0;
 }
 
+int input_layout_is_damaged(const InputLayout *f)
+{
+    for (int i = 0; i < f->count; i++)
+        if (f->file[i].demuxer.video.damaged)
+            return 1;
+    return 0;
+}
+
 int input_layout_can_reopen(const InputLayout *f, unsigned parts)
 {
     for (const InputFile *s = f->file; s < f->file + f->count; s++)

@@ -43,6 +43,9 @@ typedef struct InputLayout {
 int  input_layout_open(InputLayout *layout, const InputParams *params);
 void input_layout_close(InputLayout *layout);
 
+/** @return whether any file has been found damaged or incomplete so far */
+int input_layout_is_damaged(const InputLayout *layout);
+
 /** @return whether the files that hold some parts can be read more than once */
 int input_layout_can_reopen(const InputLayout *layout, unsigned parts);
 

@@ -111,8 +111,8 @@ static int complete_pair(InputFile *s)
         return ret;
     av_frame_unref(s->picture[1]);
     if (ret < 0 || !next_is_second(s)) {
-        s->demuxer.video.damaged = 1;
         warn_of_eyes(s, "lacks the second eye of a frame; showing the first to both.");
+        s->demuxer.video.damaged = 1;
         return av_frame_ref(s->picture[1], s->picture[0]);
     }
     av_frame_move_ref(s->picture[1], s->next);
@@ -194,11 +194,11 @@ static int hold_picture(InputFile *s)
 
     if (!s->index)
         return fail(AVERROR_INVALIDDATA, "The picture '%s' cannot be decoded. Replace or remove it.", lost->name);
-    s->demuxer.video.damaged = 1;
     if (lost->name)
         warn("The picture '%s' cannot be decoded; the one before is shown in its place.", lost->name);
     else if (!s->nb_held++)
         warn("The sequence '%s' lacks number %"PRId64"; the picture before fills each such gap.", s->demuxer.name, lost->number);
+    s->demuxer.video.damaged = 1;
     set_time(s, AV_NOPTS_VALUE);
     return 0;
 }
