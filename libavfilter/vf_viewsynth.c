@@ -13,6 +13,7 @@
 
 #include "libavutil/eval.h"
 #include "libavutil/pixdesc.h"
+#include "libavutil/spherical.h"
 #include "libavutil/stereo3d.h"
 
 #include "filters.h"
@@ -40,6 +41,7 @@ typedef struct ViewSynthContext {
     double strength, convergence;
     int mask;
     int fill;
+    int wrap;
     int64_t start_time, start_number;
 
     AVExpr *position;
@@ -49,6 +51,7 @@ typedef struct ViewSynthContext {
 typedef struct Tile {
     double position;
     int x, y;
+    int wraps;
     AVFrame *out[2]; ///< the picture, and the mask if there is one
 } Tile;
 
@@ -82,6 +85,8 @@ static const AVOption viewsynth_options[] = {
       AV_OPT_TYPE_INT, { .i64 = MVD_FILL_SMOOTH }, 0, MVD_FILL_ROWS, MVD_FLAGS, .unit = "fill" },
         MVD_CONST("smooth", "from the background all round",     MVD_FILL_SMOOTH, "fill"),
         MVD_CONST("rows",   "from a small patch beside the hole", MVD_FILL_ROWS,   "fill"),
+    { "wrap", "join the left and right edges (auto: of a whole sphere)", OFFSET(wrap),
+      AV_OPT_TYPE_BOOL, { .i64 = -1 }, -1, 1, MVD_FLAGS },
     { "start_time", "set what is added to t", OFFSET(start_time),
       AV_OPT_TYPE_DURATION, { .i64 = 0 }, -(double)INT64_MAX, (double)INT64_MAX, MVD_FLAGS },
     { "start_number", "set what is added to n", OFFSET(start_number),
@@ -143,7 +148,8 @@ static void build(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
 {
     const ViewSynthContext *s = ctx->priv;
     const Tile *tile = arg;
-    const MVDRendering r = ff_mvd_render(graph, &s->rig, tile->position, s->fill);
+    const MVDRendering r = tile->wraps ? ff_mvd_render_sphere(graph, &s->rig, tile->position, s->fill)
+                                       : ff_mvd_render(graph, &s->rig, tile->position, s->fill);
 
     for (int p = 0; p < av_pix_fmt_count_planes(tile->out[0]->format); p++)
         store_tile(s, r.plane[p], tile_plane(s, tile, tile->out[0], p));
@@ -214,11 +220,21 @@ static int tag_packing(const ViewSynthContext *s, AVFrame *frame)
     return 0;
 }
 
+/* A tile without the poles may still go all round. */
+static int goes_all_round(const AVFrame *frame)
+{
+    const AVFrameSideData *sd = av_frame_get_side_data(frame, AV_FRAME_DATA_SPHERICAL);
+    const AVSphericalMapping *m = sd ? (const AVSphericalMapping *)sd->data : NULL;
+
+    return m && (m->projection == AV_SPHERICAL_EQUIRECTANGULAR ||
+                 (m->projection == AV_SPHERICAL_EQUIRECTANGULAR_TILE && !m->bound_left && !m->bound_right));
+}
+
 static int process(AVFilterContext *ctx)
 {
     const ViewSynthContext *s = ctx->priv;
     const AVFrame *like = s->rig.view[ff_mvd_neighbour(&s->rig, -1)].frame;
-    Tile tile = { 0 };
+    Tile tile = { .wraps = s->wrap < 0 ? goes_all_round(like) : s->wrap };
     double centre;
     int ret;
 

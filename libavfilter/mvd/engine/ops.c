@@ -201,3 +201,37 @@ MVDRows *ff_mvd_lift(MVDRows *rows, int offset)
         return rows;
     return ff_mvd_along(MVD_FIR4, taps[phase], sizeof(*taps), rows, 1, (offset - phase) / AV_MVD_OFFSET_ONE - 1, 1, 4);
 }
+
+/* Copy the input's row from a sample on, and round again at its end. */
+static void fill_rotated(MVDRows *rows, int16_t *dst, int y)
+{
+    const MVDRows *input = rows->input[0].rows;
+    const int16_t *src = ff_mvd_row(input, y);
+
+    for (int x = 0, from = *(const int *)rows->priv; x < rows->width; from = 0) {
+        const int count = FFMIN(input->width - from, rows->width - x);
+
+        memcpy(dst + x, src + from, count * sizeof(*dst));
+        x += count;
+    }
+}
+
+static MVDRows *rotate(MVDRows *a, int first, int width)
+{
+    MVDRows *rows = ff_mvd_stage(a->graph, width, a->height, fill_rotated, sizeof(first));
+
+    memcpy(rows->priv, &first, sizeof(first));
+    rows->repeat = a->repeat;
+    ff_mvd_connect(rows, a, 1, 1, 0, 0);
+    return rows;
+}
+
+MVDRows *ff_mvd_wrap(MVDRows *a, int margin)
+{
+    return margin ? rotate(a, a->width - 1 - (margin - 1) % a->width, a->width + 2 * margin) : a;
+}
+
+MVDRows *ff_mvd_unwrap(MVDRows *a, int margin)
+{
+    return margin ? rotate(a, margin, a->width - 2 * margin) : a;
+}

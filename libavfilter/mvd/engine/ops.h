@@ -78,6 +78,12 @@ MVDRows *ff_mvd_blur(MVDRows *a, int step);
 /** Move a picture up by offset / AV_MVD_OFFSET_ONE rows, with Catmull-Rom splines. */
 MVDRows *ff_mvd_lift(MVDRows *a, int offset);
 
+/** Join the ends of each row: put its last margin samples before it and its first behind it. */
+MVDRows *ff_mvd_wrap(MVDRows *a, int margin);
+
+/** Cut those margins off again. */
+MVDRows *ff_mvd_unwrap(MVDRows *a, int margin);
+
 /** The median over a square of 3, 5 or 7 samples. */
 MVDRows *ff_mvd_median(MVDRows *a, int size);
 

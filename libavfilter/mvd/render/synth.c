@@ -26,7 +26,8 @@
 #define SAME_SURFACE 5 ///< two views' depths that differ by more show different surfaces
 #define EDGE         3 ///< a step in depth that is smoothed like an outline
 
-#define FILLED_RIM 3 ///< in pixels
+#define FILLED_RIM 3   ///< in pixels
+#define FILL_REACH 128 ///< how far along a row the filling of a hole looks, in pixels
 
 #define GREY (128 * MVD_LEVEL)
 
@@ -37,6 +38,7 @@ typedef struct Sources {
     int alpha;       ///< the share of the second view where both see the surface
     int depth_per_pixel;
     enum MVDHoleFill fill;
+    int margin;      ///< all rows are wrapped by so many pixels
 } Sources;
 
 static Sources choose_sources(const MVDRig *rig, double position)
@@ -76,12 +78,13 @@ static MVDRows *dilate(MVDRows *depth, int vertical)
  * The outline of an object mixes its colour into the pixels beside it, which must move with it.
  * A view that is alone takes more of them: what stays behind would be smeared over the hole.
  */
-static MVDRows *project_depth(MVDRowGraph *graph, const MVDRig *rig, int view, double position, int alone)
+static MVDRows *project_depth(MVDRowGraph *graph, const MVDRig *rig, const Sources *s, int source, double position)
 {
-    MVDRows *depth = dilate(ff_mvd_depth(graph, rig, view, MVD_FULL_GRID), 0);
+    const int view = s->view[source];
+    MVDRows *depth = dilate(ff_mvd_wrapped_depth(graph, rig, view, MVD_FULL_GRID, s->margin), 0);
     MVDWarp warp;
 
-    if (alone)
+    if (s->count == 1)
         depth = dilate(dilate(depth, 0), 1);
     ff_mvd_warp_init(&warp, &rig->info, view, position);
     return ff_mvd_project(depth, &warp, MVD_FULL_GRID);
@@ -98,19 +101,25 @@ static MVDRows *keep_real(MVDRows *projected, const MVDRig *rig, const Sources *
         return projected;
     filled = ff_mvd_absent_blocks(projected->graph, partial, partial->scale, partial->scale, rig->width, rig->height);
     flow   = ff_mvd_flow(projected, &s->back[source], MVD_FULL_GRID);
-    return ff_mvd_select(projected, ff_mvd_constant(projected->graph, rig->width, rig->height, MVD_HOLE),
-                         ff_mvd_fetch(ff_mvd_blur(filled, FILLED_RIM), &flow));
+    return ff_mvd_select(projected, ff_mvd_constant(projected->graph, projected->width, rig->height, MVD_HOLE),
+                         ff_mvd_fetch(ff_mvd_blur(ff_mvd_wrap(filled, s->margin), FILLED_RIM), &flow));
+}
+
+static int plane_margin(const MVDRig *rig, const Sources *s, int plane)
+{
+    return s->margin >> ff_mvd_plane_grid(rig->view[s->view[0]].frame, plane).log2_x;
 }
 
 /* alpha is NULL for a single view. The weight ramps beside areas that only one view sees. */
 static MVDRows *fetch_and_blend(const MVDRig *rig, const Sources *s, const MVDFlow *flow, MVDRows *alpha, int plane)
 {
     MVDRowGraph *graph = flow->dx->graph;
-    MVDRows *a = ff_mvd_fetch(ff_mvd_full_view(graph, rig, s->view[0], plane), &flow[0]), *b;
+    const int margin = plane_margin(rig, s, plane);
+    MVDRows *a = ff_mvd_fetch(ff_mvd_wrap(ff_mvd_full_view(graph, rig, s->view[0], plane), margin), &flow[0]), *b;
 
     if (!alpha)
         return a;
-    b = ff_mvd_fetch(ff_mvd_full_view(graph, rig, s->view[1], plane), &flow[1]);
+    b = ff_mvd_fetch(ff_mvd_wrap(ff_mvd_full_view(graph, rig, s->view[1], plane), margin), &flow[1]);
     return ff_mvd_apply_taps(MVD_BLEND, NULL, 0, (MVDTap[]) {
         { a }, { b }, { alpha }, { alpha, -2 }, { alpha, 2 } }, 5);
 }
@@ -129,7 +138,7 @@ static MVDRows *antialias(MVDRows *picture, MVDRows *depth, int threshold)
 static void render_planes(MVDRendering *r, const MVDRig *rig, const Sources *s, MVDRows *alpha, int first, int end)
 {
     const MVDGrid grid = ff_mvd_plane_grid(rig->view[s->view[0]].frame, first);
-    const int width  = ff_mvd_grid_width(grid,  rig->width);
+    const int width  = ff_mvd_grid_width(grid,  r->depth->width);
     const int height = ff_mvd_grid_height(grid, rig->height);
     const int tolerance = 2 * s->depth_per_pixel;
     MVDRows *depth = ff_mvd_pick_pow2(r->depth, grid.log2_x, grid.log2_y, width, height);
@@ -149,7 +158,7 @@ static void render_planes(MVDRendering *r, const MVDRig *rig, const Sources *s, 
     }
 }
 
-MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDRig *rig, double position, enum MVDHoleFill fill)
+static MVDRendering render(MVDRowGraph *graph, const MVDRig *rig, double position, enum MVDHoleFill fill, int margin)
 {
     Sources s = choose_sources(rig, position);
     const int nb_planes = av_pix_fmt_count_planes(rig->view[s.view[0]].frame->format);
@@ -167,14 +176,15 @@ MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDRig *rig, double positio
     ff_mvd_warp_init(&unit, &rig->info, s.view[0], s.view[0] ? s.view[0] - 1 : 1);
     /* Between two views holes are few and narrow, and the quicker way does as well. */
     s.fill            = s.count == 2 && position > s.view[0] && position < s.view[1] ? MVD_FILL_ROWS : fill;
+    s.margin          = margin;
     s.depth_per_pixel = FFMIN(unit.depth_per_pixel, INT16_MAX / SAME_SURFACE);
     for (int i = 0; i < s.count; i++)
         ff_mvd_warp_init(&s.back[i], &rig->info, position, s.view[i]);
 
-    r.depth = project_depth(graph, rig, s.view[0], position, s.count == 1);
+    r.depth = project_depth(graph, rig, &s, 0, position);
     if (s.count == 2) {
         const MVDMergeParams param = { .tolerance = SAME_SURFACE * s.depth_per_pixel, .alpha = s.alpha };
-        MVDRows *second = keep_real(project_depth(graph, rig, s.view[1], position, 0), rig, &s, 1);
+        MVDRows *second = keep_real(project_depth(graph, rig, &s, 1, position), rig, &s, 1);
 
         r.depth = keep_real(r.depth, rig, &s, 0);
         alpha   = MVD_APPLY(MVD_ALPHA, param, r.depth, second);
@@ -185,5 +195,25 @@ MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDRig *rig, double positio
     if (nb_planes > 1)
         render_planes(&r, rig, &s, alpha, 1, nb_planes);
     r.plane[0] = antialias(r.plane[0], r.depth, EDGE * s.depth_per_pixel);
+
+    for (int p = 0; p < nb_planes; p++)
+        r.plane[p] = ff_mvd_unwrap(r.plane[p], plane_margin(rig, &s, p));
+    r.depth = ff_mvd_unwrap(r.depth, margin);
     return r;
+}
+
+MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDRig *rig, double position, enum MVDHoleFill fill)
+{
+    return render(graph, rig, position, fill, 0);
+}
+
+/* The margin holds all that can move into the picture, and what holes are filled from. */
+MVDRendering ff_mvd_render_sphere(MVDRowGraph *graph, const MVDRig *rig, double position, enum MVDHoleFill fill)
+{
+    const double disparity = FFMAX(-rig->info.dmin, rig->info.dmax) / (double)AV_MVD_DISPARITY_ONE;
+    const int reach = FFMIN(2 * disparity * (fabs(position) + rig->info.nb_views - 1), rig->width);
+
+    if (rig->info.geometry != AV_MVD_GEOMETRY_DISPARITY)
+        return render(graph, rig, position, fill, 0);
+    return render(graph, rig, position, fill, FFALIGN(reach + FILL_REACH, 2));
 }

@@ -27,4 +27,7 @@ enum MVDHoleFill {
 /** The rig must have at least one view, whole or scaled. Without depth the nearest view is the result. */
 MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDRig *rig, double position, enum MVDHoleFill fill);
 
+/** The same for views whose left and right edges meet. A rig of cameras is rendered as flat. */
+MVDRendering ff_mvd_render_sphere(MVDRowGraph *graph, const MVDRig *rig, double position, enum MVDHoleFill fill);
+
 #endif /* AVFILTER_MVD_RENDER_SYNTH_H */

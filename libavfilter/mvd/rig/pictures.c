@@ -197,6 +197,11 @@ static MVDRows *own_depth(MVDRowGraph *graph, const MVDRig *rig, int view, MVDGr
 
 MVDRows *ff_mvd_depth(MVDRowGraph *graph, const MVDRig *rig, int view, MVDGrid grid)
 {
+    return ff_mvd_wrapped_depth(graph, rig, view, grid, 0);
+}
+
+MVDRows *ff_mvd_wrapped_depth(MVDRowGraph *graph, const MVDRig *rig, int view, MVDGrid grid, int margin)
+{
     MVDRows *projected;
     MVDWarp warp;
     int from = -1;
@@ -213,9 +218,9 @@ MVDRows *ff_mvd_depth(MVDRowGraph *graph, const MVDRig *rig, int view, MVDGrid g
     }
     av_assert0(from >= 0);
     if (from == view)
-        return own_depth(graph, rig, view, grid);
+        return ff_mvd_wrap(own_depth(graph, rig, view, grid), margin);
 
     ff_mvd_warp_init(&warp, &rig->info, from, view);
-    projected = ff_mvd_project(own_depth(graph, rig, from, grid), &warp, grid);
+    projected = ff_mvd_project(ff_mvd_wrap(own_depth(graph, rig, from, grid), margin), &warp, grid);
     return ff_mvd_inpaint(projected, projected, warp.depth_per_pixel, 0);
 }

@@ -63,4 +63,7 @@ MVDRows *ff_mvd_coded_depth(MVDRowGraph *graph, const MVDRig *rig, int view);
  */
 MVDRows *ff_mvd_depth(MVDRowGraph *graph, const MVDRig *rig, int view, MVDGrid grid);
 
+/** The same with a margin as from ff_mvd_wrap(), for a rectified rig. */
+MVDRows *ff_mvd_wrapped_depth(MVDRowGraph *graph, const MVDRig *rig, int view, MVDGrid grid, int margin);
+
 #endif /* AVFILTER_MVD_RIG_PICTURES_H */
