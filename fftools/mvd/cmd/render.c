@@ -139,12 +139,16 @@ typedef struct DirectRender {
 static int connect_direct(DirectRender *r, const Options *o)
 {
     const Rig *rig = &r->input.rig;
+    const InputFile *first = r->input.layout.view[0].file;
     WriterParams params = command_writer_params(o, rig->frame_rate, &rig->props);
     int ret;
 
     if (!rig->nb_depths)
         return invalid("Without depth nothing can be rendered. Give -depth, or two views to estimate it from.");
     stereo_camera_spread(&params.props.camera, o->spread);
+    ret = qp_probe_file(&params.source_qp, &first->demuxer, first->stream);
+    if (ret < 0)
+        return ret;
     if ((ret = writer_open(&r->writer, &r->outputs, o->output, &params)) < 0)
         return ret;
     if (!(r->graph = graph_alloc(&library_host, rig->frame_rate)))
@@ -188,7 +192,9 @@ static int is_coded(const Options *o)
 
 int run_render(const Options *o, FileSet *files)
 {
-    static const RestoreCommand coded = { "depth=coded:hold_depth=1:all_views=0", open_for_coded, connect_coded };
+    static const RestoreCommand coded = {
+        "depth=coded:hold_depth=1:all_views=0", open_for_coded, connect_coded, .renders = 1,
+    };
     DirectRender *r;
     int ret = is_coded(o);
 

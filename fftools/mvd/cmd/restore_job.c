@@ -10,6 +10,7 @@
 
 #include "libavutil/mem.h"
 
+#include "fftools/mvd/io/orientation.h"
 #include "fftools/mvd/io/seek.h"
 #include "fftools/mvd/output/copied_streams.h"
 #include "fftools/mvd/output/spatial.h"
@@ -25,7 +26,14 @@
 static StreamProps describe_views(const RestoreJob *d)
 {
     const AVMVDInfo *rig = d->file.rig;
+    const int fields = rig->scheme == AV_MVD_SCHEME_ROWS ? 2 : 1;
     StreamProps props = coded_file_props(&d->file);
+
+    /* The container's crop counts the pixels of a track, which may have been reduced. */
+    props.crop_left   = av_rescale(props.crop_left,   rig->scale.den, rig->scale.num);
+    props.crop_right  = av_rescale(props.crop_right,  rig->scale.den, rig->scale.num);
+    props.crop_top    = av_rescale(props.crop_top,    rig->scale.den * fields, rig->scale.num);
+    props.crop_bottom = av_rescale(props.crop_bottom, rig->scale.den * fields, rig->scale.num);
 
     props.camera = spatial_camera_of(coded_file_track(&d->file, 0)->parameters);
     if (rig->baseline)
@@ -44,9 +52,7 @@ int restore_job_open_view(RestoreJob *d, int view, double spread)
     int ret;
 
     stereo_camera_spread(&params.props.camera, spread);
-    if (d->props.is_turned && !stream_props_for(d->props, writer_role(&params)).is_turned)
-        warn("'%s' is tagged as rotated, and the views are packed as they are stored. "
-             "'ffmvd encode' turns them upright.", o->input);
+    params.source_qp = d->quantiser.qp;
     ret = view < 0 ? writer_open(w, &d->outputs, o->output, &params)
                    : writer_open_numbered(w, &d->outputs, o->output, view, &params);
     if (ret < 0 || (ret = tags_copy(w->output, &d->props, d->frame_number, params.frame_rate)) < 0)
@@ -70,10 +76,11 @@ static int make_graph(RestoreJob *d)
 
     if (ret < 0)
         return ret;
-    if (d->shape.width && (d->shape.width != c->lead->width || d->shape.height != c->lead->height))
+    if (d->decoded.width && (d->decoded.width != c->lead->width || d->decoded.height != c->lead->height))
         warn("The size of '%s' changes to %dx%d at %.3f s; the output keeps its first size.", d->options->input,
              c->lead->width, c->lead->height, c->time / 1e6);
-    d->shape          = shape_of(c->lead);
+    d->decoded        = shape_of(c->lead);
+    d->shape          = orientation_shape(&d->stored, d->decoded);
     d->views_at_hand  = pictures_at_hand(c, MVD_VIEW(0));
     d->depths_at_hand = pictures_at_hand(c, MVD_DEPTH(0));
     if (!(d->graph = graph_alloc(&library_host, c->frame_rate)))
@@ -82,9 +89,27 @@ static int make_graph(RestoreJob *d)
         if (!c->pictures[i]->width)
             continue;
         graph_input(d->graph, "in", i);
-        av_bprintf(graph_text(d->graph), "[in%d]null[%s%d];", i, i < MVD_DEPTH(0) ? "view" : "depth", i % AV_MVD_MAX_VIEWS);
+        av_bprintf(graph_text(d->graph), "[in%d]null", i);
+        orientation_put(graph_text(d->graph), &d->stored, d->decoded);
+        av_bprintf(graph_text(d->graph), "[%s%d];", i < MVD_DEPTH(0) ? "view" : "depth", i % AV_MVD_MAX_VIEWS);
     }
     return d->command->connect(d, d->graph);
+}
+
+static int write_picture(RestoreJob *d, int place)
+{
+    AVFrame *picture = av_frame_clone(d->file.pictures[place]);
+    int ret;
+
+    if (!picture)
+        return AVERROR(ENOMEM);
+    if (d->origin)
+        picture->pts = FFMAX(av_sat_sub64(picture->pts, av_rescale_q(d->origin, AV_TIME_BASE_Q, picture->time_base)), 0);
+    ret = orientation_retag(&d->stored, picture, d->command->renders);
+    if (ret >= 0)
+        ret = pad_put(graph_input(d->graph, "in", place), picture);
+    av_frame_free(&picture);
+    return ret;
 }
 
 static int write_instant(RestoreJob *d)
@@ -97,18 +122,13 @@ static int write_instant(RestoreJob *d)
         return fail(AVERROR_INPUT_CHANGED, "The number of views in '%s' changes at %.3f s. Cut the file there "
                     "and decode the parts.", d->options->input, c->time / 1e6);
     for (int i = 0; i < d->nb_views; i++)
-        d->views[i].fill_gaps = d->depths[i].fill_gaps = damaged;
-    if (!d->graph || !has_shape(c->lead, d->shape) || d->views_at_hand != pictures_at_hand(c, MVD_VIEW(0)) ||
+        d->views[i].is_damaged = d->depths[i].is_damaged = damaged;
+    if (!d->graph || !has_shape(c->lead, d->decoded) || d->views_at_hand != pictures_at_hand(c, MVD_VIEW(0)) ||
         d->depths_at_hand != pictures_at_hand(c, MVD_DEPTH(0)))
         ret = make_graph(d);
-    for (int i = 0; i < MVD_MAX_PICTURES && ret >= 0; i++) {
-        AVFrame *picture = c->pictures[i];
-
-        if (picture->width && d->origin)
-            picture->pts = FFMAX(av_sat_sub64(picture->pts, av_rescale_q(d->origin, AV_TIME_BASE_Q, picture->time_base)), 0);
-        if (picture->width)
-            ret = pad_put(graph_input(d->graph, "in", i), picture);
-    }
+    for (int i = 0; i < MVD_MAX_PICTURES && ret >= 0; i++)
+        if (c->pictures[i]->width)
+            ret = write_picture(d, i);
     d->frame_number++;
     return ret;
 }
@@ -199,10 +219,16 @@ static int restore_all(RestoreJob *d, const Options *o)
 
     snprintf(options, sizeof(options), "%s:fusion=%d:fill=%s", d->command->decoder_options, !!o->params.fusion,
              o->fill == FILL_BLACK ? "black" : "render");
-    if ((ret = coded_file_open(c, o->input, options)) < 0 || (ret = go_to_start(d)) < 0)
+    ret = coded_file_open(c, o->input, options);
+    if (ret < 0)
+        return ret;
+    qp_probe_attach(&d->quantiser, &c->demuxer, coded_file_track(c, 0)->stream_index);
+    ret = go_to_start(d);
+    if (ret < 0)
         return ret;
     d->nb_views = c->rig->nb_views;
-    d->props    = describe_views(d);
+    d->stored   = describe_views(d);
+    d->props    = orientation_props(d->stored);
     if ((ret = d->command->open_writers(d)) < 0 || (ret = demux_start_sound(&c->demuxer)) < 0 ||
         (ret = write_all(d)) < 0 || (ret = finish_sound(&c->demuxer)) < 0)
         return ret;

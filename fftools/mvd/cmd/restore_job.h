@@ -14,6 +14,7 @@
 
 #include "fftools/mvd/cli/options.h"
 #include "fftools/mvd/coded/range_scan.h"
+#include "fftools/mvd/io/qp_probe.h"
 #include "fftools/mvd/output/video_writer.h"
 
 typedef struct RestoreJob RestoreJob;
@@ -25,9 +26,10 @@ typedef struct RestoreCommand {
     int (*open_writers)(RestoreJob *job);
     /**
      * Connect the outputs of a new graph, perhaps through more filters. So far it puts
-     * out [viewN] and [depthN] for the pictures at hand, and its text ends in a semicolon.
+     * out [viewN] and [depthN] for the pictures at hand, upright, and its text ends in a semicolon.
      */
     int (*connect)(RestoreJob *job, Graph *graph);
+    int renders; ///< the side data must give the geometry of the upright pictures
 } RestoreCommand;
 
 struct RestoreJob {
@@ -38,7 +40,9 @@ struct RestoreJob {
     /** By view; a single output is views[0]. Those not in use have no output. */
     Writer views[AV_MVD_MAX_VIEWS], depths[AV_MVD_MAX_VIEWS];
     int nb_views;
-    StreamProps props;    ///< of the views, with the camera as the options correct it
+    StreamProps stored;   ///< of the views, with the camera as the options correct it
+    StreamProps props;    ///< the same, once they are upright
+    QPProbe quantiser;
     DisparityRange range; ///< of the depth maps that are written
 
     int64_t origin;       ///< the time of the file that becomes zero, in microseconds
@@ -47,7 +51,7 @@ struct RestoreJob {
     /* The graph is made anew when pictures come, go or change. */
     Graph *graph;
     unsigned views_at_hand, depths_at_hand; ///< a bit for each view
-    Shape shape;          ///< of the views
+    Shape decoded, shape; ///< of the views, as they are stored and upright
 };
 
 int restore_job_run(const Options *options, FileSet *files, const RestoreCommand *command);

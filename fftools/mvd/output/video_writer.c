@@ -4,8 +4,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "libavutil/avstring.h"
@@ -22,7 +22,11 @@
 #include "spatial.h"
 #include "video_writer.h"
 
-#define MAX_GAP 60 ///< in seconds; a longer one is taken for a wrong timestamp
+/* In seconds. A longer gap is taken for a wrong timestamp. */
+#define MAX_GAP         3600
+#define MAX_DAMAGED_GAP 60
+
+#define MAX_STRETCH 8 ///< of a picture, to give it square pixels
 
 static int choose_codec(Writer *w, const char *name, const WriterParams *o)
 {
@@ -60,20 +64,18 @@ static int set_private_option(Encoder *e, const char *key, const char *value)
     return av_dict_set(&e->options, key, value, 0);
 }
 
-static int set_options(Encoder *e, const CodingParams *c)
+static int set_options(Writer *w, const CodingParams *c, double source_qp)
 {
-    char crf[32];
+    Encoder *e = &w->encoder;
     int ret;
 
-    snprintf(crf, sizeof(crf), "%g", c->crf);
-    if ((ret = set_private_option(e, "crf", isnan(c->crf) ? NULL : crf)) < 0 ||
-        (ret = set_private_option(e, "preset", c->preset)) < 0 ||
+    if ((ret = set_private_option(e, "preset", c->preset)) < 0 ||
         (ret = set_private_option(e, "tune", c->tune)) < 0 || (ret = coding_params_pass_on(c, e)) < 0)
         return ret;
     if (!isnan(c->max_rate) && ((ret = av_dict_set_int(&e->options, "maxrate", c->max_rate, 0)) < 0 ||
                                 (ret = av_dict_set_int(&e->options, "bufsize", c->buffer_size, 0)) < 0))
         return ret;
-    return isnan(c->bit_rate) ? 0 : av_dict_set_int(&e->options, "b", c->bit_rate, 0);
+    return quality_init(&w->quality, e, c, source_qp);
 }
 
 /* x264 would be reconfigured by the first tagged frame, and then no longer be lossless at CRF 0. */
@@ -112,6 +114,21 @@ static void fit_spatial(Writer *w, const AVFrame *frame)
     if (!has_shape(frame, w->coded))
         warn("Spatial video is 4:2:0 of even size, so %dx%d %s becomes %dx%d %s.", frame->width, frame->height,
              av_get_pix_fmt_name(frame->format), w->coded.width, w->coded.height, av_get_pix_fmt_name(w->coded.format));
+}
+
+/* Viewers of pictures take pixels to be square. Depth is not interpolated. */
+static int needs_square_pixels(const Writer *w, const AVFrame *frame)
+{
+    const AVRational aspect = frame->sample_aspect_ratio;
+
+    return w->is_pictures && !w->encoder.props.is_depth && aspect.num > 0 && aspect.num != aspect.den;
+}
+
+static Shape square_shape(const AVFrame *frame)
+{
+    const double aspect = av_clipd(av_q2d(frame->sample_aspect_ratio), 1.0 / MAX_STRETCH, MAX_STRETCH);
+
+    return (Shape){ lrint(frame->width * FFMAX(aspect, 1)), lrint(frame->height / FFMIN(aspect, 1)), frame->format };
 }
 
 /* Few players take the usual codecs in more than 4:2:0, so RGB, which has no subsampling of its own, gets that. */
@@ -155,7 +172,7 @@ static int choose_format(Writer *w, const AVFrame *frame)
                                             (const void **)&ranges, NULL)) < 0)
         return ret;
 
-    w->coded = w->scaled = shape_of(frame);
+    w->coded = w->scaled = needs_square_pixels(w, frame) ? square_shape(frame) : shape_of(frame);
     if (w->layout == STEREO_SPATIAL)
         fit_spatial(w, frame);
     else if (formats)
@@ -179,37 +196,69 @@ static int choose_format(Writer *w, const AVFrame *frame)
     return 0;
 }
 
-/* Returns 0 if the place of the next picture is taken already. */
-static int keep_time(Writer *w, const AVFrame *next)
+/* How many frames of a constant rate lie between Writer.origin and a time. */
+static int64_t place_of(const Writer *w, int64_t time)
 {
-    const Pad encoder = encoder_pad(&w->encoder);
-    const AVRational period = av_inv_q(w->encoder.frame_rate);
-    const int64_t place = av_rescale_q(av_sat_sub64(frame_time(next), w->origin), AV_TIME_BASE_Q, period);
+    return av_rescale_q(av_sat_sub64(time, w->origin), AV_TIME_BASE_Q, av_inv_q(w->encoder.frame_rate));
+}
+
+static int is_within_reach(const Writer *w, int64_t place)
+{
+    const double seconds = fabs((double)place - w->nb_placed) / av_q2d(w->encoder.frame_rate);
+
+    return seconds <= (w->is_damaged ? MAX_DAMAGED_GAP : MAX_GAP);
+}
+
+static int repeat_until(Writer *w, int64_t place)
+{
     int ret = 0;
 
-    if (!w->fill_gaps || !w->last || fabs((double)place - w->nb_placed) * av_q2d(period) > MAX_GAP) {
-        w->origin = frame_time(next);
-        return w->nb_placed = 1;
+    for (; w->nb_placed < place && ret >= 0; w->nb_placed++)
+        ret = pad_put(encoder_pad(&w->encoder), w->last);
+    return ret;
+}
+
+/*
+ * Where there are no timestamps, pictures are repeated and dropped to keep time. One may be shown a
+ * frame late, so that jitter drops none. Picture files get each frame once, and repeats only for lost ones.
+ * Returns whether the next picture is to be written.
+ */
+static int keep_time(Writer *w, const AVFrame *next)
+{
+    const int64_t place = place_of(w, frame_time(next));
+    const int is_counted = w->is_pictures && !w->is_damaged;
+    int ret;
+
+    if (!w->last || !is_within_reach(w, place) || (is_counted && place != w->nb_placed)) {
+        w->nb_uneven += w->last && is_counted;
+        w->origin     = frame_time(next);
+        w->nb_placed  = 1;
+        return 1;
     }
-    if (place < w->nb_placed)
+    if (place < w->nb_placed - !w->is_damaged) {
+        w->nb_dropped += !w->is_damaged;
         return 0;
-    while (w->nb_placed++ < place && ret >= 0)
-        ret = pad_put(encoder, w->last);
+    }
+    ret = repeat_until(w, place);
+    w->nb_placed++;
     return ret < 0 ? ret : 1;
 }
 
 static int put_converted(void *opaque, const AVFrame *frame)
 {
     Writer *w = opaque;
-    const Pad encoder = encoder_pad(&w->encoder);
     AVFrame *copy = av_frame_clone(frame);
     int ret;
 
     if (!copy)
         return AVERROR(ENOMEM);
     av_frame_remove_side_data(copy, AV_FRAME_DATA_MVD_INFO);
-    if ((ret = keep_time(w, copy)) > 0)
-        ret = pad_put(encoder, copy);
+    ret = keep_time(w, copy);
+    if (ret > 0) {
+        ret = quality_prepare(&w->quality, &w->encoder, copy);
+        if (ret >= 0)
+            ret = pad_put(encoder_pad(&w->encoder), copy);
+    }
     if (w->encoder.constant_rate)
         FFSWAP(AVFrame *, w->last, copy);
     av_frame_free(&copy);
@@ -235,6 +284,8 @@ static int make_converter(Writer *w, const AVFrame *frame)
         av_bprintf(text, "[in0]scale=%d:%d:out_range=%d", w->scaled.width, w->scaled.height, w->range);
         if (matrix != frame->colorspace)
             av_bprintf(text, ":out_color_matrix=%d", matrix);
+        if (needs_square_pixels(w, frame))
+            av_bprintf(text, ",setsar=1");
         av_bprintf(text, ",format=%s,crop=%d:%d:0:0:exact=1[out0]", av_get_pix_fmt_name(w->coded.format),
                    w->coded.width, w->coded.height);
     }
@@ -242,22 +293,50 @@ static int make_converter(Writer *w, const AVFrame *frame)
     return 0;
 }
 
+/* The last picture may be shown for long, too. */
+static int finish(Writer *w)
+{
+    int ret = graph_close(&w->converter);
+
+    if (ret >= 0 && w->last && !w->is_pictures) {
+        const int64_t duration = av_rescale_q(w->last->duration, w->last->time_base, AV_TIME_BASE_Q);
+        const int64_t end = place_of(w, av_sat_add64(frame_time(w->last), duration));
+
+        if (is_within_reach(w, end))
+            ret = repeat_until(w, end);
+        av_frame_free(&w->last);
+    }
+    if (w->nb_dropped)
+        warn("'%s' has one frame rate, so %"PRId64" frames that came faster were left out. .mkv and .mp4 keep them.",
+             output_name(w->output), w->nb_dropped);
+    if (w->nb_uneven)
+        warn("The frames of '%s' were not evenly spaced in time, which picture files cannot tell. .y4m repeats "
+             "frames to keep time, and .mkv keeps the times.", output_name(w->output));
+    w->nb_dropped = w->nb_uneven = 0;
+    return ret < 0 ? ret : pad_put(encoder_pad(&w->encoder), NULL);
+}
+
 static int put(void *opaque, const AVFrame *frame)
 {
     Writer *w = opaque;
-    int ret = !frame ? graph_close(&w->converter) : has_shape(frame, w->input) ? 0 : make_converter(w, frame);
-    Pad next;
+    int ret;
 
-    if (ret < 0)
-        return ret;
-    next = frame ? graph_input(w->converter, "in", 0) : encoder_pad(&w->encoder);
-    return pad_put(next, frame);
+    if (!frame)
+        return finish(w);
+    ret = has_shape(frame, w->input) ? 0 : make_converter(w, frame);
+    return ret < 0 ? ret : pad_put(graph_input(w->converter, "in", 0), frame);
 }
 
-enum StreamRole writer_role(const WriterParams *params)
+static enum StreamRole writer_role(const WriterParams *params)
 {
     return params->layout == STEREO_SBS ? ROLE_SBS : params->layout == STEREO_TAB ? ROLE_TAB :
            params->layout == STEREO_SPATIAL ? ROLE_EYE : params->role;
+}
+
+static int has_one_rate(const AVOutputFormat *format, const AVCodec *codec)
+{
+    return (!(format->flags & AVFMT_VARIABLE_FPS) && !av_match_name(format->name, "mp4,mov")) ||
+           codec->id == AV_CODEC_ID_MPEG1VIDEO || codec->id == AV_CODEC_ID_MPEG2VIDEO;
 }
 
 int writer_open(Writer *w, Outputs *outputs, const char *name, const WriterParams *params)
@@ -281,14 +360,15 @@ int writer_open(Writer *w, Outputs *outputs, const char *name, const WriterParam
     w->grids[0].rate         = w->grids[1].rate = params->frame_rate;
     w->encoder.frame_rate    = av_mul_q(params->frame_rate, av_make_q(w->eyes.turns, 1));
     w->encoder.global_header = !!(format->flags & AVFMT_GLOBALHEADER);
-    w->encoder.constant_rate = !(format->flags & AVFMT_VARIABLE_FPS) && !av_match_name(format->name, "mp4,mov") && !spatial;
+    w->encoder.constant_rate = !spatial && has_one_rate(format, w->encoder.codec);
+    w->is_pictures           = av_match_name(format->name, "image2,image2pipe");
     outlet_connect(&w->eyes.outlet, (Pad){ put, w });
     packet_outlet_connect(&w->encoder.outlet, track);
     if ((ret = announce_layout(w)) < 0 || (ret = forced_keys_init(&w->keys, params->keyframes)) < 0 ||
         (params->keyframes && av_match_name(w->encoder.codec->name, "libx264,libx265") &&
          (ret = av_dict_set(&w->encoder.options, "forced-idr", "1", 0)) < 0))
         return ret;
-    return params->coding ? set_options(&w->encoder, params->coding) : 0;
+    return params->coding ? set_options(w, params->coding, params->source_qp) : 0;
 }
 
 int writer_open_numbered(Writer *w, Outputs *outputs, const char *pattern, int number,

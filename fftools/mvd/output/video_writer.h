@@ -21,6 +21,7 @@
 
 #include "forced_keys.h"
 #include "mux.h"
+#include "quality.h"
 
 enum StereoLayout {
     STEREO_NONE = -1,
@@ -40,16 +41,19 @@ typedef struct WriterParams {
     StreamProps props;          ///< of the views
     enum StreamRole role;       ///< unless the layout tells it
     const char *keyframes;      ///< as -force_key_frames; may be NULL
+    double source_qp;           ///< as QPProbe.qp; it counts only with coding
 } WriterParams;
 
 /** Converts pictures to a format that the encoder takes, and to the size of the first. */
 typedef struct Writer {
     Output *output;
-    /** Set it to keep time by repeating and dropping pictures, in formats without timestamps. */
-    int fill_gaps;
+    int is_damaged; ///< set it once the source has lost pictures, or may have wrong times
 
     AVFrame *last;
     int64_t origin, nb_placed; ///< the time of a picture in microseconds, and how many there are from it on
+    int64_t nb_dropped, nb_uneven;
+    int is_pictures;           ///< the output is picture files, and not video
+    Quality quality;
     ForcedKeys keys;
     FrameGrid grids[2];
     Interleaver eyes;
@@ -60,8 +64,6 @@ typedef struct Writer {
     enum AVColorRange range;
     enum StereoLayout layout;
 } Writer;
-
-enum StreamRole writer_role(const WriterParams *params);
 
 /** The writer must be all zero before, and be uninitialized on failure too. */
 int writer_open(Writer *writer, Outputs *outputs, const char *name, const WriterParams *params);
