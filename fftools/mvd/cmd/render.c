@@ -174,7 +174,9 @@ static int render_direct(DirectRender *r, const Options *o)
     while ((ret = rig_reader_step(&r->input)) > 0)
         if ((ret = rig_reader_progress(&r->input)) < 0)
             break;
-    if (ret < 0 || (r->input.sound && (ret = demux_finish(r->input.sound)) < 0))
+    if (ret >= 0)
+        ret = rig_reader_finish_sound(&r->input);
+    if (ret < 0)
         return ret;
     return command_commit(&r->outputs, &r->writer);
 }

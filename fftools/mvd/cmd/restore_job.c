@@ -208,7 +208,7 @@ static int write_all(RestoreJob *d)
 static int finish_sound(Demuxer *r)
 {
     r->sound.settled = INT64_MAX;
-    return r->sound.outlet.nb_pads && (demux_has(r, AVMEDIA_TYPE_AUDIO) || demux_has(r, AVMEDIA_TYPE_SUBTITLE)) ? demux_finish(r) : 0;
+    return r->sound.outlet.nb_pads ? demux_finish(r) : 0;
 }
 
 static int restore_all(RestoreJob *d, const Options *o)

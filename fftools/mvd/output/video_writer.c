@@ -47,7 +47,7 @@ static int choose_codec(Writer *w, const char *name, const WriterParams *o)
             return fail(AVERROR_ENCODER_NOT_FOUND, "No video encoder goes with '%s'. Write .mkv or .y4m.", name);
     }
     if (!strcmp(format->name, "mpegts") &&
-        !container_holds(format, &(AVCodecParameters){ .codec_type = AVMEDIA_TYPE_VIDEO, .codec_id = codec->id }))
+        !container_takes(output_context(w->output), &(AVCodecParameters){ .codec_type = AVMEDIA_TYPE_VIDEO, .codec_id = codec->id }))
         return invalid("'%s' cannot hold %s video. Write .mkv.", name, codec->name);
     w->encoder.codec = codec;
     return 0;
