@@ -2,7 +2,7 @@
 # Files of released format versions must decode to the same pictures for ever.
 # format.sh PROGRAMS WORK decode DIRECTORY prints the checksums of the views of each file there.
 # format.sh PROGRAMS WORK make DIRECTORY writes the files of version 1; make_fused, make_offset and make_published
-# those of 2, 3 and 4.
+# those of 2, 3 and 4, and make_sampled those with prediction in other pixel formats.
 directory=$(cd "$4" && pwd)
 # shellcheck source=tests/mvd/common.sh
 . "$(dirname "$0")/common.sh"
@@ -65,6 +65,18 @@ make_published_files() {
     scene 4 views=2:d=0.12
     pair published-mixed -dmin 1 -dmax 9 -method published
     pair published-rows  -dmin 1 -dmax 9 -method published -scheme rows
+}
+
+make_sampled_files() {
+    scene 4 views=2:d=0.32
+    for format in yuv420p10 yuv422p yuv422p10 yuv444p yuv444p10; do
+        for i in 0 1; do
+            ff -i in$i.mkv -pix_fmt $format -c:v ffv1 view$i.mkv
+        done
+        case $format in *10) set -- -ratio 3/4 -depth-bits 10 ;; *) set -- -ratio 1 ;; esac
+        store "predicted-$format" -view view0.mkv -view view1.mkv -depth in2.mkv -depth in3.mkv \
+            -dmin 1 -dmax 9 -scheme mixed -interview warp -crf 30 -g 8 "$@"
+    done
 }
 
 decode_files() {

@@ -17,6 +17,8 @@ mrsplit,depthsr,vsqm
 mrsplit,depthsr=method=lanczos,vsqm=mode=published
 mrsplit=rows,ddfu
 mrsplit=rows,ddfu=mode=directional
+mrsplit=ratio=1,viewpred
+mrsplit=ratio=3/4,viewpred,viewpred=mode=add
 viewsynth=position=0.3
 viewsynth=position=2.5
 viewsynth=position=-1:fill=rows
