@@ -34,6 +34,7 @@ typedef struct AtomicFile {
     char *url;       ///< what to open for writing
     char *path;      ///< absolute, with links resolved; equal for equal files
     char *temporary; ///< NULL if written directly, and after atomic_file_commit()
+    int lock;        ///< a descriptor of that file, which shows that it is in use; or 0
     FileSet *set;
     struct AtomicFile *next; ///< among those of the set that are open
 } AtomicFile;
@@ -44,20 +45,31 @@ typedef struct AtomicFile {
  * move, and must be closed on failure too.
  */
 int atomic_file_open(AtomicFile *file, const char *name, FileSet *set);
-/** The same for a later file of a numbered series, which need not be checked against the other outputs again. */
-int atomic_file_open_another(AtomicFile *file, const char *name, const AtomicFile *first);
+/**
+ * The same for a later file of a series, which need not be checked against the other outputs again.
+ *
+ * @param number its place in the series, from 2
+ */
+int atomic_file_open_another(AtomicFile *file, const char *name, const AtomicFile *first, int number);
 
+/** Give the file its name. If that fails, it is kept under another. */
 int atomic_file_commit(AtomicFile *file);
 
 /** Write the whole content of an open file. The text is finalised, on failure too. */
 int atomic_file_write(AtomicFile *file, AVBPrint *text);
 int atomic_file_write_data(AtomicFile *file, const uint8_t *data, int size);
 
+/** Open, write and commit a file of the program's own. The text is finalised, on failure too. */
+int atomic_file_replace(const char *name, AVBPrint *text);
+
 /** Free the structure, and remove the temporary file unless that has been committed. */
 void atomic_file_close(AtomicFile *file);
 
+/** @return the last "%d" of a name that is not in a folder that exists, or NULL */
+const char *find_view_number(const char *pattern);
+
 /**
- * @return pattern with its last "%d" replaced by number and all else
+ * @return pattern with that replaced by number and all else
  *         unchanged, to be freed with av_free(); NULL if out of memory
  */
 char *numbered_name(const char *pattern, int number);

@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "libavformat/avformat.h"
 #include "libavutil/avstring.h"
@@ -26,8 +27,23 @@
 #define FIRST_DATE INT64_C(1000000000)
 #define LAST_DATE  INT64_C(4100000000)
 
+int image_sequence_folder_length(const char *name)
+{
+    char folder[MAX_NAME];
+    int length = 0;
+
+    for (const char *slash = name; (slash = strchr(slash, '/')) && ++slash - name < MAX_NAME;) {
+        av_strlcpy(folder, name, slash - name + 1);
+        if (access(folder, F_OK))
+            break;
+        length = slash - name;
+    }
+    return length;
+}
+
 int image_sequence_is_pattern(const char *name)
 {
+    name += image_sequence_folder_length(name);
     return av_filename_number_test(name) || strpbrk(name, "*?[");
 }
 
@@ -38,23 +54,31 @@ typedef struct Pattern {
     int width;
 } Pattern;
 
+static void put_plain(AVBPrint *text, char c)
+{
+    av_bprintf(text, "%s%c", strchr("*?[\\", c) ? "\\" : "", c);
+}
+
 static void translate(Pattern *p, const char *pattern)
 {
+    const int folder = image_sequence_folder_length(pattern);
     int *plain = &p->before;
     AVBPrint text;
 
-    *p = (Pattern){ .before = av_filename_number_test(pattern) ? 0 : -1 };
+    *p = (Pattern){ .before = av_filename_number_test(pattern + folder) ? folder : -1 };
     av_bprint_init_for_buffer(&text, p->text, sizeof(p->text));
+    for (int i = 0; i < folder; i++)
+        put_plain(&text, pattern[i]);
     if (p->before < 0)
-        av_bprintf(&text, "%s", pattern);
-    for (const char *c = pattern; *c && p->before >= 0; c++) {
+        av_bprintf(&text, "%s", pattern + folder);
+    for (const char *c = pattern + folder; *c && p->before >= 0; c++) {
         if (*c == '%' && *++c != '%') {
             p->width = FFMIN(strtol(c, NULL, 10), MAX_NAME);
             c       += strspn(c, "0123456789");
             plain    = &p->after;
             av_bprintf(&text, "[0-9]*");
         } else {
-            av_bprintf(&text, "%s%c", strchr("*?[\\", *c) ? "\\" : "", *c);
+            put_plain(&text, *c);
             ++*plain;
         }
     }

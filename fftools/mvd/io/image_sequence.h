@@ -29,6 +29,9 @@ typedef struct ImageSequence {
     int next;                  ///< to be read
 } ImageSequence;
 
+/** @return how many characters at the start of a name are folders that exist. They are text, and no pattern. */
+int image_sequence_folder_length(const char *name);
+
 /** @return whether a name has a number such as %04d, or a wildcard */
 int image_sequence_is_pattern(const char *name);
 

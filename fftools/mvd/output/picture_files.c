@@ -4,6 +4,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <string.h>
+
 #include "libavformat/avformat.h"
 #include "libavutil/mem.h"
 
@@ -11,11 +13,19 @@
 
 #include "picture_files.h"
 
+static int make_name(char name[MAX_NAME], const char *pattern, int number)
+{
+    const int folder = image_sequence_folder_length(pattern);
+
+    memcpy(name, pattern, folder);
+    return av_get_frame_filename(name + folder, MAX_NAME - folder, pattern + folder, number);
+}
+
 int picture_files_is_pattern(const char *name)
 {
     char path[MAX_NAME];
 
-    return av_get_frame_filename(path, sizeof(path), name, 1) >= 0;
+    return make_name(path, name, 1) >= 0;
 }
 
 static int add_file(PictureFiles *p, FileSet *set)
@@ -27,9 +37,9 @@ static int add_file(PictureFiles *p, FileSet *set)
         av_free(file);
         return AVERROR(ENOMEM);
     }
-    if (av_get_frame_filename(name, sizeof(name), p->pattern, p->nb_files) < 0)
+    if (make_name(name, p->pattern, p->nb_files) < 0)
         return AVERROR(ENAMETOOLONG);
-    return set ? atomic_file_open(file, name, set) : atomic_file_open_another(file, name, p->files[0]);
+    return set ? atomic_file_open(file, name, set) : atomic_file_open_another(file, name, p->files[0], p->nb_files);
 }
 
 int picture_files_open(PictureFiles *p, const char *pattern, FileSet *set)
@@ -59,7 +69,11 @@ int picture_files_commit(PictureFiles *p)
 {
     int ret = 0;
 
-    for (int i = 0; i < p->nb_written && ret >= 0; i++)
-        ret = atomic_file_commit(p->files[i]);
+    /* The first holds the lock for all. */
+    for (int i = p->nb_written - 1; i >= 0; i--) {
+        const int err = atomic_file_commit(p->files[i]);
+
+        ret = FFMIN(ret, err);
+    }
     return ret;
 }
