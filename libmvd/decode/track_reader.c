@@ -89,19 +89,22 @@ static int likely_turn(const TrackReader *c, const CodedTrack *t)
     return (t->turn + t->turns + steps % t->turns) % t->turns;
 }
 
-/* A picture that has lost its SEI is taken to be what the last one of its turn was. */
+/* A picture that has lost its SEI is taken to be what the last one of its turn was. That
+ * cannot be done for a residual or a layer, whose gains and blocks change at each keyframe. */
 static int inherit_info(TrackReader *c, CodedTrack *t)
 {
     const AVFrame *like = t->frames[t->multiview ? t->next_turn : likely_turn(c, t)];
     const AVMVDInfo *last = av_mvd_info_get(like);
     AVMVDInfo *info;
 
-    if (!last || !has_shape(t->next, shape_of(like)))
+    if (!last || last->prediction.columns || last->layer || !has_shape(t->next, shape_of(like)))
         return 0;
     warn_once(c, t, "has pictures without MVD information; using that of earlier ones");
     if (!(info = av_mvd_info_attach(t->next, last)))
         return AVERROR(ENOMEM);
-    info->weights = (AVMVDWeights){ 0 };
+    info->weights      = (AVMVDWeights){ 0 };
+    info->fusion       = (AVMVDFusion){ 0 };
+    t->next_is_guessed = 1;
     return 0;
 }
 
@@ -127,6 +130,7 @@ static int fill(TrackReader *c, CodedTrack *t)
     t->ended |= ret == AVERROR_EOF;
     if (ret < 0)
         return ret == AVERROR_EOF || ret == AVERROR(EAGAIN) ? 0 : ret;
+    t->next_is_guessed = 0;
     t->has_next  = 1;
     t->multiview = !!av_frame_get_side_data(t->next, AV_FRAME_DATA_VIEW_ID);
     t->next_turn = t->multiview && t->next->pts == t->last_pts;
@@ -169,13 +173,36 @@ static int guess_tracks(TrackReader *c)
 
     for (int i = 0; i < count; i++)
         pictures[i] = c->tracks[i].next;
-    if ((ret = untagged_tracks_identify(c->decoder->host, pictures, count)) > 0) {
-        WARN(c, "'%s' has tracks without MVD information; taking the first for the base view%s.", c->decoder->name,
-             ret == 1 ? "" : ret == 2 ? " and the second for the other view" : " and the next two for the outer views");
-        for (int i = 0; i < ret; i++)
-            c->tracks[i].warned = 1;
+    ret = untagged_tracks_identify(pictures, count);
+    if (ret > 0) {
+        WARN(c, "'%s' has tracks without MVD information; taking the first for the base view.", c->decoder->name);
+        c->tracks[0].warned = c->tracks[0].next_is_guessed = 1;
     }
     return ret;
+}
+
+/* The rig changes from shot to shot, so a guess takes that of a picture with SEI. Without one, depth means nothing. */
+static void mend_guesses(TrackReader *c)
+{
+    const AVMVDInfo *rig = NULL;
+    int numbers[MAX_TRACKS], guessed[MAX_TRACKS], nb_guessed = 0;
+    const int count = track_map_list(&c->map, numbers);
+
+    for (int i = 0; i < count; i++) {
+        if (c->tracks[numbers[i] / AV_MVD_MAX_VIEWS].guessed >> numbers[i] % AV_MVD_MAX_VIEWS & 1)
+            guessed[nb_guessed++] = numbers[i];
+        else
+            rig = av_mvd_info_get(c->pictures[numbers[i]]);
+    }
+    for (int i = 0; i < nb_guessed; i++) {
+        AVMVDInfo *info = (AVMVDInfo *)av_frame_get_side_data(c->pictures[guessed[i]], AV_FRAME_DATA_MVD_INFO)->data;
+
+        if (rig)
+            untagged_tracks_copy_rig(info, rig);
+        else if (info->role == AV_MVD_ROLE_DEPTH)
+            c->map.depth[info->view] = -1;
+    }
+    c->has_guesses = !!nb_guessed;
 }
 
 static void note_damage(TrackReader *c, CodedTrack *t, int64_t time)
@@ -219,8 +246,9 @@ static int start_instant(TrackReader *c)
     if ((ret = next_time(c, &c->gathered_time)) < 0 || (c->guess && !c->nb_instants && (ret = guess_tracks(c)) < 0))
         return ret;
     for (CodedTrack *t = c->tracks; t < c->tracks + c->nb_tracks; t++) {
-        t->taken  = -1;
-        t->is_due = t->has_next && av_sat_sub64(t->next_time, c->gathered_time) > AV_TIME_BASE && is_stray(c, t);
+        t->taken   = -1;
+        t->guessed = 0;
+        t->is_due  = t->has_next && av_sat_sub64(t->next_time, c->gathered_time) > AV_TIME_BASE && is_stray(c, t);
         if (t->is_due) {
             warn_once(c, t, "has pictures with wrong timestamps; skipping them");
             av_frame_unref(t->next);
@@ -249,6 +277,7 @@ static int gather_track(TrackReader *c, CodedTrack *t, int64_t time)
             t->taken  = t->turn = t->next_turn;
             t->turns  = t->multiview ? 2 : ff_mvd_turns(info);
             t->is_due = t->turn + 1 < t->turns;
+            t->guessed |= t->next_is_guessed << t->turn;
             FFSWAP(AVFrame *, t->frames[t->turn], t->next);
             note_damage(c, t, time);
             place(c, t);
@@ -269,9 +298,45 @@ static int gather(TrackReader *c, int64_t *time)
         ret = gather_track(c, &c->tracks[i], *time);
     if (ret < 0)
         return ret;
+    mend_guesses(c);
     c->is_gathering = 0;
     c->lead         = conceal(&c->concealment, &c->map, c->pictures, AV_MVD_MAX_VIEWS * c->nb_tracks, *time);
     return 0;
+}
+
+/* The base view and the depth are a whole by themselves. Layers above them may be dropped, or the track of a side view. */
+static int is_dropped(const TrackReader *c, int view)
+{
+    const AVMVDInfo *rig = av_mvd_info_get(c->lead);
+
+    if (view == rig->base_view || !rig->depth_views || rig->scheme == AV_MVD_SCHEME_ROWS)
+        return 0;
+    for (const CodedTrack *t = c->tracks; t < c->tracks + c->nb_tracks; t++) {
+        const AVMVDInfo *info = av_mvd_info_get(track_reader_latest(t));
+
+        if (!info || t->multiview)
+            return 0;
+        if (info->role == AV_MVD_ROLE_VIEW && (info->interleaved_views | 1 << info->view) >> view & 1 &&
+            (!info->layer || t->damaged))
+            return 0;
+    }
+    return 1;
+}
+
+/* A copy that stops between keyframes leaves each track as many pictures, but not the same B pictures. */
+static int is_trimmed_end(const TrackReader *c)
+{
+    int64_t fewest = INT64_MAX, most = 0;
+
+    for (const CodedTrack *t = c->tracks; t < c->tracks + c->nb_tracks; t++) {
+        const int64_t count = t->stream->nb_taken / (t->multiview ? 1 : t->turns);
+
+        if (!c->decoder->ended || t->damaged || packet_queue_peek(&t->stream->packets, 0))
+            return 0;
+        fewest = FFMIN(fewest, count);
+        most   = FFMAX(most,   count);
+    }
+    return fewest == most;
 }
 
 static void warn_of_absent(TrackReader *c)
@@ -279,6 +344,7 @@ static void warn_of_absent(TrackReader *c)
     const AVMVDInfo *rig = av_mvd_info_get(c->lead);
     const TrackMap *m = &c->map;
     unsigned absent = 0;
+    int is_lost = 0;
 
     for (int i = 0; i < 2 * m->nb_views; i++) {
         const int view = i / 2, is_depth = i & 1;
@@ -286,22 +352,25 @@ static void warn_of_absent(TrackReader *c)
 
         if (is_depth ? has_depth || !(rig->depth_views >> view & 1) : m->view[view] >= 0)
             continue;
-        absent |= 1 << i;
+        absent  |= 1 << i;
+        if (is_depth || !is_dropped(c, view))
+            is_lost |= !(c->ever_present >> i & 1) || !is_trimmed_end(c);
         if (!(c->absent >> i & 1))
             NOTE(c, c->ever_absent >> i & 1, "'%s' lacks %s %d at %.3f s; %s.", c->decoder->name,
                  is_depth ? "the depth of view" : "view", view, c->time / 1e6,
                  is_depth ? "going on without it" : "making it up from the others");
     }
-    c->absent       = absent;
-    c->ever_absent |= absent;
-    c->nb_impaired += absent || c->concealment.lost_layer || c->lead->flags & AV_FRAME_FLAG_CORRUPT;
+    c->absent        = absent;
+    c->ever_absent  |= absent;
+    c->ever_present |= ~absent;
+    c->nb_impaired  += is_lost || c->has_guesses || c->concealment.lost_layer || c->lead->flags & AV_FRAME_FLAG_CORRUPT;
 }
 
 static void warn_of_skipped(TrackReader *c, int64_t time)
 {
     NOTE(c, c->ever_skipped, "'%s' has no view that can be shown at %.3f s.", c->decoder->name, time / 1e6);
     c->ever_skipped = 1;
-    c->nb_impaired++;
+    c->nb_impaired += !c->nb_instants || !is_trimmed_end(c);
 }
 
 static void align_times(TrackReader *c)
@@ -334,6 +403,7 @@ int track_reader_next(TrackReader *c)
             warn_of_skipped(c, time);
         if (c->lead && c->nb_instants && time <= c->time) {
             c->nb_late++;
+            c->nb_impaired++;
             c->lead = NULL;
         }
     } while (!c->lead);

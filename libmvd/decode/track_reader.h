@@ -25,6 +25,7 @@ typedef struct CodedTrack {
     int multiview;      ///< it is MV-HEVC, whose two layers count as turns
     AVFrame *next;
     int next_turn;
+    int next_is_guessed; ///< its side data is not from SEI
     int64_t next_time;  ///< of the instant that next belongs to, in microseconds
     int64_t last_pts;   ///< of the latest picture, as it was decoded
     int has_next, ended, warned;
@@ -32,6 +33,7 @@ typedef struct CodedTrack {
 
     /* While an instant is gathered */
     int taken;          ///< the latest turn that it has given to that, or -1
+    unsigned guessed;   ///< a bit for each turn whose side data is not from SEI
     int is_due;         ///< its next picture may belong to it too
 } CodedTrack;
 
@@ -60,8 +62,8 @@ typedef struct TrackReader {
     int is_gathering;       ///< reading has failed in the middle of an instant
     int64_t gathered_time;
     int nb_late;            ///< instants that have been skipped since this one, because they are earlier
-    int has_rate, ever_skipped;
-    unsigned absent, ever_absent;
+    int has_rate, has_guesses, ever_skipped;
+    unsigned absent, ever_absent, ever_present;
 } TrackReader;
 
 /** Log that there is no rig, and return the error for that. */

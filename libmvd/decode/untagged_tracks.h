@@ -13,16 +13,17 @@
 #define LIBMVD_DECODE_UNTAGGED_TRACKS_H
 
 #include "libavutil/frame.h"
+#include "libavutil/mvd.h"
 
-#include "libmvdutil/core/host.h"
+/** Copy the fields that are the same on all pictures of one time. */
+void untagged_tracks_copy_rig(AVMVDInfo *to, const AVMVDInfo *from);
 
 /**
- * Give side data to those pictures that are recognised as views. Depth is of no
- * use without its geometry, nor a residual without its gains.
+ * If the first track has no side data, give it that of the base view, with the rig of any other track.
  *
  * @param pictures the first of each track, in the order of the file; they may be empty
- * @return how many were recognised, or a negative AVERROR code
+ * @return 1 if it has been given some, else 0, or a negative AVERROR code
  */
-int untagged_tracks_identify(const Host *host, AVFrame *const *pictures, int nb_tracks);
+int untagged_tracks_identify(AVFrame *const *pictures, int nb_tracks);
 
 #endif /* LIBMVD_DECODE_UNTAGGED_TRACKS_H */

@@ -5,10 +5,8 @@
  */
 
 /*
- * The decoders flag a picture whose own data is corrupt, but not those that
- * refer to it or to a lost one. Both make up a lost reference in a buffer of its
- * own, so a packet that asks for a second buffer has lost one. Whatever is
- * decoded after either fault, up to a keyframe, may be wrong too.
+ * The decoders flag a picture that is corrupt or lacks a reference, but not those
+ * that refer to it. Whatever is decoded after it, up to a keyframe, may be wrong too.
  */
 
 #include <stdatomic.h>
@@ -26,10 +24,9 @@
 #define MAX_REORDERED 32
 
 enum PictureState {
-    LOST_REFERENCE = 1 << 0,
-    CORRUPT_DATA   = 1 << 1,
-    RECEIVED       = 1 << 2,
-    SECOND_LAYER   = 1 << 3, ///< of MV-HEVC; the base layer does not depend on it
+    CORRUPT_DATA = 1 << 0,
+    RECEIVED     = 1 << 1,
+    SECOND_LAYER = 1 << 2, ///< of MV-HEVC; the base layer does not depend on it
 };
 
 /** Pictures are numbered from 1 in decoding order, in AVFrame.opaque. */
@@ -61,9 +58,8 @@ static int get_buffer(AVCodecContext *decoder, AVFrame *frame, int flags)
     const int view_id = sd ? *(const int *)sd->data : 0;
     const int same_packet = t->latest && frame->pts == t->latest_pts && frame->pts != AV_NOPTS_VALUE;
 
-    if (same_packet && view_id == t->latest_view_id)
-        atomic_fetch_or(state_of(t, t->latest), LOST_REFERENCE);
-    else
+    /* More buffers for one picture are for film grain, or stand in for lost references. */
+    if (!same_packet || view_id != t->latest_view_id)
         atomic_store(state_of(t, ++t->latest), same_packet ? SECOND_LAYER : 0);
     t->latest_pts     = frame->pts;
     t->latest_view_id = view_id;
@@ -124,7 +120,7 @@ static int check_up_to(DamageTracker *t, uintptr_t number, int drained)
     for (; !t->first_bad[0] && t->checked < number; t->checked++) {
         const int state = atomic_load(state_of(t, t->checked + 1));
 
-        if (state & (LOST_REFERENCE | CORRUPT_DATA))
+        if (state & CORRUPT_DATA)
             note_bad(t, t->checked + 1);
         else if (!(state & RECEIVED) && may_come)
             return 0;

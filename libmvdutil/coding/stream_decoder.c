@@ -40,12 +40,14 @@ void stream_decoder_note_damage(StreamDecoder *d)
 }
 
 /* Of a decoder's errors, only a lack of memory is fatal. */
-static int tolerate(StreamDecoder *d, int ret)
+static int tolerate(StreamDecoder *d, CodedStream *s, int ret)
 {
     if (ret == AVERROR(ENOMEM))
         return ret;
-    if (ret < 0)
+    if (ret < 0 && s->start.is_over)
         stream_decoder_note_damage(d);
+    else if (ret < 0)
+        s->start.error = ret;
     return 0;
 }
 
@@ -111,6 +113,7 @@ void stream_decoder_restart(StreamDecoder *d, int stream)
         avcodec_flush_buffers(s->decoder);
     s->in_use   = 0;
     s->last_pts = AV_NOPTS_VALUE;
+    s->start    = (StreamStart){ 0 };
 }
 
 void stream_decoder_close(StreamDecoder *d, int stream)
@@ -158,11 +161,15 @@ static int feed_decoder(StreamDecoder *d, int stream)
     if (!next && !d->ended && d->nb_ever_queued - s->last_queued < d->nb_queued / 2)
         return AVERROR(EAGAIN);
 
+    if (next && next->flags & AV_PKT_FLAG_KEY && !s->start.has_key) {
+        s->start.has_key = 1;
+        s->start.key_pts = stream_decoder_counts(s, next) ? next->pts : AV_NOPTS_VALUE;
+    }
     packet    = take_packet(d, s);
     s->in_use = !!packet;
     ret       = avcodec_send_packet(s->decoder, packet);
     av_packet_free(&packet);
-    return tolerate(d, ret);
+    return tolerate(d, s, ret);
 }
 
 /* As decoder_receive(), with a timestamp if there is any to be had. */
@@ -191,11 +198,24 @@ static int receive_tracked(CodedStream *s, AVFrame *frame)
     return 0;
 }
 
+/* The HEVC decoder puts out the pictures before the first keyframe, from references that it makes up. */
+static int precedes_start(CodedStream *s, const AVFrame *frame)
+{
+    if (s->start.is_over || frame->flags & AV_FRAME_FLAG_KEY)
+        return 0;
+    if (frame->decode_error_flags & FF_DECODE_ERROR_MISSING_REFERENCE && !s->start.lacks_references) {
+        s->start.lacks_references = 1;
+        s->start.error            = AVERROR_INVALIDDATA;
+    }
+    return s->start.lacks_references;
+}
+
 static int receive(CodedStream *s, AVFrame *frame)
 {
     int ret;
 
-    while ((ret = s->damage ? receive_tracked(s, frame) : receive_timed(s, frame)) >= 0 && frame->pts < s->resume_pts)
+    while ((ret = s->damage ? receive_tracked(s, frame) : receive_timed(s, frame)) >= 0 &&
+           (frame->pts < s->resume_pts || precedes_start(s, frame)))
         av_frame_unref(frame);
     if (ret >= 0) {
         s->nb_given += frame->pts != s->last_pts || frame->pts == AV_NOPTS_VALUE ||
@@ -215,9 +235,13 @@ static AVRational clean_aspect(AVRational aspect)
 static void complete_frame(StreamDecoder *d, CodedStream *s, AVFrame *frame)
 {
     const AVRational aspect = clean_aspect(s->sample_aspect_ratio);
+    const StreamStart *start = &s->start;
+    const int lost_key = !start->is_over && start->error && start->has_key &&
+                         start->key_pts != AV_NOPTS_VALUE && start->key_pts < frame->pts;
 
-    if (frame->decode_error_flags || frame->flags & AV_FRAME_FLAG_CORRUPT)
+    if (lost_key || frame->decode_error_flags || frame->flags & AV_FRAME_FLAG_CORRUPT)
         stream_decoder_note_damage(d);
+    s->start.is_over = 1;
     if (frame->pts == AV_NOPTS_VALUE)
         frame->pts = s->next_pts;
     if (frame->duration <= 0)
@@ -235,7 +259,10 @@ int stream_decoder_get(StreamDecoder *d, int stream, AVFrame *frame)
     while ((ret = receive(s, frame)) < 0) {
         if (ret == AVERROR_EOF)
             avcodec_flush_buffers(s->decoder);
-        ret = ret == AVERROR_EOF || ret == AVERROR(EAGAIN) ? feed_decoder(d, stream) : tolerate(d, ret);
+        ret = ret == AVERROR_EOF || ret == AVERROR(EAGAIN) ? feed_decoder(d, stream) : tolerate(d, s, ret);
+        if (ret == AVERROR_EOF && !s->nb_given && (s->start.error == AVERROR_PATCHWELCOME || s->start.error == AVERROR(ENOSYS)))
+            return host_fail(d->host, s->start.error, REMEDY_NONE, "FFmpeg does not support the kind of %s that '%s' holds. "
+                             "Convert it with the program that made it.", avcodec_get_name(s->parameters->codec_id), d->name);
         if (ret < 0)
             return ret;
     }
@@ -256,8 +283,8 @@ static int drain_decoder(StreamDecoder *d, CodedStream *s)
         return AVERROR(ENOMEM);
     for (int sent = 0; ret >= 0 && (ret = receive(s, frame)) != AVERROR_EOF;) {
         av_frame_unref(frame);
-        ret = ret != AVERROR(EAGAIN) ? tolerate(d, ret) :
-              sent++ ? AVERROR_BUG : tolerate(d, avcodec_send_packet(s->decoder, NULL));
+        ret = ret != AVERROR(EAGAIN) ? tolerate(d, s, ret) :
+              sent++ ? AVERROR_BUG : tolerate(d, s, avcodec_send_packet(s->decoder, NULL));
     }
     av_frame_free(&frame);
     avcodec_flush_buffers(s->decoder);
@@ -278,5 +305,6 @@ int stream_decoder_skip_to(StreamDecoder *d, int stream, const AVPacket *key, in
     s->nb_taken  += nb_leading;
     s->nb_given   = s->nb_taken;
     s->resume_pts = key->pts;
+    s->start      = (StreamStart){ 0 };
     return 0;
 }

@@ -17,15 +17,29 @@
 
 #include "damage.h"
 
+/**
+ * Decoding may begin between keyframes or in an open GOP, as in a recording or after a seek.
+ * So what fails before the first picture is damage only if the first keyframe is lost by it.
+ */
+typedef struct StreamStart {
+    int is_over;          ///< a picture has been given
+    int error;            ///< the latest before that, or 0
+    int lacks_references; ///< so pictures are dropped up to a keyframe
+    int has_key;
+    int64_t key_pts;      ///< of the first keyframe; AV_NOPTS_VALUE if that is not to be shown
+} StreamStart;
+
 typedef struct CodedStream {
     /* Set by the owner */
     const AVCodecParameters *parameters; ///< NULL unless the stream is video
     AVRational time_base, frame_rate;
     AVRational sample_aspect_ratio;      ///< the container's, which overrides the pictures'; 0 if it has none
     int64_t nb_packets, bytes;           ///< read so far, whether decoded or not
+    int64_t nb_from_key;                 ///< those of the packets from the first keyframe on
 
     AVCodecContext *decoder;
     DamageTracker *damage;
+    StreamStart start;
     PacketQueue packets;
     int64_t last_queued; ///< StreamDecoder.nb_ever_queued at its latest packet
     int in_use;          ///< the decoder has had packets since it was last drained
