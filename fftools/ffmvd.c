@@ -26,7 +26,7 @@
 #include "cmdutils.h"
 #include "opt_common.h"
 
-enum { STATUS_FAILED = 1, STATUS_USAGE = 2, STATUS_SIGNAL = 128 };
+enum { STATUS_FAILED = 1, STATUS_USAGE = 2, STATUS_INCOMPLETE = 3, STATUS_SIGNAL = 128 };
 
 const char program_name[] = "ffmvd";
 const int program_birth_year = 2000;
@@ -101,9 +101,9 @@ static int run(const Command *command, int argc, char **argv)
     files = list_files(&options);
     if ((ret = options.progress ? open_progress(options.progress, &files) : 0) >= 0)
         ret = command->run(&options, &files);
-    progress_close(ret >= 0);
+    progress_close(ret < 0 ? NULL : ret ? "incomplete" : "end");
     if (ret >= 0)
-        return 0;
+        return ret ? STATUS_INCOMPLETE : 0;
     if (interrupted(NULL)) {
         av_log(NULL, AV_LOG_FATAL, "Interrupted; no file was written.\n");
         return STATUS_SIGNAL + interrupted(NULL);

@@ -29,6 +29,14 @@ holds() {
 above() { holds "$1" "($2) > ($3)"; }
 says() { grep -q -e "$1" log || fail "no '$1' in: $(cat log)"; }
 
+# STATUS COMMAND...: its messages go to the file log.
+exits() {
+    expected_status=$1 exit_status=0
+    shift
+    "$@" 2>log || exit_status=$?
+    [ "$exit_status" = "$expected_status" ] || fail "$*: status $exit_status, not $expected_status: $(cat log)"
+}
+
 ff() { ffmpeg -nostdin -v error -y "$@"; }
 mvd() { verb=$1; shift; ffmvd "$verb" -v warning -y "$@"; }
 

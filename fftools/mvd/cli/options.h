@@ -38,6 +38,7 @@ typedef struct ChunkOptions {
     double size;   ///< of -split
     double number; ///< of -chunk
     int join;
+    uint32_t digest; ///< of the options that shape a chunk, in any order
     int64_t frames_before, time_before; ///< in the chunks before the one that is being coded; in microseconds
     char plan[4096]; ///< the name of the plan in dir
 } ChunkOptions;
@@ -86,6 +87,7 @@ static inline InputParams options_uncoded_input(const Options *o)
 typedef struct Command {
     enum CommandID id;
     const char *name, *usage, *summary;
+    /** @return 0, 1 if the input was damaged or incomplete, or a negative AVERROR code */
     int (*run)(const Options *options, FileSet *files);
 } Command;
 

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "libavutil/avstring.h"
+#include "libavutil/crc.h"
 
 #include "fftools/mvd/sys/log.h"
 
@@ -44,6 +45,20 @@ static int find_option(OptionSpec *o, const Command *command, const char *word)
     report("%s '%s'. 'ffmvd %s -h' lists the options; put -- before an output whose name starts with a dash.",
            known ? "This command does not take" : "Unknown option", word, command->name);
     return 0;
+}
+
+/* The names of the inputs and the cap are left out, since the steps check those in ways of their own. */
+static void digest_option(ChunkOptions *chunks, const OptionSpec *o, const char *word, const char *value)
+{
+    const AVCRC *table = av_crc_get_table(AV_CRC_32_IEEE_LE);
+    uint32_t crc;
+
+    if (av_match_name(o->name, "chunk-dir,split,chunk,join,plan,plan-out,maxrate,bufsize,y,v,threads,psnr,f,an,sn,metadata,movflags"))
+        return;
+    crc = av_crc(table, 0, (const uint8_t *)word, strlen(word));
+    if (o->value && !av_match_name(o->name, "i,view,depth,cameras"))
+        crc = av_crc(table, crc, (const uint8_t *)value, strlen(value));
+    chunks->digest += crc;
 }
 
 /* -split writes that plan, and the other steps read it. */
@@ -85,6 +100,7 @@ int options_parse(Options *options, const Command *command, int argc, char **arg
         } else if ((ret = option_set(options, &o, argv[i])) < 0) {
             return ret;
         } else {
+            digest_option(&options->chunks, &o, word, argv[i]);
             if (o.commands & OPTION_OF_RIG)
                 options->rig_option = word;
             if (strchr(word, ':'))

@@ -16,6 +16,7 @@
 #include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/sys/log.h"
 
+#include "chunk_job.h"
 #include "chunk_join.h"
 #include "chunk_list.h"
 #include "command_outputs.h"
@@ -35,40 +36,48 @@ typedef struct Join {
 } Join;
 
 /* Returns 1 if it is whole, else 0, or a negative AVERROR code. */
-static int is_whole(const char *name, const Chunk *chunk, int number)
+static int is_whole(Join *j, const char *name, int number)
 {
+    enum ChunkMark mark = CHUNK_OF_OTHER;
     CodedFile file = { 0 };
     int64_t nb_frames = 0;
     int ret;
 
     log_mute(1);
-    if ((ret = coded_file_open(&file, name, CODED_FILE_AS_IT_IS)) >= 0 && !chunk_is_marked(file.demuxer.format, number))
+    ret = coded_file_open(&file, name, CODED_FILE_AS_IT_IS);
+    if (ret >= 0)
+        mark = chunk_job_read_mark(file.demuxer.format, j->options, number);
+    if (ret >= 0 && mark == CHUNK_OF_OTHER)
         ret = AVERROR_INVALIDDATA;
     while (ret >= 0 && (ret = coded_file_next(&file)) >= 0)
         nb_frames++;
     log_mute(0);
     if (ret != AVERROR(ENOMEM) && ret != AVERROR_EXIT)
-        ret = ret == AVERROR_EOF && nb_frames == chunk->nb_frames && !file.nb_impaired && !file.demuxer.video.damaged;
+        ret = ret == AVERROR_EOF && nb_frames == j->chunks[number].nb_frames && !coded_file_is_damaged(&file);
+    if (ret > 0 && mark == CHUNK_INCOMPLETE) {
+        warn("The inputs were damaged or incomplete in chunk %d.", number);
+        j->outputs.is_incomplete = 1;
+    }
     coded_file_close(&file);
     return ret;
 }
 
-static int check_chunk(const Join *j, int number)
+static int check_chunk(Join *j, int number)
 {
     char *name = chunk_name(j->options, number), *bad = name ? av_asprintf("%s.bad", name) : NULL;
     int ret = bad ? 0 : AVERROR(ENOMEM);
 
     if (bad && access(name, F_OK))
         report("The chunk '%s' is missing.", name);
-    else if (bad && !(ret = is_whole(name, &j->chunks[number], number)))
-        report("The chunk '%s' is damaged, or does not hold its %"PRId64" frames. %s", name, j->chunks[number].nb_frames,
-               rename(name, bad) ? "Remove it." : "It has been set aside.");
+    else if (bad && !(ret = is_whole(j, name, number)))
+        report("The chunk '%s' is damaged, is that of another job, or does not hold its %"PRId64" frames. %s",
+               name, j->chunks[number].nb_frames, rename(name, bad) ? "Remove it." : "It has been set aside.");
     av_free(name);
     av_free(bad);
     return ret;
 }
 
-static int check_chunks(const Join *j)
+static int check_chunks(Join *j)
 {
     int nb_whole = 0;
 
@@ -111,8 +120,8 @@ static int put_packet(void *opaque, const AVPacket *packet)
     moved.dts = av_sat_add64(packet->dts, offset);
     j->nb_packets[packet->stream_index]++;
     if (rate_check_put(&j->rate, &j->options->coding, &moved))
-        warn("The output exceeds -maxrate at %.3f s, since each chunk starts with a full buffer. To keep to it, "
-             "code the chunks with half the -bufsize, or without chunks.", FFMAX(j->rate.time, 0) / 1e6);
+        return invalid("The chunks exceed -maxrate at %.3f s. Code longer chunks or raise the cap, or to accept "
+                       "them as they are, run -join without it.", FFMAX(j->rate.time, 0) / 1e6);
     ret = rig_reader_read_sound(&j->input, av_sat_add64(packet_time(&moved), j->input.origin));
     if (ret < 0)
         return ret;
@@ -171,7 +180,8 @@ static int join(Join *j, const Options *o, const char *first_name)
     int ret;
 
     if ((ret = (spatial ? spatial_add_output : outputs_add_rig)(&j->outputs, &j->file, o->output, o->format)) < 0 ||
-        (ret = j->nb_chunks = chunk_list_read(&j->chunks, o)) < 0 || (ret = check_chunks(j)) < 0 ||
+        (ret = j->nb_chunks = chunk_list_read(&j->chunks, o)) < 0 || (ret = chunk_job_check(o)) < 0 ||
+        (ret = check_chunks(j)) < 0 ||
         (ret = rig_reader_open_times(&j->input, &o->in)) < 0 ||
         (ret = coded_file_open(&j->first, first_name, CODED_FILE_AS_IT_IS)) < 0 || (ret = coded_file_next(&j->first)) < 0)
         return ret;
@@ -188,7 +198,9 @@ static int join(Join *j, const Options *o, const char *first_name)
     if (ret < 0 || (ret = rig_reader_finish_sound(&j->input)) < 0 ||
         (ret = outputs_finish(&j->outputs)) < 0 || (ret = check_result(j)) < 0)
         return ret;
-    return outputs_commit(&j->outputs);
+    j->outputs.is_incomplete |= input_layout_is_damaged(&j->input.layout);
+    ret = outputs_commit(&j->outputs);
+    return ret < 0 ? ret : j->outputs.is_incomplete;
 }
 
 int chunk_join(const Options *o, FileSet *files)

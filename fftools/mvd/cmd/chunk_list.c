@@ -22,6 +22,11 @@
 /* In microseconds: more than any film, and less than a double holds exactly */
 #define MAX_TIME (INT64_C(1) << 52)
 
+/* Under a cap: the part of its rate that a short chunk gives up for its buffer, and the least buffer that libmvd takes */
+#define MAX_REFILL_SHARE  0.2
+#define MIN_BUFFER_FRAMES 2
+#define MIN_BUFFER_BITS   32000
+
 static void print_chunk(AVBPrint *text, Chunk c)
 {
     av_bprintf(text, "%"PRId64" %"PRId64" %"PRId64"\n", c.nb_frames, c.start, c.end == INT64_MAX ? -1 : c.end);
@@ -58,8 +63,6 @@ int chunk_list_write(const Options *o)
 {
     RigReader *input = av_mallocz(sizeof(*input));
     char *name = av_asprintf(LIST, o->chunks.dir);
-    FileSet files = { .overwrite = 1 };
-    AtomicFile file = { 0 };
     AVBPrint text;
     int ret;
 
@@ -67,10 +70,10 @@ int chunk_list_write(const Options *o)
     ret = input && name ? rig_reader_open_times(input, &o->in) : AVERROR(ENOMEM);
     if (ret >= 0)
         ret = rig_reader_start_sound(input); /* it goes nowhere */
-    if (ret >= 0 && (ret = print_chunks(&text, input, o->chunks.size)) >= 0 &&
-        (ret = atomic_file_open(&file, name, &files)) >= 0 && (ret = atomic_file_write(&file, &text)) >= 0)
-        ret = atomic_file_commit(&file);
-    atomic_file_close(&file);
+    if (ret >= 0)
+        ret = print_chunks(&text, input, o->chunks.size);
+    if (ret >= 0)
+        ret = atomic_file_replace(name, &text);
     av_bprint_finalize(&text, NULL);
     if (input)
         rig_reader_close(input);
@@ -136,6 +139,30 @@ char *chunk_name(const Options *o, int number)
     return av_asprintf("%s/%d.mp4", o->chunks.dir, number);
 }
 
+/*
+ * A chunk starts with a full buffer and may end with an empty one. So it gets at most half of the
+ * buffer, and a rate that is lower by what it takes to fill that within a chunk. Any span across
+ * joins then keeps to the cap. All chunks get the same, because the level of a stream follows from it.
+ */
+static void share_cap(CodingParams *c, const Chunk *chunks, int count)
+{
+    double shortest = INFINITY, period = 0;
+
+    if (isnan(c->max_rate) || count < 2)
+        return;
+    for (int i = 0; i < count - 1; i++) {
+        const double seconds = (chunks[i].end - chunks[i].start) / 1e6;
+
+        shortest = FFMIN(shortest, seconds);
+        period   = FFMAX(period, seconds / chunks[i].nb_frames);
+    }
+    c->buffer_size = floor(FFMAX3(FFMIN(c->buffer_size / 2, c->max_rate * shortest * MAX_REFILL_SHARE),
+                                  MIN_BUFFER_FRAMES * c->max_rate * period, MIN_BUFFER_BITS));
+    c->max_rate    = floor(FFMAX(c->max_rate - c->buffer_size / shortest, c->max_rate / 4));
+    if (c->bit_rate > c->max_rate)
+        c->bit_rate = c->max_rate;
+}
+
 /* A chunk is MP4, which keeps exact times and decoding times. The join copies the sound from the inputs. */
 int chunk_options(Options *o, char **name)
 {
@@ -149,6 +176,7 @@ int chunk_options(Options *o, char **name)
     if (ret >= 0) {
         const Chunk *c = &chunks[(int)o->chunks.number];
 
+        share_cap(&o->coding, chunks, ret);
         o->output    = *name;
         o->format    = o->plan_out = o->movflags = NULL;
         o->in.start  = o->in.frames = NAN;
@@ -162,16 +190,4 @@ int chunk_options(Options *o, char **name)
     }
     av_free(chunks);
     return ret;
-}
-
-int chunk_mark(Output *output, int number)
-{
-    return av_dict_set_int(&output_context(output)->metadata, "episode_id", number, 0);
-}
-
-int chunk_is_marked(const AVFormatContext *file, int number)
-{
-    const AVDictionaryEntry *e = av_dict_get(file->metadata, "episode_id", NULL, 0);
-
-    return e && strtol(e->value, NULL, 10) == number;
 }

@@ -45,10 +45,4 @@ char *chunk_name(const Options *options, int number);
  */
 int chunk_options(Options *options, char **name);
 
-/** Tag an output with the number of its chunk. */
-int chunk_mark(Output *output, int number);
-
-/** @return whether a file has been tagged with that number */
-int chunk_is_marked(const AVFormatContext *file, int number);
-
 #endif /* FFTOOLS_MVD_CMD_CHUNK_LIST_H */

@@ -42,6 +42,7 @@ typedef struct Results {
     const char *codec;
     int nb_coders, nb_judged;
     int64_t nb_frames;
+    int is_incomplete;
     int64_t bytes[NB_CODERS][CURVE_POINTS];
     Curve curves[NB_JUDGED][NB_CODERS];
     PlanParams params[CURVE_POINTS];
@@ -108,6 +109,7 @@ static void record(Results *r, const Pass *p, int point)
     r->nb_frames     = p->job.input.nb_frames;
     r->codec         = p->job.codec->name;
     r->params[point] = p->job.plan;
+    r->is_incomplete = input_layout_is_damaged(&p->job.input.layout);
     for (int i = 0; i < p->job.nb_tracks; i++)
         r->bytes[OURS][point] += p->job.bytes[i];
     for (int i = 0; i < r->nb_coders; i++) {
@@ -294,5 +296,5 @@ int run_compare(const Options *o, FileSet *files)
         ret = write_reports(reports, &results);
     for (int i = 0; i < NB_REPORTS; i++)
         atomic_file_close(&reports[i]);
-    return ret;
+    return ret < 0 ? ret : results.is_incomplete;
 }

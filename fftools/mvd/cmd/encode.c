@@ -23,6 +23,7 @@
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
+#include "chunk_job.h"
 #include "chunk_join.h"
 #include "chunk_list.h"
 #include "command_outputs.h"
@@ -32,6 +33,7 @@
 typedef struct Encode {
     EncodeJob job;
     AtomicFile saved_plan;
+    AVDictionary *chunk_job;
     Outputs outputs;
     Output *file;
     Playback playback;
@@ -73,7 +75,7 @@ static int connect_tracks(Encode *e, const Options *o)
     }
     if (!o->chunks.dir)
         return command_copy_rest(&e->outputs, e->file, &e->job.input);
-    ret = chunk_mark(e->file, o->chunks.number);
+    ret = chunk_job_mark(output_context(e->file), o, o->chunks.number);
     return ret < 0 ? ret : rig_reader_start_sound(&e->job.input); /* it goes nowhere */
 }
 
@@ -107,13 +109,18 @@ static void print_summary(const Encode *e, const Options *o)
            total, total * to_kbps, nb_frames, nb_frames == 1 ? "" : "s");
 }
 
-static int save_plan(const Encode *e, AtomicFile *file)
+static void print_plan(AVBPrint *text, const Encode *e)
+{
+    av_bprint_init(text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    plan_file_print(text, &e->job.plan, &e->job.input.depth, "\n");
+}
+
+static int save_plan(Encode *e)
 {
     AVBPrint text;
 
-    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
-    plan_file_print(&text, &e->job.plan, &e->job.input.depth, "\n");
-    return atomic_file_write(file, &text);
+    print_plan(&text, e);
+    return atomic_file_write(&e->saved_plan, &text);
 }
 
 /* MPEG-TS has no mark for the default track, and players take the one with the most pictures. */
@@ -139,20 +146,44 @@ static void tell_of_drawbacks(const Encode *e)
              "leave the interleaving out.");
 }
 
-/* The list is written last, so where there is one there is a plan. */
 static int split(Encode *e, const Options *o)
 {
-    FileSet files = { .overwrite = 1 };
-    AtomicFile plan = { 0 };
     PacketPad unused;
+    AVBPrint plan;
     int ret = output_add_video(e->file, &unused);
 
     /* This refuses now what the join would. */
-    if (ret >= 0 && (ret = command_copy_rest(&e->outputs, e->file, &e->job.input)) >= 0 &&
-        (ret = atomic_file_open(&plan, o->chunks.plan, &files)) >= 0 && (ret = save_plan(e, &plan)) >= 0)
-        ret = atomic_file_commit(&plan);
-    atomic_file_close(&plan);
-    return ret < 0 ? ret : chunk_list_write(o);
+    if (ret >= 0)
+        ret = command_copy_rest(&e->outputs, e->file, &e->job.input);
+    if (ret < 0)
+        return ret;
+
+    print_plan(&plan, e);
+    ret = atomic_file_replace(o->chunks.plan, &plan);
+    if (ret >= 0)
+        ret = chunk_list_write(o);
+    return ret < 0 ? ret : chunk_job_write(e->chunk_job, o);
+}
+
+/* Returns as Command.run(). */
+static int finish(Encode *e, const Options *o)
+{
+    int ret = rig_reader_finish_sound(&e->job.input);
+
+    e->outputs.is_incomplete |= input_layout_is_damaged(&e->job.input.layout);
+    if (ret >= 0 && o->chunks.dir && e->outputs.is_incomplete)
+        ret = chunk_job_mark_incomplete(output_context(e->file));
+    if (ret >= 0)
+        ret = outputs_commit(&e->outputs);
+    if (ret >= 0)
+        ret = atomic_file_commit(&e->saved_plan);
+    if (ret < 0)
+        return ret;
+
+    print_summary(e, o);
+    if (e->job.plan.scheme == SCHEME_SPATIAL)
+        spatial_report(e->file);
+    return e->outputs.is_incomplete;
 }
 
 static int encode(Encode *e, const Options *o)
@@ -163,6 +194,11 @@ static int encode(Encode *e, const Options *o)
          (ret = (spatial ? spatial_add_output : outputs_add_rig)(&e->outputs, &e->file, o->output, o->format)) < 0) ||
         (o->plan_out && (ret = atomic_file_open(&e->saved_plan, o->plan_out, e->outputs.files)) < 0))
         return ret;
+    if (!isnan(o->chunks.size)) {
+        ret = chunk_job_begin(&e->chunk_job, o);
+        if (ret < 0 || (ret && !o->plan_out))
+            return FFMIN(ret, 0);
+    }
     e->job.allow_spatial = spatial_fits(e->file ? output_format(e->file)->name : o->format);
     e->job.global_header = e->file && output_format(e->file)->flags & AVFMT_GLOBALHEADER;
     if ((ret = encode_job_open(&e->job, o)) < 0)
@@ -171,22 +207,17 @@ static int encode(Encode *e, const Options *o)
         warn("Without depth, reduced views can only be upscaled, and nothing can be rendered.");
 
     if ((ret = connect_playback(e, o)) < 0 || (ret = encode_job_plan(&e->job)) < 0 ||
-        (o->plan_out && (ret = save_plan(e, &e->saved_plan)) < 0))
+        (o->plan_out && (ret = save_plan(e)) < 0))
         return ret;
     if ((spatial = e->job.plan.scheme == SCHEME_SPATIAL) && e->file)
         output_set_spatial(e->file);
     tell_of_drawbacks(e);
     if (!o->output || !isnan(o->chunks.size))
         return o->output && (ret = split(e, o)) < 0 ? ret : atomic_file_commit(&e->saved_plan);
-    if ((ret = connect_tracks(e, o)) < 0 || (ret = encode_job_run(&e->job)) < 0 ||
-        (ret = rig_reader_finish_sound(&e->job.input)) < 0 ||
-        (ret = outputs_commit(&e->outputs)) < 0 ||
-        (ret = atomic_file_commit(&e->saved_plan)) < 0)
-        return ret;
-    print_summary(e, o);
-    if (spatial)
-        spatial_report(e->file);
-    return 0;
+    ret = connect_tracks(e, o);
+    if (ret >= 0)
+        ret = encode_job_run(&e->job);
+    return ret < 0 ? ret : finish(e, o);
 }
 
 static int run_whole(const Options *o, FileSet *files)
@@ -199,6 +230,7 @@ static int run_whole(const Options *o, FileSet *files)
     e->outputs = command_outputs(o, files);
     ret = encode(e, o);
 
+    av_dict_free(&e->chunk_job);
     playback_uninit(&e->playback);
     psnr_meter_uninit(&e->meter);
     atomic_file_close(&e->saved_plan);
@@ -217,6 +249,8 @@ static int run_chunk(const Options *given, FileSet *files)
     int ret = chunk_options(&o, &name);
 
     files->overwrite = 1;
+    if (ret >= 0)
+        ret = chunk_job_check(given);
     if (ret >= 0)
         ret = run_whole(&o, files);
     av_free(name);

@@ -123,7 +123,9 @@ static int extract(Extract *e, const Options *o)
     if (ret < 0 || (ret = tags_copy(file, &(StreamProps){ .file_tags = r->format->metadata }, 0, av_make_q(0, 1))) < 0 ||
         (ret = copied_streams_add(&e->outputs, file, r)) < 0 || (ret = output_start(file)) < 0 || (ret = demux_finish(r)) < 0)
         return ret;
-    return outputs_commit(&e->outputs);
+    e->outputs.is_incomplete |= r->video.damaged || coded_file_is_damaged(&e->probe) || coded_file_lacks_packets(&e->probe);
+    ret = outputs_commit(&e->outputs);
+    return ret < 0 ? ret : e->outputs.is_incomplete;
 }
 
 int run_extract(const Options *o, FileSet *files)

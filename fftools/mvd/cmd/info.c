@@ -191,7 +191,7 @@ static void put_json_layers(AVBPrint *out, const CodedFile *c)
     av_bprintf(out, "\n  ],\n");
 }
 
-static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *range, const char *command)
+static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *range, int damaged, const char *command)
 {
     const AVMVDInfo *rig = c->rig;
     TrackReport r;
@@ -201,6 +201,7 @@ static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
     av_bprintf(out, ",\n  \"views\": %d,\n  \"base_view\": %d,\n  \"width\": %d,\n  \"height\": %d,\n"
                "  \"frame_rate\": \"%d/%d\",\n  \"scheme\": \"%s\",\n", rig->nb_views, rig->base_view,
                rig->width, rig->height, c->frame_rate.num, c->frame_rate.den, scheme_of(c));
+    av_bprintf(out, "  \"damaged\": %s,\n", damaged ? "true" : "false");
     av_bprintf(out, "  \"method\": \"%s\",\n", rig->method == AV_MVD_METHOD_PUBLISHED ? "published" : "fitted");
     put_json_geometry(out, rig, range);
     if (spatial_track(c))
@@ -273,7 +274,7 @@ static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
     put_text_layers(out, c);
 }
 
-static int print_report(const CodedFile *c, const DisparityRange *range, const Options *o)
+static int print_report(const CodedFile *c, const DisparityRange *range, int damaged, const Options *o)
 {
     AVBPrint command, out;
     int ret = 0;
@@ -282,7 +283,7 @@ static int print_report(const CodedFile *c, const DisparityRange *range, const O
     av_bprint_init(&out,     0, AV_BPRINT_SIZE_UNLIMITED);
     put_command(&command, c);
     if (o->json)
-        put_json(&out, c, range, o->graph ? command.str : NULL);
+        put_json(&out, c, range, damaged, o->graph ? command.str : NULL);
     else if (o->graph)
         av_bprintf(&out, "%s\n", command.str);
     else
@@ -302,13 +303,15 @@ int run_info(const Options *o, FileSet *files)
     CodedFile file = { 0 };
     DisparityRange range = { 0 };
     int ret = coded_file_open(&file, o->input, CODED_FILE_AS_IT_IS);
+    int damaged;
 
     if (ret >= 0)
         ret = coded_file_next(&file);
     if (ret >= 0 && (o->json || !o->graph) && (ret = range_scan(&range, &file)) >= 0)
         ret = demux_finish(&file.demuxer); /* count all packets */
+    damaged = ret >= 0 && (coded_file_is_damaged(&file) || (file.demuxer.video.ended && coded_file_lacks_packets(&file)));
     if (ret >= 0)
-        ret = print_report(&file, &range, o);
+        ret = print_report(&file, &range, damaged, o);
     coded_file_close(&file);
-    return ret;
+    return ret < 0 ? ret : damaged;
 }

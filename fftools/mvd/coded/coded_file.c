@@ -131,6 +131,30 @@ int coded_file_next(CodedFile *f)
     return ret < 0 ? ret : find_lead(f);
 }
 
+int coded_file_is_damaged(const CodedFile *f)
+{
+    return f->nb_impaired || f->demuxer.video.damaged;
+}
+
+int coded_file_lacks_packets(const CodedFile *f)
+{
+    int64_t fewest = INT64_MAX, most = 0;
+
+    for (int i = 0; i < f->nb_tracks; i++) {
+        const MVDTrack *t = coded_file_track(f, i);
+        const CodedStream *s = &f->demuxer.video.streams[t->stream_index];
+        const int64_t count = s->nb_from_key / ff_mvd_turns(coded_track_info(t));
+
+        if (t->views && !t->layer) {
+            fewest = FFMIN(fewest, count);
+            most   = FFMAX(most,   count);
+        }
+    }
+    if (fewest < most)
+        warn("'%s' is incomplete: its tracks have from %"PRId64" to %"PRId64" frames.", f->demuxer.name, fewest, most);
+    return fewest < most;
+}
+
 int coded_file_is_before(const CodedFile *f, int64_t time)
 {
     return ff_mvd_begins_before(f->time, av_rescale_q(1, av_inv_q(f->frame_rate), AV_TIME_BASE_Q), time);

@@ -54,6 +54,12 @@ int coded_file_next(CodedFile *file);
 /** In place of the first call of that: go to the first instant that is not before a time. The sound starts there too. */
 int coded_file_seek(CodedFile *file, int64_t time);
 
+/** @return whether anything that has been read so far was damaged or missing */
+int coded_file_is_damaged(const CodedFile *file);
+
+/** Once the file has been read to its end: warn if its tracks differ in length, and return whether they do. */
+int coded_file_lacks_packets(const CodedFile *file);
+
 /** @return whether the present instant begins before a time by more than rounding explains */
 int coded_file_is_before(const CodedFile *file, int64_t time);
 

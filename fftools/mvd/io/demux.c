@@ -24,8 +24,8 @@
 /* How far, in microseconds, the sound of a file may lag behind its other streams. */
 #define MAX_INTERLEAVE (10 * AV_TIME_BASE)
 
-/* More bytes than Matroska puts between the data of two blocks */
-#define MAX_BLOCK_OVERHEAD 128
+/* How many packets a parser can put between a flag and the data that it was set for */
+#define PARSER_DELAY 3
 
 static int open_format(Demuxer *r, const char *name)
 {
@@ -125,24 +125,41 @@ int demux_is_pictures(const Demuxer *r)
     return av_strstart(r->format->iformat->name, "image2", NULL) || strstr(r->format->iformat->name, "_pipe");
 }
 
-/* Matroska's demuxer goes on at the next cluster after damage, and tells of that only in its log. */
-static void notice_skipped_data(Demuxer *r, const AVPacket *packet)
+/* What lies behind the part that is wanted does not matter. */
+static void note_damage(Demuxer *r)
 {
-    if (packet->pos < 0 || !av_strstart(r->format->iformat->name, "matroska", NULL))
-        return;
-    r->skipped_data |= r->end_of_packet && packet->pos - r->end_of_packet > MAX_BLOCK_OVERHEAD;
-    r->end_of_packet = FFMAX(r->end_of_packet, packet->pos) + packet->size;
-    for (int i = 0; i < packet->side_data_elems; i++)
-        r->end_of_packet += packet->side_data[i].size;
+    if (r->latest < r->sound.to)
+        stream_decoder_note_damage(&r->video);
 }
 
-static void bridge_jump(Demuxer *r, AVPacket *packet, enum AVMediaType type)
+static void note_events(Demuxer *r, int flags)
 {
-    if (clock_bridge_jump(&r->clock, &r->clocks[packet->stream_index], packet,
-                          type != AVMEDIA_TYPE_VIDEO && type != AVMEDIA_TYPE_AUDIO, type == AVMEDIA_TYPE_VIDEO) &&
-        !r->warned_of_jump++)
+    if (r->format->event_flags & flags)
+        note_damage(r);
+    r->format->event_flags &= ~flags;
+}
+
+/* Where transport streams have been joined, their counters jump and an intact packet of video is
+ * flagged as corrupt. So the flag counts only if a picture is missing too, or fails to decode. */
+static void follow_clock(Demuxer *r, AVPacket *packet, enum AVMediaType type)
+{
+    const int is_video = type == AVMEDIA_TYPE_VIDEO;
+    DemuxClock *c = &r->clocks[packet->stream_index];
+    const StreamClock before = c->clock;
+    const int jumped = clock_bridge_jump(&r->clock, &c->clock, packet, !is_video && type != AVMEDIA_TYPE_AUDIO, is_video);
+
+    if (jumped && !r->warned_of_jump++)
         warn("The clock of '%s' jumps at %.3f s; what follows is joined on there.", r->name,
-             av_sat_sub64(r->clocks[packet->stream_index].last, r->origin) / 1e6);
+             av_sat_sub64(c->clock.last, r->origin) / 1e6);
+
+    if (is_video && packet->flags & AV_PKT_FLAG_CORRUPT && !strcmp(r->format->iformat->name, "mpegts")) {
+        packet->flags &= ~AV_PKT_FLAG_CORRUPT;
+        c->doubted     = PARSER_DELAY;
+    }
+    if (c->doubted && before.started && c->clock.offset == before.offset &&
+        c->clock.last - before.next > (before.next - before.last) * 3 / 4)
+        note_damage(r);
+    c->doubted -= !!c->doubted;
 }
 
 static int put_video(Demuxer *r, AVPacket *packet, const CodedStream *s)
@@ -166,10 +183,11 @@ static int route_packet(Demuxer *r, AVPacket *packet, int decoding)
     CodedStream *s = &r->video.streams[packet->stream_index];
 
     s->nb_packets++;
-    s->bytes += packet->size;
+    s->nb_from_key += s->nb_from_key || packet->flags & AV_PKT_FLAG_KEY;
+    s->bytes       += packet->size;
     packet->time_base = st->time_base;
     if (r->clocks)
-        bridge_jump(r, packet, type);
+        follow_clock(r, packet, type);
     if (packet->pts != AV_NOPTS_VALUE)
         packet->pts -= origin;
     if (packet->dts != AV_NOPTS_VALUE) {
@@ -177,8 +195,7 @@ static int route_packet(Demuxer *r, AVPacket *packet, int decoding)
         r->latest    = FFMAX(r->latest, av_rescale_q(packet->dts, st->time_base, AV_TIME_BASE_Q));
     }
     if (packet->flags & AV_PKT_FLAG_CORRUPT)
-        stream_decoder_note_damage(&r->video);
-    notice_skipped_data(r, packet);
+        note_damage(r);
 
     /* Asynchronous data belongs to the pictures around it. */
     if (type == AVMEDIA_TYPE_DATA && packet->pts == AV_NOPTS_VALUE)
@@ -196,16 +213,20 @@ static int read_packet(Demuxer *r, int decoding)
 
     if (interrupted(NULL))
         return AVERROR_EXIT;
-    if (ret == AVERROR_EOF || ret == AVERROR_INVALIDDATA) {
+    if (ret == AVERROR(EAGAIN))
+        return 0;
+    if (ret == AVERROR(ENOMEM) || (ret < 0 && ret != AVERROR_EOF && r->sequence.count))
+        return ret;
+    note_events(r, AVFMT_EVENT_FLAG_DATA_SKIPPED);
+    if (ret < 0) {
+        if (ret != AVERROR_EOF && ret != AVERROR_INVALIDDATA)
+            warn("Cannot read the rest of '%s': %s.", r->name, av_err2str(ret));
         if (ret != AVERROR_EOF)
-            stream_decoder_note_damage(&r->video);
+            note_damage(r);
+        note_events(r, AVFMT_EVENT_FLAG_TRUNCATED);
         r->video.ended = 1;
         return 0;
     }
-    if (ret == AVERROR(EAGAIN))
-        return 0;
-    if (ret < 0)
-        return r->sequence.count ? ret : fail(ret, "Cannot read '%s': %s.", r->name, av_err2str(ret));
     if (r->packet->stream_index < r->video.nb_streams)
         ret = route_packet(r, r->packet, decoding);
     av_packet_unref(r->packet);
@@ -224,7 +245,10 @@ static AVRational frame_rate_of(const Demuxer *r, AVStream *st)
     /* From very few pictures, the guess is the rate of fields or of the clock. */
     if (!st->avg_frame_rate.num && st->codecpar->framerate.num > 0)
         rate = st->codecpar->framerate;
-    return rate.num > 0 && rate.den > 0 && av_q2d(rate) <= 1000 ? rate : av_make_q(25, 1);
+    /* So it is where the frames are spaced unevenly. */
+    if (av_q2d(rate) > 1000 && !(av_q2d(st->avg_frame_rate) > av_q2d(rate) / 2))
+        rate = st->avg_frame_rate;
+    return rate.num > 0 && rate.den > 0 ? rate : av_make_q(25, 1);
 }
 
 static int describe_streams(Demuxer *r)

@@ -20,6 +20,11 @@
 #include "image_sequence.h"
 #include "stream_copy.h"
 
+typedef struct DemuxClock {
+    StreamClock clock;
+    int doubted; ///< for how many more packets a gap in time is taken for a loss
+} DemuxClock;
+
 typedef struct Demuxer {
     const char *name;
     AVFormatContext *format;
@@ -39,9 +44,8 @@ typedef struct Demuxer {
     int64_t origin;         ///< in microseconds; taken off all timestamps
     int64_t latest;         ///< the greatest decoding time so far, in microseconds
     FileClock clock;
-    StreamClock *clocks;    ///< by stream, if the format lets its clock jump
+    DemuxClock *clocks;     ///< by stream, if the format lets its clock jump
     int warned_of_jump, has_seeked;
-    int64_t end_of_packet;  ///< the place in the file after the latest packet; 0 before the first
 } Demuxer;
 
 /**

@@ -46,10 +46,9 @@ static int move_to(Demuxer *r, int stream, int64_t time, int flags)
     const int64_t ticks = av_rescale_q(time, AV_TIME_BASE_Q, r->format->streams[stream]->time_base);
 
     stream_copy_uninit(&r->sound);
-    r->has_seeked    = 1;
-    r->video.ended   = 0;
-    r->end_of_packet = 0;
-    r->latest        = INT64_MIN;
+    r->has_seeked  = 1;
+    r->video.ended = 0;
+    r->latest      = INT64_MIN;
     return av_seek_frame(r->format, stream, ticks, flags);
 }
 
@@ -57,7 +56,6 @@ int seek_jump(Demuxer *r, int stream, int64_t time, int (*arrive)(void *opaque),
 {
     const int64_t start = demux_start(r) == AV_NOPTS_VALUE ? 0 : demux_start(r);
     const int64_t end   = demux_duration(r) ? av_sat_add64(start, demux_duration(r)) : INT64_MAX;
-    const int skipped_data = r->skipped_data;
     int64_t target = av_sat_sub64(FFMIN(time, end), r->preroll);
     int ret = 0;
 
@@ -70,7 +68,6 @@ int seek_jump(Demuxer *r, int stream, int64_t time, int (*arrive)(void *opaque),
         return fail(ret, "Cannot seek in '%s': %s. Copy it into a new file with ffmpeg -c copy.", r->name, av_err2str(ret));
     if (!ret)
         ret = arrive(opaque);
-    r->skipped_data = skipped_data; /* the demuxer drops blocks up to the keyframe */
     return FFMIN(ret, 0);
 }
 

@@ -59,11 +59,11 @@ int progress(int64_t frames, int64_t done, int64_t total)
     return 0;
 }
 
-void progress_close(int complete)
+void progress_close(const char *outcome)
 {
     status_line_clear();
-    if (state.io && complete)
-        write_block("end");
+    if (state.io && outcome)
+        write_block(outcome);
     if (state.io && avio_closep(&state.io) < 0)
         warn("Not all progress could be written.");
 }

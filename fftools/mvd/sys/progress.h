@@ -27,7 +27,7 @@ int progress_open(const char *url, const char *name);
  */
 int progress(int64_t frames, int64_t done, int64_t total);
 
-/** What was written to the URL ends in progress=end only if the job is complete. */
-void progress_close(int complete);
+/** @param outcome the last value of the key "progress"; NULL if the job has failed */
+void progress_close(const char *outcome);
 
 #endif /* FFTOOLS_MVD_SYS_PROGRESS_H */

@@ -38,7 +38,7 @@ EOF
     says "another command"
     rm calls
     chunks coded.mkv "$@"
-    same "the work that was left" "$(sed 's/.*\.chunks //' calls | xargs)" "-chunk 1 ./coded.mkv -join ./coded.mkv"
+    same "the work that was left" "$(sed 's/.*\.chunks //' calls | xargs)" "-split 8 ./coded.mkv -chunk 1 ./coded.mkv -join ./coded.mkv"
     empty "left behind" "$(find . -name '*.chunks' -o -name '*.part')"
 
     same "times" "$(times_of coded.mkv v:1)" "$(times_of in0.mkv v:0)"
@@ -128,6 +128,70 @@ test_lost() {
     says "Cannot read the list"
 }
 
+# Chunks belong to one input and one set of options.
+test_job() {
+    scene 2 views=2:depths=0:d=1.6:s=64x32
+    ff -i in1.mkv right.y4m
+    step() { mvd encode -view in0.mkv -view right.y4m -scheme mixed -depth none -preset ultrafast -chunk-dir work "$@" coded.mkv; }
+    mkdir work
+    exits 0 step -split 20
+    exits 1 step -chunk 0 -crf 30
+    says "options are not those"
+    for n in 0 1; do exits 0 step -threads 1 -chunk $n; done
+
+    # One pixel of the last frame
+    printf x | dd of=right.y4m bs=1 seek=$(($(wc -c <right.y4m) - 2000)) conv=notrunc 2>/dev/null
+    exits 1 step -join
+    says "inputs are not those"
+    exits 0 step -split 20
+    exits 1 step -join
+    says "2 of 2 chunks"
+    ff -i in1.mkv -vf negate right.y4m
+    exits 1 step -chunk 0
+    says "inputs are not those"
+}
+
+test_cap() {
+    scene 2 views=2:depths=0:d=4:s=128x72
+    for cap in 200000:400000 300000:100000; do
+        rate=${cap%:*} size=${cap#*:}
+        chunks coded.mp4 -scheme mixed -ratio 1 -depth none -crf 5 -maxrate "$rate" -bufsize "$size" 2>log
+        ffprobe -v error -show_entries packet=dts_time,size -of csv=p=0 coded.mp4 | grep , | sort -g >packets
+        above "the buffer" "$size" "$(awk -F , -v rate="$rate" '{ drawn -= NR > 1 ? rate * ($1 - time) : 0; time = $1
+            drawn = (drawn < 0 ? 0 : drawn) + 8 * $2; most = drawn > most ? drawn : most } END { print most }' packets)"
+        above "the rate" "$(awk -F , '{ sum += $2 } END { print 2 * sum }' packets)" "$rate / 3"
+    done
+}
+
+# The workers wait for ever, and must go when the script does.
+test_stop() {
+    scene 2 views=2:depths=0:s=64x32
+    mkdir bin
+    cat >bin/ffmvd <<EOF
+#!/bin/sh
+case "\$*" in *"-chunk "*) echo \$\$ >>workers && exec sleep 600 ;; esac
+exec "$(command -v ffmvd)" "\$@"
+EOF
+    chmod +x bin/ffmvd
+    PATH=$PWD/bin:$PATH
+    # COUNT
+    await() {
+        for _ in $(seq 300); do
+            [ "$(while read -r id; do grep -s '^State:.[^Z]' "/proc/$id/status"; done <workers | wc -l)" != "$1" ] || return 0
+            sleep 0.1
+        done
+        fail "the workers did not come to $1"
+    }
+    for signal in TERM KILL; do
+        : >workers
+        sh "$script" -n 8 coded.mkv -view in0.mkv -view in1.mkv -scheme mixed -depth none 2>log &
+        await 2
+        kill -s $signal $!
+        wait $! 2>/dev/null || true
+        await 0
+    done
+}
+
 # All that does not depend on how the pictures were coded.
 facts() {
     ffprobe -v error -of compact -show_entries "stream=codec_name,width,height,sample_aspect_ratio,color_range:\
@@ -142,8 +206,8 @@ agree() {
     ending=$1
     shift
     set -- "$@" -scheme uniform -ratio 1 -crf 0 -preset ultrafast -v error
-    ffmvd encode -y "$@" "whole.$ending"
-    sh "$script" -y -n 8 "joined.$ending" "$@"
+    exits "${status:-0}" ffmvd encode -y "$@" "whole.$ending"
+    exits "${status:-0}" sh "$script" -y -n 8 "joined.$ending" "$@"
     facts "whole.$ending" >whole
     facts "joined.$ending" >joined
     diff whole joined >&2 || fail "chunks differ for $*"
@@ -164,6 +228,7 @@ test_same() {
     agree mp4 -view uneven.mp4 -depth none -ss 0.1
     agree mkv -view recording.ts -depth none
     agree mov -view %02d.png -r 7 -depth none
+    status=3
     agree mkv -view short.mkv -view in1.mkv -depth none
 }
 

@@ -24,7 +24,9 @@ start() {
 # ARGUMENTS...: remux with them and decode; no frame may be lost.
 spoil() {
     ff -i coded.mkv -map 0 -c copy "$@" bad.mkv
-    mvd decode -i bad.mkv view%d.y4m 2>log
+    # The base view with the depth is layer 0, and so complete.
+    case $plan$* in "-map -0:1" | *warp"-map -0:1") status=0 ;; *) status=3 ;; esac
+    exits $status mvd decode -i bad.mkv view%d.y4m
     pictures view1.y4m >view.crc
     same "frames after $*" "$(wc -l <view.crc)" 18
 }
@@ -82,7 +84,7 @@ test_tracks() {
     says "lacks the depth of view 1 at 0.240 s"
 
     head -c $(($(wc -c <coded.mkv) * 4 / 5)) coded.mkv >bad.mkv
-    mvd decode -i bad.mkv view%d.y4m 2>log
+    exits 3 mvd decode -i bad.mkv view%d.y4m
     says .
     same "a truncated file" "$(pictures view1.y4m | head -n 12)" "$(head -n 12 whole.crc)"
 
@@ -93,7 +95,7 @@ test_tracks() {
     ff -i coded.mkv -map 0 -c copy large.ts
     printf 'file %s.ts\n' large small >list
     ff -f concat -i list -map 0 -c copy bad.ts
-    mvd decode -i bad.ts view%d.y4m 2>log
+    exits 0 mvd decode -i bad.ts view%d.y4m
     says "changes to 128x64 at 0.720 s"
     same "after a change of size" "$(shape view1.y4m)" "160 96 24"
     above "the second part" "$(psnr view1.y4m in1.mkv trim=start_frame=18,scale=128:64)" 24
@@ -119,13 +121,7 @@ test_sei() {
 
     spoil -bsf:v "$strip"
     same_pictures view0.y4m coded.mkv
-    if [ -z "$plan" ]; then
-        says "the second for the other view"
-        usable 1 3
-    else
-        # A residual must not pass for a view.
-        same_pictures view1.y4m coded.mkv
-    fi
+    same_pictures view1.y4m coded.mkv
     refused 1 "no view with MVD" info -i bad.mkv
 
     # The first GOP alone
@@ -133,15 +129,26 @@ test_sei() {
     ff -i part0.ts -map 0 -c copy -bsf:v "$strip" bare.ts
     printf 'file %s.ts\n' bare part1 >list
     ff -f concat -i list -map 0 -c copy bad.ts
-    mvd decode -i bad.ts view%d.y4m 2>log
+    exits 3 mvd decode -i bad.ts view%d.y4m
     same "once the SEI is back" "$(pictures view1.y4m | sed 1,6d)" "$(sed 1,6d whole.crc)"
+}
+
+# The views are three rows apart, and the second shot has another range. The other tracks still tell of both.
+test_rig() {
+    shot=mvdtestsrc=s=160x102:depths=0:d=0.52:speed=0.3
+    ff -filter_complex "$shot:dmin=1:dmax=5,hstack[a];$shot:dmin=8:dmax=30:seed=3,hstack[b];[a][b]concat,format=yuv444p,split[l][r];
+        [l]crop=160:96:0:3[left];[r]crop=160:96:160:0[right];[left][right]hstack,format=yuv420p" -c:v ffv1 in.mkv
+    mvd encode -i in.mkv -in-layout sbs -scheme mixed -ratio 1 -interview warp -fit 0 -fusion 0 -recon whole%d.y4m coded.mkv
+    ff -i coded.mkv -map 0 -c copy -bsf:0 mvd_metadata=strip=1 bad.mkv
+    exits 3 mvd decode -i bad.mkv view%d.y4m
+    same_pictures view1.y4m whole1.y4m
 }
 
 test_times() {
     scene 4 views=2:d=4:s=64x32
     encode -g 20 -recon whole%d.y4m coded.mkv
     ff -i coded.mkv -map 0 -c copy -bsf:1 "setts=pts='PTS+eq(N,20)*20/TB'" bad.mkv
-    mvd decode -i bad.mkv view%d.y4m 2>log
+    exits 3 mvd decode -i bad.mkv view%d.y4m
     says .
     same_pictures view0.y4m whole0.y4m
     same_pictures view1.y4m whole1.y4m trim=start_frame=60 trim=start_frame=60
@@ -150,7 +157,7 @@ test_times() {
     stereo
     encode -preset medium -fusion 0 -recon whole%d.y4m coded.mkv
     ff -i coded.mkv -map 0 -c copy -bsf:1 "noise=drop='eq(n,3)'" bad.mkv
-    mvd decode -i bad.mkv view%d.y4m 2>log
+    exits 3 mvd decode -i bad.mkv view%d.y4m
     says "^1 frame of"
     pictures whole1.y4m >whole.crc
     same "frames that differ" "$(pictures view1.y4m | grep -c -v -F -f whole.crc)" 1
@@ -168,7 +175,7 @@ test_corrupt() {
     ffprobe -v error -select_streams v:1 -show_entries packet=size,pos -of csv=p=0 bad.mp4 | sed -n "$((n + 1))s/,/ /p" >packet
     read -r size position <packet
     dd if=/dev/zero of=bad.mp4 bs=1 seek=$((position + size - size / 2)) count=$((size / 2)) conv=notrunc 2>/dev/null
-    mvd decode -i bad.mp4 view%d.y4m 2>log
+    exits 3 mvd decode -i bad.mp4 view%d.y4m
     says "Stream 1 .* is damaged from $(printf 0.%03d $((40 * n))) s"
     says "^$((6 - n)) frames of"
     same "the other frames" "$(pictures view1.y4m | sed "$((n + 1)),6d" | xargs)" "$(sed "$((n + 1)),6d" whole.crc | xargs)"
@@ -183,7 +190,7 @@ test_cluster() {
         awk -F , '$1 > 0.23 && !from { from = $2 } $1 > 0.47 && !to { to = $2 } END { print from - 8, to - from - 24 }' >span
     read -r from length <span
     dd if=/dev/zero of=bad.mkv bs=1 seek="$from" count="$length" conv=notrunc 2>/dev/null
-    mvd decode -i bad.mkv view%d.y4m 2>log
+    exits 3 mvd decode -i bad.mkv view%d.y4m
     same "with a cluster lost" "$(pictures view1.y4m | xargs)" \
         "$(awk 'NR < 7 || NR > 12 { last = $0 } { print last }' whole.crc | xargs)"
 }
@@ -261,7 +268,7 @@ test_limits() {
     # Depth that comes 3000 frames late is given up, and not waited for.
     ff -stream_loop 199 -i good.mkv -map 0 -c copy film.mkv
     ff -i film.mkv -itsoffset 120 -i film.mkv -map 0:0 -map 1:2 -c copy late.mkv
-    mvd decode -i late.mkv -fusion 0 -frames 2 -f null - 2>log
+    exits 3 mvd decode -i late.mkv -fusion 0 -frames 2 -f null -
     says "lacks the depth of view 0"
 
     # x265 overruns its heap on pictures of up to 48 pixels in width, unless cuTree is off.

@@ -119,9 +119,10 @@ test_damage() {
     encode -ratio 1 -layers 2 -g 6 coded.mkv
     ff -i coded.mkv -map 0 -c copy -bsf:2 'noise=drop=eq(n\,7)' bad.mkv
     mvd extract -i coded.mkv -layers 1 near.mkv
-    for file in coded near bad; do
-        mvd decode -i $file.mkv $file%d.y4m 2>log
-        pictures ${file}1.y4m >$file.crc
+    for case in coded:0 near:0 bad:3; do
+        file=${case%:*}
+        exits "${case#*:}" mvd decode -i "$file.mkv" "$file%d.y4m"
+        pictures "${file}1.y4m" >"$file.crc"
     done
     says "Stream 2 .* is damaged from"
     says "^4 frames of"
