@@ -200,7 +200,7 @@ int coded_file_probe(const char *name)
     Demuxer demuxer = { .packed = 1 };
     int ret = frame ? demux_open(&demuxer, name) : AVERROR(ENOMEM);
 
-    if (ret >= 0 && (ret = demux_start_sound(&demuxer)) >= 0) /* it goes nowhere */
+    if (ret >= 0 && !demux_is_pictures(&demuxer) && (ret = demux_start_sound(&demuxer)) >= 0) /* it goes nowhere */
         ret = count_tracks(&demuxer, frame);
     demux_close(&demuxer);
     av_frame_free(&frame);

@@ -19,6 +19,7 @@
 
 #include "demux.h"
 #include "nal_units.h"
+#include "photo.h"
 #include "pnm_header.h"
 
 /* How far, in microseconds, the sound of a file may lag behind its other streams. */
@@ -122,7 +123,8 @@ int demux_is_playlist(const Demuxer *r)
 
 int demux_is_pictures(const Demuxer *r)
 {
-    return av_strstart(r->format->iformat->name, "image2", NULL) || strstr(r->format->iformat->name, "_pipe");
+    return av_strstart(r->format->iformat->name, "image2", NULL) || strstr(r->format->iformat->name, "_pipe") ||
+           photo_is_format(r->format);
 }
 
 /* What lies behind the part that is wanted does not matter. */
@@ -283,7 +285,7 @@ int demux_open(Demuxer *r, const char *name)
         return ret;
     if (ret < 0 || (ret = avformat_find_stream_info(r->format, NULL)) < 0)
         return fail(ret, "Cannot read '%s': %s.", name, av_err2str(ret));
-    if (r->sequence.count && (!demux_is_pictures(r) || r->format->nb_streams != 1))
+    if (r->sequence.count && !demux_is_pictures(r))
         return invalid("'%s' names a sequence of pictures, but '%s' is none. Join videos with ffmpeg's concat "
                        "demuxer first.", r->name, name);
     if (!(r->packet = av_packet_alloc()) || describe_streams(r) < 0 ||
