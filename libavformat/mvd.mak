@@ -1,3 +1,3 @@
-OBJS += mvd_hevc.o
+OBJS += mvd_boxes.o mvd_hevc.o mvd_stereo.o mvd_tags.o
 
 TESTPROGS-$(CONFIG_LIBX265_MULTIVIEW) += mvd_spatial

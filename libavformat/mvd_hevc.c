@@ -4,8 +4,11 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
+#include "libavutil/avstring.h"
 #include "libavutil/intreadwrite.h"
 
 #include "libavcodec/bytestream.h"
@@ -19,6 +22,7 @@
 #define NAL_HEADER_SIZE  2
 #define HVCC_LENGTH_SIZE 21 ///< where an hvcC has the size of the lengths in packets
 #define HVCC_ARRAYS      23
+#define PROFILE_SIZE     12 ///< of the general profile, tier and level
 
 /* Steps through the NAL units of a packet or of extradata, until one is malformed. */
 typedef struct Reader {
@@ -123,6 +127,50 @@ enum MVDLayering ff_mvd_stream_layering(const AVCodecParameters *par)
 {
     return par->codec_id == AV_CODEC_ID_HEVC ? ff_mvd_hevc_layering(par->extradata, par->extradata_size)
                                              : MVD_SINGLE_LAYER;
+}
+
+/* Returns whether the extradata has it. An hvcC and an SPS both have one byte before it. */
+static int read_profile(uint8_t *profile, const uint8_t *extradata, int size)
+{
+    if (is_hvcc(extradata, size)) {
+        memcpy(profile, extradata + 1, PROFILE_SIZE);
+        return 1;
+    }
+    for (Reader r = open_extradata(extradata, size); next_unit(&r);) {
+        int count = 0;
+
+        if (r.type != HEVC_NAL_SPS || r.layer)
+            continue;
+        for (int i = NAL_HEADER_SIZE + 1; i < r.size && count < PROFILE_SIZE; i++)
+            if (AV_RB24(r.unit + i - 2) != 3) // emulation prevention
+                profile[count++] = r.unit[i];
+        return count == PROFILE_SIZE;
+    }
+    return 0;
+}
+
+int ff_mvd_hevc_codec_string(const AVCodecParameters *par, char *text, size_t size)
+{
+    static const char *const spaces[] = { "", "A", "B", "C" };
+    const int is_hvc1 = !par->codec_tag && ff_mvd_stream_layering(par) != MVD_SINGLE_LAYER;
+    uint8_t profile[PROFILE_SIZE];
+    const uint8_t *constraints = profile + 5;
+    uint32_t compatible = 0;
+    int nb_constraints = 6;
+
+    if (!par->extradata || !read_profile(profile, par->extradata, par->extradata_size))
+        return AVERROR_INVALIDDATA;
+    for (int i = 0; i < 32; i++)
+        compatible = compatible << 1 | (AV_RB32(profile + 1) >> i & 1);
+    while (nb_constraints > 1 && !constraints[nb_constraints - 1])
+        nb_constraints--;
+
+    snprintf(text, size, "%s.%s%d.%"PRIX32".%c%d",
+             par->codec_tag ? av_fourcc2str(par->codec_tag) : is_hvc1 ? "hvc1" : "hev1", spaces[profile[0] >> 6],
+             profile[0] & 0x1F, compatible, profile[0] & 0x20 ? 'H' : 'L', profile[PROFILE_SIZE - 1]);
+    for (int i = 0; i < nb_constraints; i++)
+        av_strlcatf(text, size, ".%02X", constraints[i]);
+    return 0;
 }
 
 static int is_in_extradata(const Reader *set, const uint8_t *extradata, int size)

@@ -31,6 +31,9 @@ enum MVDLayering ff_mvd_hevc_layering(const uint8_t *extradata, int size);
 /** The same, for a stream of any codec. */
 enum MVDLayering ff_mvd_stream_layering(const AVCodecParameters *par);
 
+/** Write the RFC 6381 name of an HEVC stream, such as hvc1.1.6.L93.B0, as ISO/IEC 14496-15 annex E has it. */
+int ff_mvd_hevc_codec_string(const AVCodecParameters *par, char *text, size_t size);
+
 /**
  * Remove from a packet the parameter sets that only repeat the extradata.
  * Once a set differs, later repeats may be needed to undo it, and so stay.
