@@ -34,19 +34,36 @@ static void describe(AVStereo3D *stereo, const StereoCamera *c, int states_adjus
 {
     stereo->primary_eye              = c->primary_eye;
     stereo->baseline                 = c->baseline;
-    stereo->horizontal_field_of_view = av_make_q(c->field_of_view, DEGREE);
+    stereo->horizontal_field_of_view = av_make_q(c->field_of_view, c->field_of_view ? DEGREE : 1);
     if (states_adjustment)
         stereo->horizontal_disparity_adjustment = av_make_q(c->adjustment, ADJUSTMENT_ONE);
 }
 
 int stereo_camera_attach(const StereoCamera *c, AVFrame *frame)
 {
-    AVStereo3D *stereo = av_stereo3d_create_side_data(frame);
+    const AVFrameSideData *packing = av_frame_get_side_data(frame, AV_FRAME_DATA_STEREO3D);
+    AVStereo3D *stereo = packing ? (AVStereo3D *)packing->data : av_stereo3d_create_side_data(frame);
 
     if (!stereo)
         return AVERROR(ENOMEM);
     describe(stereo, c, c->has_adjustment);
     return 0;
+}
+
+int stereo_camera_label(const StereoCamera *c, AVCodecParameters *track)
+{
+    size_t size;
+    AVStereo3D *stereo = av_stereo3d_alloc_size(&size);
+
+    if (!stereo)
+        return AVERROR(ENOMEM);
+    stereo->type = AV_STEREO3D_UNSPEC;
+    stereo->view = AV_STEREO3D_VIEW_UNSPEC;
+    describe(stereo, c, c->has_adjustment);
+    if (av_packet_side_data_add(&track->coded_side_data, &track->nb_coded_side_data, AV_PKT_DATA_STEREO3D, stereo, size, 0))
+        return 0;
+    av_free(stereo);
+    return AVERROR(ENOMEM);
 }
 
 /* Takes the data, which may be NULL for a lack of memory. */

@@ -29,8 +29,11 @@ typedef struct StereoCamera {
 /** Take over whatever some side data knows. */
 void stereo_camera_read(StereoCamera *camera, const AVStereo3D *stereo);
 
-/** Put the camera on a picture that has no stereo side data, as stereo_camera_read() takes it. */
+/** Put the camera on a picture, as stereo_camera_read() takes it. Any stereo side data that it has must be writable. */
 int stereo_camera_attach(const StereoCamera *camera, AVFrame *frame);
+
+/** Have a muxer store the camera with a track that is not stereo by itself. */
+int stereo_camera_label(const StereoCamera *camera, AVCodecParameters *track);
 
 /** Move the eyes to some times their distance; NaN leaves them. */
 void stereo_camera_spread(StereoCamera *camera, double factor);

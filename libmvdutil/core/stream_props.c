@@ -75,6 +75,13 @@ static const char *read_dynamic_hdr(const AVCodecParameters *par, const AVFrame 
     return av_frame_get_side_data(frame, AV_FRAME_DATA_DYNAMIC_HDR_VIVID) ? "HDR Vivid" : NULL;
 }
 
+/* Such a mesh refers to the whole picture, and is not true of an eye that is cut from it. */
+static int is_packed_by_mesh(const StreamProps *p, const AVStereo3D *stereo, const AVFrame *frame)
+{
+    return p->projection.projection == AV_SPHERICAL_MESH && stereo->type == AV_STEREO3D_UNSPEC &&
+           stereo->view == AV_STEREO3D_VIEW_PACKED && !av_frame_get_side_data(frame, AV_FRAME_DATA_VIEW_ID);
+}
+
 StreamProps stream_props_read(const AVCodecParameters *par, const AVFrame *frame)
 {
     const AVPacketSideData *stereo = container_data(par, AV_PKT_DATA_STEREO3D);
@@ -100,6 +107,8 @@ StreamProps stream_props_read(const AVCodecParameters *par, const AVFrame *frame
     for (int i = 0; i < frame->nb_side_data; i++)
         if (frame->side_data[i]->type == AV_FRAME_DATA_STEREO3D)
             merge_stereo(&p, (const AVStereo3D *)frame->side_data[i]->data);
+    if (stereo && is_packed_by_mesh(&p, (const AVStereo3D *)stereo->data, frame))
+        p.projection = (AVSphericalMapping){ .projection = AV_SPHERICAL_UNKNOWN };
     return p;
 }
 
@@ -136,6 +145,17 @@ static int write_side_data(AVFrame *frame, enum AVFrameSideDataType type, int ha
     return 0;
 }
 
+/* A mesh or lens data does not fit into a plain value, and comes with the pictures. */
+static int write_projection(const StreamProps *p, AVFrame *frame)
+{
+    const AVFrameSideData *own = av_frame_get_side_data(frame, AV_FRAME_DATA_SPHERICAL);
+
+    if (p->has_projection && p->projection.data_size && own && own->size > sizeof(p->projection) &&
+        !memcmp(own->data, &p->projection, sizeof(p->projection)))
+        return 0;
+    return write_side_data(frame, AV_FRAME_DATA_SPHERICAL, p->has_projection, &p->projection, sizeof(p->projection));
+}
+
 int stream_props_write(const StreamProps *p, AVFrame *frame)
 {
     static const enum AVFrameSideDataType untrue[] = {
@@ -157,9 +177,10 @@ int stream_props_write(const StreamProps *p, AVFrame *frame)
         (ret = write_side_data(frame, AV_FRAME_DATA_CONTENT_LIGHT_LEVEL, p->has_light, &p->light, sizeof(p->light))) < 0 ||
         (ret = write_side_data(frame, AV_FRAME_DATA_AMBIENT_VIEWING_ENVIRONMENT, p->has_ambient,
                                &p->ambient, sizeof(p->ambient))) < 0 ||
-        (ret = write_side_data(frame, AV_FRAME_DATA_SPHERICAL, p->has_projection,
-                               &p->projection, sizeof(p->projection))) < 0 ||
         (ret = write_side_data(frame, AV_FRAME_DATA_DISPLAYMATRIX, p->is_turned, p->turn, sizeof(p->turn))) < 0)
+        return ret;
+    ret = write_projection(p, frame);
+    if (ret < 0)
         return ret;
     if (p->is_depth)
         ff_mvd_strip_view_properties(frame);
@@ -168,5 +189,5 @@ int stream_props_write(const StreamProps *p, AVFrame *frame)
     if (!(stereo = av_stereo3d_create_side_data(frame)))
         return AVERROR(ENOMEM);
     stereo->type = p->packing;
-    return 0;
+    return stereo_camera_attach(&p->camera, frame);
 }

@@ -78,11 +78,16 @@ static AVRational choose_time_base(const Encoder *e, const AVFrame *frame)
     return e->constant_rate || counts ? av_inv_q(e->frame_rate) : frame->time_base;
 }
 
-static int start_outlet(const Encoder *e)
+static int start_outlet(const Encoder *e, const AVFrame *frame)
 {
+    const StereoCamera *camera = &e->props.camera;
+    const int is_view_of_rig = av_mvd_info_get(frame) && !e->multiview && !e->props.is_depth;
     AVCodecParameters *parameters = avcodec_parameters_alloc();
     int ret = parameters ? avcodec_parameters_from_context(parameters, e->context) : AVERROR(ENOMEM);
 
+    /* Our SEI has the rest of the camera's data. */
+    if (ret >= 0 && is_view_of_rig && (camera->has_adjustment || camera->primary_eye))
+        ret = stereo_camera_label(camera, parameters);
     if (ret >= 0)
         ret = packet_outlet_start(&e->outlet, parameters, e->context->time_base);
     avcodec_parameters_free(&parameters);
@@ -121,7 +126,7 @@ static int open_encoder(Encoder *e, const AVFrame *frame)
     if ((unknown = av_dict_iterate(e->options, NULL)))
         return host_fail(e->host, AVERROR_OPTION_NOT_FOUND, REMEDY_ENCODER_SETTINGS, "%s has no option %s.",
                          e->codec->name, unknown->key);
-    return start_outlet(e);
+    return start_outlet(e, frame);
 }
 
 /* x264 has no switch for the SEI that lists its settings: 700 bytes a track,

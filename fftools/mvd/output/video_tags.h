@@ -6,7 +6,7 @@
 
 /**
  * @file
- * The packing and the projection of a video track, in the form that its container has for them
+ * Whether players will learn the projection of a video track from its container
  */
 
 #ifndef FFTOOLS_MVD_OUTPUT_VIDEO_TAGS_H
@@ -15,12 +15,11 @@
 #include "libavformat/avformat.h"
 
 /**
- * Have the projection and the packing of a video stream written, in the form that the file has for them.
+ * Warn if a file has no standard place for the projection of a video stream.
  *
- * @param name       of the file, for the warning that it has no place for one
- * @param is_spatial the stream is MV-HEVC
+ * @param name       of the file
  * @param has_warned 0 until that warning has been given for any file
  */
-void video_tags_fit(AVFormatContext *file, AVStream *stream, const char *name, int is_spatial, int *has_warned);
+void video_tags_fit(const AVFormatContext *file, const AVStream *stream, const char *name, int is_spatial, int *has_warned);
 
 #endif /* FFTOOLS_MVD_OUTPUT_VIDEO_TAGS_H */
