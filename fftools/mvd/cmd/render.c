@@ -178,7 +178,8 @@ static int render_direct(DirectRender *r, const Options *o)
         ret = rig_reader_finish_sound(&r->input);
     if (ret < 0)
         return ret;
-    return command_commit(&r->outputs, &r->writer);
+    ret = command_commit(&r->outputs, &r->writer);
+    return ret < 0 ? ret : r->outputs.is_incomplete || input_layout_is_damaged(&r->input.layout);
 }
 
 /* A pipe cannot be looked into, so there the options decide. Spatial video can be read either way. */
@@ -201,7 +202,7 @@ int run_render(const Options *o, FileSet *files)
     int ret = is_coded(o);
 
     if (ret > 0 && (ret = restore_job_run(o, files, &coded)) >= 0)
-        return 0;
+        return ret;
     if (ret == AVERROR_INVALIDDATA && !demux_name_can_reopen(o->input))
         report("A pipe is taken for a coded file. For packed stereo, give -in-layout.");
     if (ret < 0)

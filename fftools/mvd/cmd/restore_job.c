@@ -115,7 +115,7 @@ static int write_picture(RestoreJob *d, int place)
 static int write_instant(RestoreJob *d)
 {
     const CodedFile *c = &d->file;
-    const int damaged = c->nb_impaired || c->demuxer.video.damaged || c->demuxer.skipped_data;
+    const int damaged = coded_file_is_damaged(c);
     int ret = 0;
 
     if (c->rig->nb_views != d->nb_views)
@@ -239,7 +239,9 @@ static int restore_all(RestoreJob *d, const Options *o)
     for (int i = 0; i < d->nb_views && ret >= 0; i++)
         if ((ret = writer_end(&d->views[i])) >= 0)
             ret = writer_end(&d->depths[i]);
-    return ret < 0 ? ret : command_commit(&d->outputs, &d->views[0]);
+    if (ret >= 0)
+        ret = command_commit(&d->outputs, &d->views[0]);
+    return ret < 0 ? ret : d->outputs.is_incomplete || coded_file_is_damaged(c);
 }
 
 int restore_job_run(const Options *o, FileSet *files, const RestoreCommand *command)
