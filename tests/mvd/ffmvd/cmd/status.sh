@@ -45,6 +45,10 @@ test_cut() {
     recode 3 cut.mp4
     recode 0 cut.mp4 -t 0.2 -threads 1
 
+    ff -i whole.mkv -frames 1 whole.jpg
+    head -c $(($(wc -c <whole.jpg) * 3 / 4)) whole.jpg >cut.jpg
+    recode 3 cut.jpg
+
     ff -i whole.mkv whole.y4m
     head -c 100000 whole.y4m >cut.y4m
     recode 3 - <cut.y4m
