@@ -2,7 +2,7 @@
 # For builds beside the main one in $BUILD.
 
 # What the tests use without naming it
-IMPLIED="aresample ass h264 hevc libx265 matroska mjpeg movtext pcm_s16le pcm_s24le subrip wrapped_avframe yuv4mpegpipe
+IMPLIED="aresample ass h264 hevc libx265 matroska mjpeg movtext pcm_s16le pcm_s24le pcm_s32le subrip srt dvbsub dvdsub pgssub sup asf wmav2 mp2 wrapped_avframe yuv4mpegpipe
          extract_extradata h264_mp4toannexb hevc_mp4toannexb aac_adtstoasc image2 image2pipe image_pgm_pipe image_png_pipe
          image_ppm_pipe fd ffmetadata file pipe dash hls mpegts tiff mpeg2vob mpegps mpegvideo"
 

@@ -4,6 +4,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <sys/stat.h>
+
 #include "fftools/mvd/output/copied_streams.h"
 #include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/output/tags.h"
@@ -22,13 +24,28 @@ WriterParams command_writer_params(const Options *o, AVRational frame_rate, cons
     };
 }
 
+/* A file is opened once for each of its tracks that is used, perhaps under several names. */
+static int is_repeated(const InputLayout *layout, int index)
+{
+    const char *name = layout->file[index].demuxer.name;
+    struct stat own, other;
+
+    if (stat(name, &own))
+        return 0;
+    for (int i = 0; i < index; i++)
+        if (!stat(layout->file[i].demuxer.name, &other) && own.st_dev == other.st_dev && own.st_ino == other.st_ino)
+            return 1;
+    return 0;
+}
+
 int command_copy_rest(const Outputs *outputs, Output *output, RigReader *input)
 {
     int ret = tags_copy(output, &input->rig.props, input->first_frame, input->rig.frame_rate);
 
-    if (ret < 0 || !input->sound || (ret = copied_streams_add(outputs, output, input->sound)) < 0)
-        return ret;
-    return demux_start_sound(input->sound);
+    for (int i = 0; i < input->layout.count && ret >= 0; i++)
+        if (!is_repeated(&input->layout, i))
+            ret = copied_streams_add(outputs, output, &input->layout.file[i].demuxer);
+    return ret < 0 ? ret : rig_reader_start_sound(input);
 }
 
 int command_commit(Outputs *outputs, const Writer *writer)

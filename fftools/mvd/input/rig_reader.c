@@ -34,45 +34,6 @@ static void check_precision(const RigReader *set, const InputParams *o)
     }
 }
 
-static int has_text(const Demuxer *r)
-{
-    return demux_has(r, AVMEDIA_TYPE_SUBTITLE) || r->format->nb_chapters;
-}
-
-/* Sound that FFmpeg does not know counts, so that it is warned of. */
-static int has_cover_or_sound(const Demuxer *r)
-{
-    for (int i = 0; i < r->video.nb_streams; i++)
-        if (r->format->streams[i]->disposition & AV_DISPOSITION_ATTACHED_PIC ||
-            r->format->streams[i]->codecpar->codec_type == AVMEDIA_TYPE_AUDIO)
-            return 1;
-    return 0;
-}
-
-static int choose_sound(RigReader *set, const InputParams *o)
-{
-    InputLayout *f = &set->layout;
-    int ret = 0;
-
-    for (int i = 0; i < f->count && !set->sound && !o->no_sound; i++)
-        if (demux_has(&f->file[i].demuxer, AVMEDIA_TYPE_AUDIO))
-            set->sound = &f->file[i].demuxer;
-    for (int pass = 0; pass < 2; pass++)
-        for (int i = 0; i < f->count && !set->sound; i++)
-            if ((pass ? has_cover_or_sound : has_text)(&f->file[i].demuxer))
-                set->sound = &f->file[i].demuxer;
-    for (int i = 0; i < f->count && ret >= 0; i++) {
-        Demuxer *r = &f->file[i].demuxer;
-
-        if (has_text(r) && !has_text(set->sound))
-            warn("The subtitles and chapters of '%s' are left out. Put them into '%s', with the sound.",
-                 r->name, set->sound->name);
-        if (r != set->sound)
-            ret = demux_start_sound(r); /* it goes nowhere */
-    }
-    return ret;
-}
-
 /* How long -frames, at the nominal rate, or -t lasts; 0 if there is no limit. */
 static int64_t longest(const RigReader *set)
 {
@@ -102,11 +63,11 @@ static int go_to_start(RigReader *set, const InputParams *o)
     int64_t from;
     int ret;
 
-    if (set->sound)
-        seek_keep_sound(set->sound, o->no_sound, o->no_subtitles);
-    /* A camera file may have a pose for each frame. */
-    for (int i = 0; i < set->layout.count; i++)
+    for (int i = 0; i < set->layout.count; i++) {
+        seek_keep_sound(&set->layout.file[i].demuxer, o->no_sound, o->no_subtitles);
+        /* A camera file may have a pose for each frame. */
         set->layout.file[i].counts_frames |= !!o->cameras;
+    }
     set->zero = file_start == AV_NOPTS_VALUE ? input_file_time(first) : FFMIN(file_start, input_file_time(first));
     from      = av_sat_add64(set->zero, isnan(o->seek) ? 0 : o->seek);
     ret       = isnan(o->seek) ? input_sync_seek_index(&set->sync, isnan(o->start) ? 0 : o->start)
@@ -120,8 +81,8 @@ static int go_to_start(RigReader *set, const InputParams *o)
     set->end         = isnan(o->length) ? INT64_MAX : av_sat_add64(isnan(o->start) ? from : set->start, o->length);
     if (!input_sync_is_before(&set->sync, set->end))
         return invalid("No frame of '%s' begins in the time that -t leaves. Raise it.", first->demuxer.name);
-    if (set->sound)
-        limit_sound(set, is_cut, &set->sound->sound);
+    for (int i = 0; i < set->layout.count; i++)
+        limit_sound(set, is_cut, &set->layout.file[i].demuxer.sound);
     return 0;
 }
 
@@ -219,7 +180,7 @@ static int open_reader(RigReader *set, const InputParams *o, int with_depth)
 {
     int ret;
 
-    if ((ret = input_layout_open(&set->layout, o)) < 0 || (ret = choose_sound(set, o)) < 0 ||
+    if ((ret = input_layout_open(&set->layout, o)) < 0 ||
         (with_depth && (ret = settle_depth(&set->depth, &set->layout, o)) < 0))
         return ret;
     input_sync_init(&set->sync, &set->layout);
@@ -268,15 +229,17 @@ static int settle_sound(RigReader *set)
 {
     const InputFile *clock = set->sync.clock;
     const int complete = set->nb_frames == set->max_frames;
-    StreamCopy *sound;
+    int ret = 0;
 
-    if (!set->sound || set->max_frames == INT64_MAX)
-        return 0;
-    sound = &set->sound->sound;
-    if (complete && clock)
-        sound->to = FFMIN(input_file_time(clock), sound->to);
-    sound->settled = is_exhausted(set) ? INT64_MAX : input_file_time(clock);
-    return stream_copy_flush(sound);
+    for (int i = 0; i < set->layout.count && set->max_frames != INT64_MAX && ret >= 0; i++) {
+        StreamCopy *sound = &set->layout.file[i].demuxer.sound;
+
+        if (complete && clock)
+            sound->to = FFMIN(input_file_time(clock), sound->to);
+        sound->settled = is_exhausted(set) ? INT64_MAX : input_file_time(clock);
+        ret = stream_copy_flush(sound);
+    }
+    return ret;
 }
 
 static int feed_instant(RigReader *set)

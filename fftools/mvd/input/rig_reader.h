@@ -21,8 +21,7 @@
 
 typedef struct RigReader {
     Rig rig;
-    Demuxer *sound; ///< the input whose sound, subtitles and chapters are copied, or NULL
-    int threaded;   ///< set it at any time to have the filters run in a thread of their own
+    int threaded; ///< set it at any time to have the filters run in a thread of their own
 
     InputLayout layout;
     InputSync sync;

@@ -13,7 +13,7 @@
 #define FFTOOLS_MVD_IO_STREAM_COPY_H
 
 #include "libmvdutil/core/pads.h"
-#include "libmvdutil/core/queue.h"
+#include "packet_spool.h"
 
 /**
  * Passes on the packets of a span of time. Spans that meet share none of the
@@ -21,14 +21,14 @@
  * Times are in microseconds.
  */
 typedef struct StreamCopy {
-    PacketOutlet outlet; ///< packets keep the stream_index that they have in their file
+    PacketOutlet outlet; ///< packets keep the stream_index of their file, and their opaque points here
     int64_t from, to;    ///< the span
     int64_t chapters_to; ///< where it is expected to end; chapters are written before that is known
     int64_t origin;      ///< is taken off the timestamps
     int64_t settled;     ///< packets that end later wait, because the span may still end before them
     int started;         ///< until then all wait
 
-    PacketQueue waiting;
+    PacketSpool waiting[2]; ///< sound, and apart from it what lasts, which would hold it up
 } StreamCopy;
 
 /** The span starts out endless. */
@@ -37,7 +37,8 @@ void stream_copy_init(StreamCopy *sound);
 /** Free the packets that wait. The span stays, and more may be put. */
 void stream_copy_uninit(StreamCopy *sound);
 
-int stream_copy_put(StreamCopy *sound, const AVPacket *packet, int is_subtitle);
+/** @param lasts 1 for a subtitle or data, which holds for all of its duration; 0 for sound */
+int stream_copy_put(StreamCopy *sound, const AVPacket *packet, int lasts);
 
 /** Pass on what need wait no longer, after a change of the fields. */
 int stream_copy_flush(StreamCopy *sound);

@@ -14,13 +14,13 @@
 
 #include "libavformat/avformat.h"
 
-/** @return whether a muxer takes a stream, and a demuxer would give it back */
-int container_holds(const AVOutputFormat *format, const AVCodecParameters *stream);
-
-/** The same for a file, whose format may have variants. */
+/** @return whether the muxer of a file takes a stream, and a demuxer would give it back */
 int container_takes(const AVFormatContext *file, const AVCodecParameters *stream);
 
-/** @return the ending of a file that holds a stream, such as ".mkv"; NULL if none does */
-const char *container_advise(const AVCodecParameters *stream, int allows_matroska);
+/** @return the codec_tag that a stream needs in a file, or 0 to leave it to the muxer */
+uint32_t container_tag(const AVFormatContext *file, const AVCodecParameters *stream);
+
+/** @return whether a file is a transport stream of Blu-ray's kind */
+int container_is_m2ts(const AVFormatContext *file);
 
 #endif /* FFTOOLS_MVD_OUTPUT_CONTAINER_H */

@@ -16,7 +16,11 @@
 
 #include "mux.h"
 
-/** Add them to an output that has its video tracks, unless its format is one without sound. */
+/**
+ * Add those of one input to an output that has its video tracks, unless its format is one without sound.
+ * What it cannot hold is converted, or else left out with a warning. The first input that has them gives
+ * the chapters, the cover and the default tracks.
+ */
 int copied_streams_add(const Outputs *outputs, Output *output, Demuxer *from);
 
 #endif /* FFTOOLS_MVD_OUTPUT_COPIED_STREAMS_H */

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "libavutil/avstring.h"
+#include "libavutil/intreadwrite.h"
 #include "libavutil/mem.h"
 #include "libavutil/opt.h"
 
@@ -15,22 +16,34 @@
 #include "fftools/mvd/sys/log.h"
 #include "fftools/mvd/sys/signals.h"
 
+#include "container.h"
 #include "mux.h"
-#include "pcm_converter.h"
 #include "picture_files.h"
 #include "video_tags.h"
 
 /* In microseconds: how long the muxer waits for a stream beyond the slowest video, and how early MPEG-TS sends data */
 #define INTERLEAVE_SLACK (10 * AV_TIME_BASE)
 #define TRANSPORT_LEAD   700000
+#define MAX_PRIMING      100000 ///< hidden sound that is longer was cut off by the user
+
+#define MAX_EARLY_PACKETS 64     ///< of video, while the header waits for the first sound
+#define MAX_MOV_TIMESCALE 100000 ///< beyond it, QuickTime cannot play long files
+#define M2TS_VIDEO_PID    0x1011
 
 typedef struct OutputStream {
     Output *output;
     AVStream *stream;
-    int source;       ///< for a copy, its index in the input; else -1
     int64_t last_dts;
-    int is_coding;    ///< its encoder has more to give
-    PCMConverter *pcm;
+    int is_video;
+    int is_coding;            ///< its encoder has more to give
+
+    /* For the other streams */
+    const StreamCopy *source;
+    int source_index;
+    Converter *converter;
+    PacketSpool waiting;      ///< for the header, or for the pictures to catch up
+    int is_primed;            ///< what comes before time 0 is not to be heard
+    int is_trimmed;           ///< that is more than an encoder's priming
     int64_t next_sample;
 } OutputStream;
 
@@ -43,8 +56,10 @@ struct Output {
     OutputStream **streams;
     int nb_streams;
     int nb_waiting;    ///< video tracks whose encoders have not started
-    PacketQueue early; ///< what came before the header could be written
-    int is_picture, started;
+    PacketQueue early; ///< video that came before the header could be written
+    int nb_early;
+    int64_t end;       ///< of the pictures so far, in microseconds
+    int is_picture, is_ready, started;
 };
 
 static int cannot_write(const Output *o, int err)
@@ -118,6 +133,12 @@ static int open_output(Output *o, const char *name, const char *format_name)
         o->format->strict_std_compliance = FF_COMPLIANCE_UNOFFICIAL;
     if (av_match_name(format->name, "mpegts,mpeg,vob,dvd"))
         o->format->max_delay = TRANSPORT_LEAD;
+    /* The muxer would go by the name of the draft. */
+    if (!strcmp(format->name, "mpegts") && av_match_ext(name, "m2ts")) {
+        ret = av_opt_set_int(o->format->priv_data, "mpegts_m2ts_mode", 1, 0);
+        if (ret < 0)
+            return ret;
+    }
     ret = avio_open2(&o->format->pb, o->file.url, AVIO_FLAG_WRITE, &o->format->interrupt_callback, NULL);
     return ret < 0 ? cannot_write(o, ret) : 0;
 }
@@ -145,14 +166,19 @@ int outputs_add_rig(Outputs *set, Output **output, const char *name, const char 
     return ret;
 }
 
+static int write_rest(Output *o);
+
 static int finish(Output *o)
 {
     int level, ret;
 
-    if (!o->started)
+    if (!o->is_ready)
         return fail(AVERROR_INVALIDDATA, "There are no pictures for '%s'.", o->file.name);
     if (!o->format->pb)
         return 0;
+    ret = write_rest(o);
+    if (ret < 0)
+        return ret;
     /* MP4 has two sets of boxes for a projection, and warns of the one that has no name for it. */
     level = o->format->strict_std_compliance == FF_COMPLIANCE_UNOFFICIAL ? log_quieten() : av_log_get_level();
     ret   = av_write_trailer(o->format);
@@ -191,7 +217,8 @@ void outputs_free(Outputs *set)
         picture_files_close(&o->pictures);
         packet_queue_free(&o->early);
         for (int j = 0; j < o->nb_streams; j++) {
-            pcm_converter_free(&o->streams[j]->pcm);
+            converter_free(&o->streams[j]->converter);
+            packet_spool_free(&o->streams[j]->waiting);
             av_free(o->streams[j]);
         }
         av_free(o->streams);
@@ -221,9 +248,9 @@ const char *output_draft(const Output *o)
     return o->file.temporary;
 }
 
-int output_allows_matroska(const Output *o)
+int output_is_spatial(const Output *o)
 {
-    return !o->is_spatial;
+    return o->is_spatial;
 }
 
 const AVCodecParameters *output_first_track(const Output *o)
@@ -257,6 +284,11 @@ static void rescale(OutputStream *s, AVPacket *packet)
                                                      &s->next_sample, packet->time_base);
 }
 
+static int64_t time_written(const OutputStream *s)
+{
+    return av_rescale_q_rnd(s->last_dts, s->stream->time_base, AV_TIME_BASE_Q, AV_ROUND_PASS_MINMAX);
+}
+
 /* An encoder holds back a number of frames, which at a low rate is any length of time. 0 is no limit. */
 static int64_t interleave_span(const Output *o)
 {
@@ -264,7 +296,7 @@ static int64_t interleave_span(const Output *o)
 
     for (int i = 0; i < o->nb_streams; i++) {
         const OutputStream *s = o->streams[i];
-        const int64_t time = av_rescale_q_rnd(s->last_dts, s->stream->time_base, AV_TIME_BASE_Q, AV_ROUND_PASS_MINMAX);
+        const int64_t time = time_written(s);
 
         if (s->is_coding && s->last_dts == AV_NOPTS_VALUE)
             return 0;
@@ -297,41 +329,194 @@ static int mux(Output *o, AVPacket *packet)
     return ret;
 }
 
-static int write_packet(OutputStream *s, const AVPacket *packet)
+/* How far the slowest encoder has come, or without one the video. */
+static int64_t video_time(const Output *o)
 {
-    Output *o = s->output;
-    AVPacket *copy = av_packet_clone(packet);
-    int ret = !copy ? AVERROR(ENOMEM) : s->pcm ? pcm_converter_apply(s->pcm, copy) : 0;
+    int64_t slowest = INT64_MAX, fastest = INT64_MIN;
 
-    if (ret >= 0 && (copy->size || !s->pcm)) {
-        copy->stream_index = s->stream->index;
-        if (o->started)
-            return mux(o, copy);
-        ret = packet_queue_push(&o->early, copy);
+    for (int i = 0; i < o->nb_streams; i++) {
+        if (o->streams[i]->is_coding)
+            slowest = FFMIN(slowest, time_written(o->streams[i]));
+        if (o->streams[i]->is_video)
+            fastest = FFMAX(fastest, time_written(o->streams[i]));
     }
-    av_packet_free(&copy);
+    return FFMIN(slowest, fastest);
+}
+
+static int64_t start_of(const AVPacket *packet)
+{
+    return packet->pts == AV_NOPTS_VALUE ? INT64_MIN : packet_time(packet);
+}
+
+/* The muxer would keep in memory all that is ahead of the pictures, so it is given the rest only up to a time. */
+static int write_waiting(Output *o, int64_t time)
+{
+    for (;;) {
+        OutputStream *first = NULL;
+        int64_t first_time = time;
+        AVPacket *packet;
+        int ret;
+
+        for (int i = o->nb_streams - 1; i >= 0; i--) {
+            const AVPacket *next = packet_spool_peek(&o->streams[i]->waiting);
+
+            if (next && start_of(next) <= first_time) {
+                first      = o->streams[i];
+                first_time = start_of(next);
+            }
+        }
+        if (!first)
+            return 0;
+        ret = packet_spool_pop(&first->waiting, &packet);
+        if (ret < 0) {
+            av_packet_free(&packet);
+            return ret;
+        }
+        ret = mux(o, packet);
+        if (ret < 0)
+            return ret;
+    }
+}
+
+static int advance_converters(Output *o, int64_t time, int is_end)
+{
+    int ret = 0;
+
+    for (int i = 0; i < o->nb_streams && ret >= 0; i++) {
+        Converter *c = o->streams[i]->converter;
+
+        if (!c)
+            continue;
+        ret = c->advance(c, time, is_end);
+        if (is_end && c->is_damaged) {
+            warn("Parts of stream %d of '%s' could not be converted, and are missing.", i, o->file.name);
+            o->set->is_incomplete = 1;
+        }
+    }
     return ret;
 }
 
-int output_start(Output *o)
+/* How many samples at the start of a packet are not to be heard. */
+static int samples_to_skip(const AVPacket *packet)
+{
+    size_t size;
+    const uint8_t *skip = av_packet_get_side_data(packet, AV_PKT_DATA_SKIP_SAMPLES, &size);
+
+    return skip && size >= 4 ? FFMIN(AV_RL32(skip), INT_MAX) : 0;
+}
+
+/* Matroska has no edit lists. It hides sound as the delay of the codec, and
+ * if anything else begins before 0, its muxer moves all but the chapters. */
+static void hide_lead_in(Output *o)
+{
+    int64_t shift = 0;
+
+    for (int i = 0; i < o->nb_early; i++)
+        shift = FFMAX(shift, av_sat_sub64(0, packet_time(packet_queue_peek(&o->early, i))));
+    for (int i = 0; i < o->nb_streams; i++) {
+        const AVPacket *first = packet_spool_peek(&o->streams[i]->waiting);
+        AVCodecParameters *par = o->streams[i]->stream->codecpar;
+        int64_t lead;
+
+        if (!first || par->codec_type != AVMEDIA_TYPE_AUDIO || first->pts == AV_NOPTS_VALUE || first->pts >= 0)
+            continue;
+        lead = av_rescale_q(-first->pts, first->time_base, av_make_q(1, par->sample_rate));
+        if (o->streams[i]->is_primed)
+            par->initial_padding = samples_to_skip(first) ? samples_to_skip(first) : FFMIN(lead, INT_MAX);
+        shift = FFMAX(shift, av_rescale(lead - par->initial_padding, 1000, par->sample_rate) * 1000);
+    }
+    for (unsigned i = 0; i < o->format->nb_chapters; i++) {
+        AVChapter *chapter = o->format->chapters[i];
+        const int64_t ticks = av_rescale_q(shift, AV_TIME_BASE_Q, chapter->time_base);
+
+        chapter->start = av_sat_add64(chapter->start, ticks);
+        chapter->end   = av_sat_add64(chapter->end, ticks);
+    }
+}
+
+static int waits_for_sound(const Output *o)
+{
+    for (int i = 0; i < o->nb_streams && o->nb_early < MAX_EARLY_PACKETS; i++)
+        if (o->streams[i]->stream->codecpar->codec_type == AVMEDIA_TYPE_AUDIO && !packet_spool_peek(&o->streams[i]->waiting))
+            return 1;
+    return !o->nb_early;
+}
+
+static int is_matroska(const Output *o)
+{
+    return av_match_name(o->format->oformat->name, "matroska,webm");
+}
+
+static int write_header(Output *o)
 {
     AVPacket *packet;
     int ret = set_metadata(o);
 
     if (ret < 0)
         return ret;
-    if (!o->pictures.pattern && (ret = avformat_write_header(o->format, NULL)) < 0)
+    if (is_matroska(o))
+        hide_lead_in(o);
+    ret = o->pictures.pattern ? 0 : avformat_write_header(o->format, NULL);
+    if (ret < 0)
         return fail(ret, "Cannot start '%s': %s. %s", o->file.name, av_err2str(ret),
-                    o->is_spatial ? "A pipe needs -movflags +frag_keyframe+delay_moov. For sound that .mov refuses, try "
-                                    ".mp4 or give -an."
-                                   : "Matroska (.mkv) takes any codec, and a pipe too.");
+                    o->is_spatial ? "A pipe needs -movflags +frag_keyframe+delay_moov."
+                                  : "Matroska (.mkv) takes any codec, and a pipe too.");
     o->started = 1;
     while (ret >= 0 && (packet = packet_queue_pop(&o->early)))
         ret = mux(o, packet);
     return ret;
 }
 
-static OutputStream *add_stream(Output *o, int source)
+/* Write all that need wait no longer. */
+static int proceed(Output *o)
+{
+    int ret = 0;
+
+    if (!o->started && o->is_ready && !(is_matroska(o) && waits_for_sound(o)))
+        ret = write_header(o);
+    return ret < 0 || !o->started ? ret : write_waiting(o, video_time(o));
+}
+
+static int write_rest(Output *o)
+{
+    int ret = advance_converters(o, o->end, 1);
+
+    if (ret >= 0 && !o->started)
+        ret = write_header(o);
+    for (int i = 0; i < o->nb_streams; i++)
+        o->streams[i]->is_coding = 0;
+    return ret < 0 ? ret : write_waiting(o, INT64_MAX);
+}
+
+int output_start(Output *o)
+{
+    o->is_ready = 1;
+    return proceed(o);
+}
+
+static int write_video(OutputStream *s, const AVPacket *packet)
+{
+    Output *o = s->output;
+    AVPacket *copy = av_packet_clone(packet);
+    int ret;
+
+    if (!copy)
+        return AVERROR(ENOMEM);
+    copy->stream_index = s->stream->index;
+    o->end = FFMAX(o->end, av_sat_add64(start_of(copy), av_rescale_q(copy->duration, copy->time_base, AV_TIME_BASE_Q)));
+    if (o->started) {
+        ret = mux(o, copy);
+    } else {
+        ret = packet_queue_push(&o->early, copy);
+        o->nb_early++;
+        av_packet_free(&copy);
+    }
+    if (ret >= 0)
+        ret = advance_converters(o, video_time(o), 0);
+    return ret < 0 ? ret : proceed(o);
+}
+
+static OutputStream *add_stream(Output *o)
 {
     OutputStream *s = av_mallocz(sizeof(*s));
 
@@ -341,15 +526,29 @@ static OutputStream *add_stream(Output *o, int source)
         return NULL;
     }
     s->output   = o;
-    s->source   = source;
     s->last_dts = s->next_sample = AV_NOPTS_VALUE;
     return s;
+}
+
+/* A coarser clock in which a frame still lasts a whole number of ticks */
+static void limit_timescale(AVStream *st)
+{
+    const int rate = st->avg_frame_rate.num > 0 && st->avg_frame_rate.num <= MAX_MOV_TIMESCALE ? st->avg_frame_rate.num : 1;
+
+    if (st->time_base.den > MAX_MOV_TIMESCALE)
+        st->time_base = av_make_q(1, MAX_MOV_TIMESCALE / rate * rate);
 }
 
 static void mark_video(const Output *o, AVStream *st)
 {
     video_tags_fit(o->format, st, o->file.name, o->is_spatial, &o->set->told_of_projection);
     st->disposition = st->index ? 0 : AV_DISPOSITION_DEFAULT;
+    o->streams[st->index]->is_video = 1;
+    if (!strcmp(o->format->oformat->name, "mov"))
+        limit_timescale(st);
+    /* The muxer finds a PID for one video stream only. */
+    if (container_is_m2ts(o->format))
+        st->id = M2TS_VIDEO_PID + st->index;
     /* Apple's players refuse the other tag. */
     if (st->codecpar->codec_id == AV_CODEC_ID_HEVC && av_match_name(o->format->oformat->name, "mp4,mov"))
         st->codecpar->codec_tag = MKTAG('h', 'v', 'c', '1');
@@ -364,6 +563,9 @@ static int start_video(void *opaque, const AVCodecParameters *parameters, AVRati
 
     if (ret < 0)
         return ret;
+    /* The encoder of two layers counts in half ticks, but puts out both at the time of the first. */
+    if (o->is_spatial && time_base.den > MAX_MOV_TIMESCALE)
+        time_base = av_mul_q(time_base, av_make_q(2, 1));
     st->time_base           = time_base;
     st->avg_frame_rate      = parameters->framerate;
     st->sample_aspect_ratio = parameters->sample_aspect_ratio;
@@ -380,12 +582,12 @@ static int put_video(void *opaque, const AVPacket *packet)
     if (packet && o->is_picture && !o->pictures.pattern && s->last_dts != AV_NOPTS_VALUE)
         return invalid("'%s' can hold one picture only. Give -frames 1, number the pictures as in name%%04d.png, or "
                        "write a video such as .mkv.", o->file.name);
-    return packet ? write_packet(s, packet) : 0;
+    return packet ? write_video(s, packet) : 0;
 }
 
 int output_add_video(Output *o, PacketPad *pad)
 {
-    OutputStream *s = add_stream(o, -1);
+    OutputStream *s = add_stream(o);
 
     if (!s)
         return AVERROR(ENOMEM);
@@ -395,38 +597,77 @@ int output_add_video(Output *o, PacketPad *pad)
     return 0;
 }
 
-int output_add_copy(Output *o, const AVStream *from, AVStream **copy)
+static int put_waiting(void *opaque, const AVPacket *packet)
 {
-    OutputStream *s = add_stream(o, from->index);
-    int ret = s ? avcodec_parameters_copy(s->stream->codecpar, from->codecpar) : AVERROR(ENOMEM);
+    OutputStream *s = opaque;
+    AVPacket own = *packet;
+    int ret;
 
-    if (ret < 0 || (ret = pcm_converter_alloc(&s->pcm, s->stream->codecpar)) < 0)
+    own.stream_index = s->stream->index;
+    ret = packet_spool_push(&s->waiting, &own);
+    return ret < 0 ? ret : proceed(s->output);
+}
+
+int output_add_copy(Output *o, const StreamCopy *source, const AVStream *from, Converter *converter, AVStream **copy)
+{
+    OutputStream *s = add_stream(o);
+    AVStream *st;
+    int ret;
+
+    if (!s) {
+        converter_free(&converter);
+        return AVERROR(ENOMEM);
+    }
+    s->source       = source;
+    s->source_index = from->index;
+    s->converter    = converter;
+    if (converter)
+        converter->output = (PacketPad){ NULL, put_waiting, s };
+    st  = *copy = s->stream;
+    ret = avcodec_parameters_copy(st->codecpar, converter ? converter->result : from->codecpar);
+    if (ret < 0)
         return ret;
-    *copy = s->stream;
-    s->stream->codecpar->codec_tag = 0;
-    s->stream->time_base   = from->time_base;
-    s->stream->disposition = from->disposition;
-    return av_dict_copy(&s->stream->metadata, from->metadata, 0);
+    st->codecpar->codec_tag = container_tag(o->format, st->codecpar);
+    st->time_base           = converter ? converter->encoder->time_base : from->time_base;
+    st->disposition         = from->disposition;
+    return av_dict_copy(&st->metadata, from->metadata, 0);
+}
+
+/* Muxers ignore the mark on packets that an edit list hides. Of trimmed sound, a decoder needs the last. */
+static int put_copy(OutputStream *s, const AVPacket *packet)
+{
+    const AVCodecParameters *par = s->stream->codecpar;
+    const int is_sound  = par->codec_type == AVMEDIA_TYPE_AUDIO;
+    const int is_hidden = packet->flags & AV_PKT_FLAG_DISCARD;
+    const int64_t preroll = is_sound ? av_rescale_q(par->seek_preroll, av_make_q(1, par->sample_rate), packet->time_base) : 0;
+
+    if (s->converter && is_sound)
+        return s->converter->put(s->converter, packet);
+    s->is_primed  |= is_hidden || samples_to_skip(packet);
+    s->is_trimmed |= is_hidden && start_of(packet) < -MAX_PRIMING;
+    if (is_hidden && (packet->pts >= 0 ||
+                      (s->is_trimmed && av_sat_add64(packet->pts, packet->duration) <= -FFMAX(packet->duration, preroll))))
+        return 0;
+    return s->converter ? s->converter->put(s->converter, packet) : put_waiting(s, packet);
 }
 
 int output_put_copy(Output *o, const AVPacket *packet)
 {
     for (int i = 0; i < o->nb_streams; i++)
-        if (o->streams[i]->source == packet->stream_index)
-            return write_packet(o->streams[i], packet);
+        if (o->streams[i]->source == packet->opaque && o->streams[i]->source_index == packet->stream_index)
+            return put_copy(o->streams[i], packet);
     return 0;
 }
 
 int output_copy_video(Output *o, const AVStream *from, PacketPad *pad)
 {
     AVStream *st;
-    const int ret = output_add_copy(o, from, &st);
+    const int ret = output_add_copy(o, NULL, from, NULL, &st);
 
     if (ret < 0)
         return ret;
-    o->streams[st->index]->source = -1;
-    st->avg_frame_rate            = from->avg_frame_rate;
-    st->sample_aspect_ratio       = from->sample_aspect_ratio;
+    st->avg_frame_rate      = from->avg_frame_rate;
+    st->sample_aspect_ratio = from->sample_aspect_ratio;
     mark_video(o, st);
     *pad = (PacketPad){ NULL, put_video, o->streams[st->index] };
     return 0;

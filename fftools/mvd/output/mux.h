@@ -17,6 +17,9 @@
 #include "libmvdutil/core/pads.h"
 
 #include "fftools/mvd/io/atomic_file.h"
+#include "fftools/mvd/io/stream_copy.h"
+
+#include "converter.h"
 
 typedef struct Output Output;
 
@@ -67,9 +70,7 @@ const AVCodecParameters *output_first_track(const Output *output);
 
 /** The first track will be MV-HEVC, so the file must be MOV or MP4. */
 void output_set_spatial(Output *output);
-
-/** @return whether messages may advise Matroska in its place */
-int output_allows_matroska(const Output *output);
+int  output_is_spatial(const Output *output);
 
 /** @return the codec that the container, or for a picture the file's name, suggests */
 enum AVCodecID output_default_codec(const Output *output);
@@ -80,13 +81,18 @@ int output_add_video(Output *output, PacketPad *pad);
 /** Add a video track for the packets of another file. */
 int output_copy_video(Output *output, const AVStream *from, PacketPad *pad);
 
-/** Write the header. Only a file without encoders needs this, once its tracks have been added. */
+/** Let the header be written. Only a file without encoders needs this, once its tracks have been added. */
 int output_start(Output *output);
 
-/** Add a stream for the sound or other packets of a file. */
-int output_add_copy(Output *output, const AVStream *from, AVStream **copy);
+/**
+ * Add a stream for the sound or other packets of a file.
+ *
+ * @param source    where they will come from; NULL if there are none
+ * @param converter NULL, or else the output takes it, on failure too
+ */
+int output_add_copy(Output *output, const StreamCopy *source, const AVStream *from, Converter *converter, AVStream **copy);
 
-/** Write a packet of that file, if its stream has been added. */
+/** Write a packet of such a source when the pictures have caught up with it, if its stream has been added. */
 int output_put_copy(Output *output, const AVPacket *packet);
 
 #endif /* FFTOOLS_MVD_OUTPUT_MUX_H */

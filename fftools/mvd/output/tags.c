@@ -12,8 +12,17 @@
 #include "tags.h"
 
 /* Tags that describe the bytes of a file, and so are not true of another. The timecode goes to the track. */
-#define OF_THE_CONTAINER "major_brand,minor_version,compatible_brands,encoder,duration,timecode"
+#define OF_THE_CONTAINER "major_brand,minor_version,compatible_brands,encoder,duration,timecode," \
+                         "WMFSDKVersion,WMFSDKNeeded,DeviceConformanceTemplate,IsVBR,AspectRatioX,AspectRatioY," \
+                         "com.android.video.temporal_layers_count"
 #define OF_THE_PICTURES  "title,language,creation_time"
+
+/* The packing is written anew for each output. */
+static int tells_packing(const char *key, const Output *output)
+{
+    return av_stristart(key, "stereoscopic", NULL) || av_match_name(key, "stereo_mode,stereomode,stereo3d") ||
+           (av_stristart(key, "com.apple.quicktime.spatial.", NULL) && !output_is_spatial(output));
+}
 
 static int copy_timecode(AVDictionary **to, const StreamProps *from, int64_t first_frame, AVRational rate)
 {
@@ -42,7 +51,7 @@ int tags_copy(Output *output, const StreamProps *from, int64_t first_frame, AVRa
     int ret = 0;
 
     for (const AVDictionaryEntry *e = NULL; ret >= 0 && (e = av_dict_iterate(from->file_tags, e));)
-        if (!av_match_name(e->key, OF_THE_CONTAINER))
+        if (!av_match_name(e->key, OF_THE_CONTAINER) && !tells_packing(e->key, output))
             ret = av_dict_set(&to->metadata, e->key, e->value, 0);
     for (const AVDictionaryEntry *e = NULL; ret >= 0 && (e = av_dict_iterate(from->track_tags, e));)
         if (av_match_name(e->key, OF_THE_PICTURES))

@@ -23,14 +23,6 @@ test_sound() {
     done
     same "times of 1200 packets a second" "$(times_of coded.mkv a)" "$(times_of short_packets.mkv a)"
 
-    ! mvd encode -view disc.m2ts coded.ts 2>log || fail "PCM in MPEG-TS"
-    says "cannot hold pcm_bluray sound. Write .mkv"
-    with_sound qt.mov adpcm_ima_qt
-    ! mvd encode -view qt.mov coded.mp4 2>log || fail "ADPCM in MP4"
-    advice=$(sed -n 's/.*Write \(\.m..\).*/\1/p' log)
-    code -view qt.mov "advised$advice"
-    same "sound in $advice" "$(sound_of "advised$advice")" "$(sound_of qt.mov)"
-
     with_sound known.mov pcm_mulaw
     LC_ALL=C sed s/ulaw/zzzz/g known.mov >unknown.mov
     code -view unknown.mov coded.mkv
