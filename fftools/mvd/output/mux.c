@@ -195,13 +195,20 @@ int outputs_finish(Outputs *set)
     return interrupted(NULL) ? AVERROR_EXIT : ret;
 }
 
+/* A file that cannot get its name is kept under another, so a failure does not stop the rest. */
 int outputs_commit(Outputs *set)
 {
     int ret = outputs_finish(set);
 
-    for (int i = 0; i < set->count && ret >= 0; i++)
-        if ((ret = atomic_file_commit(&set->list[i]->file)) >= 0)
-            ret = picture_files_commit(&set->list[i]->pictures);
+    if (ret < 0)
+        return ret;
+    for (int i = 0; i < set->count; i++) {
+        int err = atomic_file_commit(&set->list[i]->file);
+
+        if (err >= 0)
+            err = picture_files_commit(&set->list[i]->pictures);
+        ret = ret < 0 ? ret : err;
+    }
     return ret;
 }
 
@@ -490,6 +497,15 @@ static int write_rest(Output *o)
 
 int output_start(Output *o)
 {
+    const int counts_milliseconds = is_matroska(o) || !strcmp(o->format->oformat->name, "flv");
+
+    for (int i = 0; i < o->nb_streams && counts_milliseconds; i++) {
+        const AVRational rate = o->streams[i]->stream->avg_frame_rate;
+
+        if (rate.den > 0 && av_q2d(rate) > 1000)
+            return invalid("'%s' counts time in milliseconds, and cannot hold %g pictures a second. Write .mp4.",
+                           o->file.name, av_q2d(rate));
+    }
     o->is_ready = 1;
     return proceed(o);
 }

@@ -66,7 +66,7 @@ test_lossy() {
     same "a rate that no codec has" "$(sound out.m2ts) $(samples out.m2ts)" "pcm_bluray 48000 stereo 19200"
     with_sound in.mkv stereo 48000 -c:a flac
     code -view in.mkv -view in1.mkv coded.mkv
-    for ending in flv avi wmv mpg; do
+    for ending in flv avi wmv mpg mxf; do
         mvd decode -i coded.mkv -layout sbs out.$ending 2>log || fail "$(cat log)"
         near "samples in $ending" "$(samples out.$ending)" 19200 2100
     done
@@ -246,6 +246,9 @@ test_clocks() {
         holds "the timescale for $scale" "$(probe out.mov v stream=time_base | cut -d / -f 2) <= 100000"
         near "the last time" "$(times_of out.mov v | sed 's/.* //')" "$(times_of in.mp4 v | sed 's/.* //')" 0.00002
     done
+    ff -i in0.mkv view%d.png
+    ! mvd encode -view view%d.png -depth none -r 2000 -scheme mixed fast.mkv 2>log || fail "2000 pictures a second in Matroska"
+    says "milliseconds"
 }
 
 # 100 s of this sound are 77 MB.
