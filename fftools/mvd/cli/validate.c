@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "fftools/mvd/io/atomic_file.h"
 #include "fftools/mvd/output/forced_keys.h"
 #include "fftools/mvd/sys/log.h"
 
@@ -89,7 +90,7 @@ static int check_encode(const Options *o)
         return invalid("-scheme rows always keeps half of the rows. Leave -ratio out, or use -scheme mixed.");
     if (!o->output && (o->recon || o->psnr))
         return invalid("-recon and -psnr need an output. Give -f null - to write none.");
-    if (o->recon && !strstr(o->recon, "%d"))
+    if (o->recon && !find_view_number(o->recon))
         return invalid("-recon needs %%d in its name, for the number of the view.");
     return 0;
 }
@@ -148,11 +149,11 @@ static int writes_nothing(const Options *o)
 
 static int check_decode(const Options *o)
 {
-    if (o->layout == STEREO_NONE && !strstr(o->output, "%d") && !writes_nothing(o))
+    if (o->layout == STEREO_NONE && !find_view_number(o->output) && !writes_nothing(o))
         return invalid("Put %%d in the output's name, as in view%%d.y4m, or give -layout to get one file.");
     if (o->in.depth_options && !o->depth_out)
         return invalid("-depth-opts needs -depth-out NAME%%d.");
-    if (o->depth_out && !strstr(o->depth_out, "%d"))
+    if (o->depth_out && !find_view_number(o->depth_out))
         return invalid("-depth-out needs %%d in its name, for the number of the view.");
     return 0;
 }

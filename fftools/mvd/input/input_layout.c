@@ -205,15 +205,31 @@ static int check_one_view(const InputFile *s, const InputParams *o)
     return o->views.count > 1 ? 0 : check_single_track(s, "-depth-side");
 }
 
+static int count_named(const FileList *views, const char *name)
+{
+    int count = 0;
+
+    for (int i = 0; i < views->count; i++)
+        count += !strcmp(views->name[i], name);
+    return count;
+}
+
+/* MV-HEVC that is named twice gives its left eye and then its right. */
 static int add_view(InputLayout *f, const char *name, const char *track, const InputParams *o)
 {
     const int halved = o->depth_side != REGION_WHOLE, n = f->nb_views++;
+    const int is_repeated = count_named(&o->views, name) > 1;
     InputFile *s;
-    int ret = add_file(f, &s, (InputRequest){ name, { track }, .packed = halved, .has_depth = halved, .all_layers = halved });
+    int ret = add_file(f, &s, (InputRequest){ name, { track }, .packed = halved, .has_depth = halved,
+                                              .all_layers = halved || is_repeated });
 
-    f->view[n] = (Part){ s, 0, REGION_WHOLE };
-    if (ret < 0 || !halved)
+    if (ret < 0)
         return ret;
+    f->view[n] = (Part){ s, s->nb_pictures == 2 && s->request.track.nb_taken, REGION_WHOLE };
+    if (s->nb_pictures == 1 && s->demuxer.format->streams[s->stream]->disposition & AV_DISPOSITION_MULTILAYER)
+        av_log(NULL, AV_LOG_INFO, "'%s' has several layers, of which -view reads the first. -i reads both eyes.\n", name);
+    if (!halved)
+        return 0;
     ret = check_one_view(s, o);
     if (ret >= 0)
         part_place_halves(&f->view[n], &f->depth[n], s, o);

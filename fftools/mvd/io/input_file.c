@@ -51,8 +51,8 @@ static int read_photo(InputFile *s)
     if (!sequence->count && !s->nb_pictures)
         ret = photo_decode(s->demuxer.format, s->stream, s->track->grid, s->next);
     if (ret == AVERROR_INVALIDDATA)
-        return fail(ret, "Picture v:%d of '%s' cannot be decoded: it is damaged, or stored in a way that FFmpeg lacks.",
-                    (int)(s->track - s->list.tracks), s->demuxer.name);
+        return fail(ret, "Picture v:%d of the %sphoto '%s' is damaged, or stored in a way that FFmpeg cannot decode.",
+                    (int)(s->track - s->list.tracks), s->track->viewpoint ? "multi-view " : "", s->demuxer.name);
     while (ret == AVERROR_EOF && sequence->next < sequence->count) {
         const char *name = sequence->pictures[sequence->next++].name;
 

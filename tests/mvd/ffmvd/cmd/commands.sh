@@ -237,21 +237,21 @@ test_damage() {
     encode -g 4 -crf 18 -recon whole%d.y4m coded.mkv
 
     ff -i coded.mkv -map 0:0 -map 0:1 -c copy flat.mkv
-    mvd decode -i flat.mkv view%d.y4m 2>log
+    exits 3 mvd decode -i flat.mkv view%d.y4m
     says "lacks the depth of view 0"
     above "without depth" "$(psnr view1.y4m in1.mkv)" 25
-    mvd render -i flat.mkv -position 0.5 new.y4m 2>log
+    exits 3 mvd render -i flat.mkv -position 0.5 new.y4m
     same "rendered without depth" "$(shape new.y4m)" "$(shape in0.mkv)"
     ff -i coded.mkv -map 0:0 -c copy alone.mkv
     refused 1 "one view and no depth" render -i alone.mkv -position 0.5 none.y4m
 
     ff -i coded.mkv -map 0:0 -map 0:2 -c copy base.mkv
-    mvd decode -i base.mkv view%d.y4m 2>log
+    exits 3 mvd decode -i base.mkv view%d.y4m
     says "lacks view 1"
     above "without the side view" "$(psnr view1.y4m in1.mkv)" "$(psnr in0.mkv in1.mkv) + 3"
 
     head -c $(($(wc -c <coded.mkv) * 4 / 5)) coded.mkv >cut.mkv
-    mvd decode -i cut.mkv view%d.y4m 2>log
+    exits 3 mvd decode -i cut.mkv view%d.y4m
     says .
     same_pictures view1.y4m whole1.y4m trim=end_frame=8 trim=end_frame=8
 
@@ -260,13 +260,13 @@ test_damage() {
     encode -g 50 -recon whole%d.y4m coded.mkv
     for track in 1 3; do
         ff -i coded.mkv -map 0 -c copy -bsf:$track "noise=drop='between(n,50,1099)'" gap.mkv
-        mvd decode -i gap.mkv view%d.y4m 2>log
+        exits 3 mvd decode -i gap.mkv view%d.y4m
         says "lacks .* 1 at 2.000 s"
         same "a gap" "$(shape view1.y4m)" "32 32 1200"
         same_pictures view1.y4m whole1.y4m "select='not(between(n,50,1099))'" "select='not(between(n,50,1099))'"
     done
     ff -i coded.mkv -map 0 -c copy -bsf:2 "noise=drop='gte(n,50)'" -bsf:3 "noise=drop='gte(n,50)'" gap.mkv
-    mvd render -i gap.mkv -position 0.5 new.y4m 2>log
+    exits 3 mvd render -i gap.mkv -position 0.5 new.y4m
     same "depth that ends" "$(shape new.y4m)" "32 32 1200"
 }
 
