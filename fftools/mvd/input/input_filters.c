@@ -4,18 +4,10 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "fftools/mvd/io/orientation.h"
 #include "fftools/mvd/sys/library_host.h"
 
 #include "input_filters.h"
-
-static void put_turn(AVBPrint *text, const StreamProps *p)
-{
-    const int side = stream_props_sideways(p);
-
-    if (p->is_turned)
-        av_bprintf(text, "%s%s%s", side ? ",transpose=cclock_flip" : "",
-                   p->turn[side ? 3 : 0] < 0 ? ",hflip" : "", p->turn[side ? 1 : 4] < 0 ? ",vflip" : "");
-}
 
 /* Subsampled chroma belongs to both eyes, so each gets it whole. */
 static void put_unweave(AVBPrint *text, enum AVStereo3DType weave)
@@ -35,12 +27,12 @@ static void put_cut(AVBPrint *text, const Part *p)
     if (p->weave)
         put_unweave(text, p->weave);
     if (p->turn_first)
-        put_turn(text, part_turn(p));
+        orientation_put_turn(text, part_turn(p));
     if (p->region != REGION_WHOLE)
         av_bprintf(text, p->region <= REGION_RIGHT ? ",crop=floor((iw-%d)/2):ih:%d*(iw-ow):0:exact=1"
                                                    : ",crop=iw:floor((ih-%d)/2):0:%d*(ih-oh):exact=1", p->bar, p->region & 1);
     if (!p->turn_first)
-        put_turn(text, part_turn(p));
+        orientation_put_turn(text, part_turn(p));
     if (p->stretch)
         av_bprintf(text, ",setsar=sar*%s:max=65535", part_is_column(p) == (p->stretch > 0) ? "2" : "0.5");
 }

@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#include "fftools/mvd/io/orientation.h"
 #include "fftools/mvd/io/picture_clocks.h"
 #include "fftools/mvd/sys/log.h"
 
@@ -282,12 +283,9 @@ static StreamProps props_of_views(const Part *first)
         p.range  = AVCOL_RANGE_MPEG;
         p.matrix = AVCOL_SPC_BT709;
     }
-    if (stream_props_sideways(&p) || first->weave == AV_STEREO3D_LINES)
+    if (first->weave == AV_STEREO3D_LINES)
         p.field_order = AV_FIELD_PROGRESSIVE;
-    else if (p.is_turned && p.turn[4] < 0 && stream_props_interlaced(&p))
-        p.field_order = p.field_order == AV_FIELD_TT ? AV_FIELD_BB : AV_FIELD_TT;
-    p.is_turned = p.crop_top = p.crop_bottom = p.crop_left = p.crop_right = 0;
-    return p;
+    return orientation_props(p);
 }
 
 static int check_views(const InputLayout *f)
