@@ -228,7 +228,7 @@ static void add_absent_view(MVDChain *c, int view)
         append(&inputs, branch(c, &c->view[v]));
     EACH_VIEW(v, c->depths)
         append(&inputs, branch(c, &c->depth[v]));
-    snprintf(options, sizeof(options), ":position=%d:fill=rows", view);
+    snprintf(options, sizeof(options), ":position=%d:fill=rows:wrap=0", view);
     c->view[view] = (End){ add_rig_filter(c, "viewsynth", &inputs, options) };
 }
 
