@@ -6,6 +6,8 @@ MVD_MAKEFILES = $(wildcard $(SRC_PATH)/libavfilter/mvd/*/*.mak)
 
 include $(MVD_MAKEFILES)
 
+OBJS += mvd_stale.o
+
 # FFmpeg turns GCC's vectoriser off. The C kernels are written for it, since they are all that other processors have.
 # Loops over taps, of which there are at most 12, must be unrolled before it runs, and loops over 16 samples must not.
 MVD_VECTORIZE := $(if $(filter -fno-tree-vectorize,$(CFLAGS)),-ftree-vectorize --param=max-completely-peel-times=12)

@@ -223,7 +223,7 @@ static int finish(AVFilterContext *ctx)
         return ret;
     if (!s->outputs.views && ff_filter_link(ctx->inputs[0])->frame_count_out)
         return FAIL("The inputs hold no view that can be restored. Connect all video tracks of the file as they are "
-                    "decoded, without scaling or cropping them.\n");
+                    "decoded, without filtering them.\n");
     return ff_mvd_close_pads(ctx, ff_outlink_get_status(ctx->inputs[0]), s->end_pts);
 }
 

@@ -116,7 +116,7 @@ static int place_picture(AVFilterContext *ctx, MVDTracks *tracks, MVDInstant *in
         return AVERROR(EINVAL);
     }
     if (!info) {
-        ignore(ctx, tracks, input, &frame, "have no MVD side data");
+        ignore(ctx, tracks, input, &frame, "have no MVD side data or were changed by a filter");
     } else if (!has_room(instant, info, place)) {
         ignore(ctx, tracks, input, &frame, "repeat others or belong to another rig");
     } else {

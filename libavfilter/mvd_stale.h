@@ -1,0 +1,20 @@
+/*
+ * This file is part of FFmpeg-MVD.
+ *
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+#ifndef AVFILTER_MVD_STALE_H
+#define AVFILTER_MVD_STALE_H
+
+#include "avfilter.h"
+
+/**
+ * Make the MVD side data of a frame stale if the filter that sends it may have changed its pixels.
+ *
+ * The side data stays on the frame, with a coded size of 0. So av_mvd_info_get() ignores it, and
+ * a program can still tell what the picture was.
+ */
+int ff_mvd_expire_side_data(const AVFilterLink *link, AVFrame *frame);
+
+#endif /* AVFILTER_MVD_STALE_H */
