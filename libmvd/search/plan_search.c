@@ -231,6 +231,13 @@ static PlanParams economise(const Search *s, PlanParams c)
     return c;
 }
 
+/* Other players show the first track, so trials may not make that smaller than the view. */
+static int is_compatible(const PlanParams *c)
+{
+    return c->compat != COMPAT_2D || c->scheme == AV_MVD_SCHEME_MIXED ||
+           (c->scheme != AV_MVD_SCHEME_ROWS && c->ratio.num == c->ratio.den);
+}
+
 /* Try the given parameters with these for the rest. Returns 1 if that is the new best. */
 static int try_choices(Search *s, const PlanParams *choices)
 {
@@ -243,7 +250,7 @@ static int try_choices(Search *s, const PlanParams *choices)
 
     plan_params_fill(&merged, &economic);
     if (s->nb_trials >= s->max_trials || s->is_blank || plan_choose(&plan, s->rig, &merged) ||
-        (plan.params.scheme == AV_MVD_SCHEME_ROWS && (plan.params.compat == COMPAT_2D || s->given.ratio.num)))
+        !is_compatible(&plan.params) || (plan.params.scheme == AV_MVD_SCHEME_ROWS && s->given.ratio.num))
         return 0;
     av_bprint_init(&name, 0, AV_BPRINT_SIZE_AUTOMATIC);
     plan_params_print(&name, &plan.params, " ");
@@ -461,7 +468,7 @@ static void choose_unseen(Search *s, const Plan *plan)
         Plan tried = *plan;
 
         plan_params_fill(&merged, &fallback);
-        if (plan_choose(&tried, s->rig, &merged) == PLAN_OK) {
+        if (plan_choose(&tried, s->rig, &merged) == PLAN_OK && is_compatible(&tried.params)) {
             s->given = merged;
             return;
         }
