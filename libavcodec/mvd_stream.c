@@ -230,3 +230,21 @@ int ff_mvd_encode_layer1(MVDStream *base, AVCodecContext *avctx, AVPacket *pkt,
 
     return s ? ff_mvd_encode_packet(s, avctx, pkt, info, is_annexb) : AVERROR(ENOMEM);
 }
+
+int avpriv_mvd_is_further_track(const AVCodecParameters *par, const AVPacket *pkt)
+{
+    MVDStream s = { 0 };
+    AVMVDInfo *info = NULL;
+    int is_further, ret;
+
+    if (par->codec_id != AV_CODEC_ID_H264 && par->codec_id != AV_CODEC_ID_HEVC)
+        return 0;
+    ret = ff_mvd_stream_scan(&s, par->codec_id, par->extradata, par->extradata_size, pkt);
+    if (ret >= 0 && s.nal.nb_messages)
+        ff_mvd_sei_read(&info, s.nal.payload, s.nal.payload_size, &s.read_key);
+    is_further = info && (info->role == AV_MVD_ROLE_DEPTH ||
+                          !((info->interleaved_views | 1 << info->view) >> info->base_view & 1));
+    av_free(info);
+    ff_mvd_stream_uninit(&s);
+    return is_further;
+}

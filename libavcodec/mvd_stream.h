@@ -18,6 +18,7 @@
 #include "libavutil/mvd.h"
 
 #include "avcodec.h"
+#include "codec_par.h"
 #include "mvd_nal.h"
 #include "mvd_sei.h"
 #include "packet.h"
@@ -99,5 +100,8 @@ int ff_mvd_encode_packet(MVDStream *s, AVCodecContext *avctx, AVPacket *pkt,
 /** After that, do the same for the packet's second layer. */
 int ff_mvd_encode_layer1(MVDStream *base, AVCodecContext *avctx, AVPacket *pkt,
                          const AVBufferRef *info, int is_annexb);
+
+/** @return whether a keyframe belongs to a rig, and to another track than that of its base view */
+int avpriv_mvd_is_further_track(const AVCodecParameters *par, const AVPacket *pkt);
 
 #endif /* AVCODEC_MVD_STREAM_H */
