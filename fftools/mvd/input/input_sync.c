@@ -67,6 +67,7 @@ static int gather_source(InputSync *p, InputFile *s, int64_t time)
     } else if (p->started && s->index != index + 1 && mark(p, &p->out_of_step, s)) {
         warn("The %s '%s' has %s frames than '%s' at %.3f s; pictures are paired by timestamp.", kind_of(p, s),
              s->demuxer.name, s->index == index ? "fewer" : "more", p->clock->demuxer.name, time / 1e6);
+        s->demuxer.video.damaged |= has_view(p, s);
     }
     return 0;
 }

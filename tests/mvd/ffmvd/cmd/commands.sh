@@ -207,8 +207,8 @@ test_media() {
         mvd decode -i coded.mkv -frames $frames -c ffv1 view%d.mkv
         same "length of the sound" "$(probe view0.mkv a stream_tags=DURATION)" "$(probe view0.mkv v stream_tags=DURATION)"
     done
-    ! encode coded.ts 2>log || fail "FLAC went into a transport stream"
-    says -an
+    encode coded.ts 2>log
+    says "converted to aac"
     encode -an coded.ts
 
     for i in 0 1; do

@@ -8,9 +8,10 @@ silent() { empty "messages" "$(cat log)"; }
 warns_of() { same "warnings" "$(grep -c . log)" 1; says "$1"; }
 
 # Encode without loss and at full size, so that the pictures that were read come out again.
+# The status must be that in $gives, or else 0.
 keep() {
-    mvd encode -scheme uniform -ratio 1 -depth-ratio 1 -interview none -vuo 0 -fit 0 -depth-maps all \
-        -crf 0 -depth-offset 0 -preset ultrafast "$@" coded.mkv 2>log || fail "$(cat log)"
+    exits "${gives:-0}" mvd encode -scheme uniform -ratio 1 -depth-ratio 1 -interview none -vuo 0 -fit 0 -depth-maps all \
+        -crf 0 -depth-offset 0 -preset ultrafast "$@" coded.mkv
     sed -i '/^Without depth/d' log
 }
 views() { keep "$@"; mvd decode -i coded.mkv -c ffv1 view%d.mkv; }

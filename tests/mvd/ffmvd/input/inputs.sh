@@ -81,6 +81,7 @@ test_pictures() {
     same "with a video" "$(probe coded.mkv v:0 stream=avg_frame_rate,nb_read_frames)" "10/1 3"
 
     rm left0152.png
+    gives=3
     keep -view left%04d.png -depth none
     warns_of "lacks number 152"
 }
@@ -246,11 +247,13 @@ paired() {
 test_time() {
     ff -f lavfi -i "nullsrc=s=32x32:d=0.64,format=yuv420p,geq=N:128" -c:v ffv1 numbered.mkv
     ff -i numbered.mkv -frames 8 -c copy first.mkv
+    gives=3
     paired trim=end_frame=5                     "view 'other.mkv' ends at 0.200"  "0 1 2 3 4 4 4 4"
     paired trim=end_frame=10                    "view 'first.mkv' ends at 0.320"  "0 1 2 3 4 5 6 7 8 9"
+    paired "select='lt(n,8)-between(n,3,5)'"    "'other.mkv' has fewer frames"     "0 1 2 2 2 6 6 7"
+    gives=0
     paired trim=start_frame=2:end_frame=8       "'other.mkv' starts 0.080 s after" "2 2 2 3 4 5 6 7"
     paired "settb=1/100,setpts=2*N,fps=50"      "'other.mkv' has 50 frames"        "0 2 4 6 8 10 12 14"
-    paired "select='lt(n,8)-between(n,3,5)'"    "'other.mkv' has fewer frames"     "0 1 2 2 2 6 6 7"
     keep -view first.mkv -depth numbered.mkv
     warns_of "depth 'numbered.mkv' goes on"
     same "longer depth" "$(probe coded.mkv v stream=nb_read_frames)" "8 8"
@@ -291,7 +294,7 @@ test_sound() {
         same "chapters" "$(chapters $file)" "$(chapters film.mkv)"
     done
     mvd decode -i coded.mkv -an view%d.mp4 2>log
-    warns_of "cannot hold subrip subtitles"
+    same "subtitles in MP4" "$(text view0.mp4)" "$(text film.mkv)"
     keep -view film.mkv -depth in1.mkv -sn
     empty "-sn" "$(probe coded.mkv s stream=index)"
 

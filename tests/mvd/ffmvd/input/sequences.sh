@@ -17,6 +17,7 @@ test_numbers() {
     same "steps of ten" "$(sequence a%d.png)" rgb
     silent
     flat red rgb24 b8.png; flat lime rgb24 b9.png; flat blue rgb24 b11.png
+    gives=3
     same "a gap, and a wildcard" "$(sequence 'b*.png')" rggb
     warns_of "lacks number 10"
     : >b10.png
@@ -24,6 +25,7 @@ test_numbers() {
     same "an empty picture, and a broken last one" "$(sequence b%d.png)" rggbb
     says "b10.png"
     says "b12.png"
+    gives=0
 
     flat black monob c1.png; flat red pal8 c2.png; flat lime rgba c3.png; flat blue rgb48be c4.png
     same "formats that change" "$(sequence c%d.png)" krgb
