@@ -3,12 +3,13 @@
 # Usage: fuzz-seeds.sh PROGRAMS WORK SEEDS CAMERA_FILES
 seeds=$3 camera_files=$4
 stored=$(cd "$(dirname "$0")/format1" && pwd)
+photo=$(cd "$(dirname "$0")" && pwd)/ffmvd/input/make_photo.py
 seed=$(cd "$1" && pwd)/tools/mvdfuzz/seed
 # shellcheck source=tests/mvd/common.sh
 . "$(dirname "$0")/common.sh"
 
 rm -rf "$seeds"
-mkdir -p "$seeds/cameras" "$seeds/filters" "$seeds/sei" "$seeds/stats" "$seeds/headers" "$seeds/options"
+mkdir -p "$seeds/cameras" "$seeds/filters" "$seeds/sei" "$seeds/stats" "$seeds/headers" "$seeds/options" "$seeds/photos"
 
 # FIRST PART...
 parts() {
@@ -44,6 +45,18 @@ done
 for file in "$stored"/../format[2-9]/*.mkv; do
     "$seed" "$file" payloads 0 >"$seeds/sei/later-${file##*/}"
 done
+
+ff -f lavfi -i testsrc=s=16x16 -frames 1 eye.jpg
+ff -i eye.jpg -s 4x2 -pix_fmt grayf32le -f rawvideo eye.raw
+python3 "$photo" mpo "$seeds/photos/mpo" II eye.jpg:20002:2 eye.jpg:10001:0 eye.jpg:20002:1
+python3 "$photo" jps "$seeds/photos/jps" eye.jpg 2 6
+python3 "$photo" xmp "$seeds/photos/xmp" eye.jpg eye.jpg
+python3 "$photo" exr "$seeds/photos/exr" 4x2 left,right/Z=eye.raw/right.Z=eye.raw
+python3 "$photo" exr "$seeds/photos/parts" 4x2 left/Z=eye.raw right/Z=eye.raw
+if ffmpeg -v quiet -encoders | grep -qw libx265; then
+    ff -f lavfi -i color=s=64x64 -frames 2 -c:v libx265 -tag:v hvc1 -x265-params keyint=1:info=0:log-level=0 tiles.mp4
+    python3 "$photo" heif "$seeds/photos/heif" tiles.mp4,grid=120x60,primary,left,clap=100x40x0x0,irot=1 tiles.mp4,right,imir=1
+fi
 
 # The filters take small pictures, or they would run only a few times a second.
 SOURCE=mvdtestsrc=s=40x24:d=0.08:dmin=1:dmax=5

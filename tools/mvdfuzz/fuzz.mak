@@ -1,6 +1,6 @@
 # The fuzz targets: with libFuzzer if configure was given --libfuzzer, else with a main() that replays files.
 
-MVD_FUZZ_TARGETS = cameras filters sei $(if $(CONFIG_MVD_METADATA_BSF),stats) $(if $(CONFIG_FFMVD),headers options)
+MVD_FUZZ_TARGETS = cameras filters sei $(if $(CONFIG_MVD_METADATA_BSF),stats) $(if $(CONFIG_FFMVD),headers options photos)
 MVD_FUZZERS      = $(MVD_FUZZ_TARGETS:%=tools/mvdfuzz/%$(EXESUF))
 MVD_FUZZ_SEED    = tools/mvdfuzz/seed$(EXESUF)
 MVD_FUZZ_OBJS    = $(patsubst %,tools/mvdfuzz/%.o,$(MVD_FUZZ_TARGETS) fuzz replay seed)
@@ -8,6 +8,7 @@ MVD_FUZZ_OBJS    = $(patsubst %,tools/mvdfuzz/%.o,$(MVD_FUZZ_TARGETS) fuzz repla
 $(MVD_FUZZERS): tools/mvdfuzz/fuzz.o $(if $(LIBFUZZER_PATH),,tools/mvdfuzz/replay.o)
 
 tools/mvdfuzz/headers$(EXESUF): fftools/mvd/io/nal_units.o fftools/mvd/io/pnm_header.o
+tools/mvdfuzz/photos$(EXESUF): fftools/mvd/io/photo.o libmvdutil/core/video_decoder.o
 tools/mvdfuzz/options$(EXESUF): $(filter-out fftools/ffmvd.o,$(OBJS-ffmvd)) libmvd/plan/coding_check.o
 
 $(MVD_FUZZERS) $(MVD_FUZZ_SEED): %$(EXESUF): %.o $(FF_STATIC_DEP_LIBS)

@@ -46,6 +46,9 @@ int coded_file_open(CodedFile *f, const char *name, const char *options)
 
     if ((ret = demux_open(&f->demuxer, name)) < 0 || (ret = instant_alloc(f->pictures)) < 0)
         return ret;
+    if (demux_is_pictures(&f->demuxer))
+        return fail(AVERROR_INVALIDDATA, "'%s' is a picture, not a file that ffmvd has coded. 'ffmvd encode' and "
+                    "'ffmvd render' take stereo photos.", name);
     if (!(f->decoder = mvd_decoder_alloc()))
         return AVERROR(ENOMEM);
     if ((ret = av_set_options_string(f->decoder, options, "=", ":")) < 0 || (ret = av_opt_set(f->decoder, "name", name, 0)) < 0 ||
