@@ -13,7 +13,7 @@
 #define FFTOOLS_MVD_IO_STREAM_COPY_H
 
 #include "libmvdutil/core/pads.h"
-#include "packet_spool.h"
+#include "fftools/mvd/sys/packet_spool.h"
 
 /**
  * Passes on the packets of a span of time. Spans that meet share none of the

@@ -14,7 +14,7 @@ with_sound() {
         -c:v libx264 -preset ultrafast -strict -2 "$@" "$file"
 }
 sound() { probe "$1" a:0 stream=codec_name,sample_rate,channel_layout | cut -d ' ' -f 1-3; }
-samples() { ff -i "$1" -map 0:a:0 -ac 1 -f u8 - | wc -c; }
+samples() { ff -i "$1" -map 0:a:0 -ac 1 -af asetpts=N -f u8 - | wc -c; }
 # A B: the least ratio of signal to distortion among the channels, by their timestamps
 fidelity() {
     ffmpeg -nostdin -copyts -i "$1" -i "$2" -vn -f null - \
@@ -246,8 +246,8 @@ test_clocks() {
         holds "the timescale for $scale" "$(probe out.mov v stream=time_base | cut -d / -f 2) <= 100000"
         near "the last time" "$(times_of out.mov v | sed 's/.* //')" "$(times_of in.mp4 v | sed 's/.* //')" 0.00002
     done
-    ff -i in0.mkv view%d.png
-    ! mvd encode -view view%d.png -depth none -r 2000 -scheme mixed fast.mkv 2>log || fail "2000 pictures a second in Matroska"
+    ff -f lavfi -i testsrc2=s=64x64:r=2000:d=0.01 -c:v libx264 -preset ultrafast fast.mp4
+    ! mvd encode -view fast.mp4 -depth none -scheme mixed fast.mkv 2>log || fail "2000 pictures a second in Matroska"
     says "milliseconds"
 }
 

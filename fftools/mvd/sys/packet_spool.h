@@ -9,8 +9,8 @@
  * A queue of packets that takes little memory however long it is
  */
 
-#ifndef FFTOOLS_MVD_IO_PACKET_SPOOL_H
-#define FFTOOLS_MVD_IO_PACKET_SPOOL_H
+#ifndef FFTOOLS_MVD_SYS_PACKET_SPOOL_H
+#define FFTOOLS_MVD_SYS_PACKET_SPOOL_H
 
 #include "libmvdutil/core/queue.h"
 
@@ -34,4 +34,4 @@ int packet_spool_pop(PacketSpool *spool, AVPacket **packet);
 /** Make it empty. */
 void packet_spool_free(PacketSpool *spool);
 
-#endif /* FFTOOLS_MVD_IO_PACKET_SPOOL_H */
+#endif /* FFTOOLS_MVD_SYS_PACKET_SPOOL_H */

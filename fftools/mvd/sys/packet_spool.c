@@ -11,8 +11,7 @@
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
-#include "fftools/mvd/sys/log.h"
-
+#include "log.h"
 #include "packet_spool.h"
 
 #define MAX_HEAD_SIZE   (2 << 20)
