@@ -101,6 +101,13 @@ test_text() {
     same "a part in MOV" "$(probe out.mov s stream=codec_tag_string) $(cues out.mov)" "tx3g 0,000-0,060 één two 0,060-0,160 two"
     code -view in.mkv out.ts
     says "cannot hold webvtt subtitles. Write .mkv"
+
+    scene 1 views=1:r=1:d=60:s=64x32
+    printf '%s\n' 1 '00:00:00,000 --> 00:00:15,000' a '' 2 '00:00:15,000 --> 00:00:40,000' b '' \
+        3 '00:00:55,000 --> 00:00:56,000' c >text.srt
+    ff -i in0.mkv -i text.srt -c copy long.mkv
+    code -view long.mkv -g 5 -movflags +frag_keyframe+delay_moov out.mp4
+    same "long subtitles in fragments" "$(cues out.mp4 | sed 's/00:00://g')" "0,000-15,000 a 15,000-40,000 b 55,000-56,000 c"
 }
 
 test_pictures() {
