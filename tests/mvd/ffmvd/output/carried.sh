@@ -254,7 +254,7 @@ test_clocks() {
         near "the last time" "$(times_of out.mov v | sed 's/.* //')" "$(times_of in.mp4 v | sed 's/.* //')" 0.00002
     done
     ff -f lavfi -i testsrc2=s=64x64:r=2000:d=0.01 -c:v libx264 -preset ultrafast fast.mp4
-    ! mvd encode -view fast.mp4 -depth none -scheme mixed fast.mkv 2>log || fail "2000 pictures a second in Matroska"
+    ! mvd render -view fast.mp4 -view fast.mp4 -layout sbs fast.mkv 2>log || fail "2000 pictures a second in Matroska"
     says "milliseconds"
 }
 
