@@ -164,7 +164,7 @@ test_ffmvd_damage() {
     pair d=0.72
     code_pair -crf 10 -g 6 -fusion 0 -recon recon%d.y4m out.mov
     ff -i out.mov -c copy -bsf:v "noise=drop='eq(n,7)'" lost.mov
-    mvd decode -i lost.mov view%d.y4m 2>log
+    exits 3 mvd decode -i lost.mov view%d.y4m
     says damaged
     same_pictures view1.y4m recon1.y4m trim=start_frame=12 trim=start_frame=12
 
@@ -172,7 +172,7 @@ test_ffmvd_damage() {
     read -r size position <packet
     cp out.mov bad.mov
     printf 'wrong data' | dd of=bad.mov bs=1 seek=$((position + size - 40)) conv=notrunc 2>/dev/null
-    mvd decode -i bad.mov view%d.y4m 2>log
+    exits 3 mvd decode -i bad.mov view%d.y4m
     says "lacks view 1 at 0.240 s"
     says "^6 frames of"
     same_pictures view0.y4m recon0.y4m
