@@ -30,12 +30,12 @@ function samples(at, end,    text) {
 }
 
 function value(name, at) {
-    if (name == "hvcC")      return arrays(at + 22)
-    if (name == "lhvC")      return arrays(at + 5)
-    if (name ~ /stri|hero/)  return " " data[at + 4]
-    if (name ~ /blin|dadj/)  return " " number(at + 4, 4)
-    if (name == "hfov")      return " " number(at, 4)
-    if (name == "prji")      return " " letters(at + 4)
+    if (name == "hvcC")          return arrays(at + 22)
+    if (name == "lhvC")          return arrays(at + 5)
+    if (name ~ /stri|hero|st3d/) return " " data[at + 4]
+    if (name ~ /blin|dadj/)      return " " number(at + 4, 4)
+    if (name == "hfov")          return " " number(at, 4)
+    if (name ~ /prji|pkin/)      return " " letters(at + 4)
     return ""
 }
 
@@ -48,7 +48,7 @@ function walk(at, end, path,    size, name) {
         } else if (name == "stsd") {
             print "entry", letters(at + 20)
             walk(at + 16 + 86, at + size, "/")
-        } else if (name ~ /vexu|eyes|cams|cmfy|proj/) {
+        } else if (name ~ /vexu|eyes|cams|cmfy|proj|pack/) {
             walk(at + 8, at + size, path name "/")
         } else if (name == "mdat") {
             print name samples(at + 8, at + size)
