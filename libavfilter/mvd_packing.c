@@ -261,7 +261,7 @@ static void reverse(AVStereo3D *stereo, int is_horizontal, int size)
         stereo->flags ^= AV_STEREO3D_FLAG_INVERT;
 }
 
-int ff_mvd_packing_flip(AVFrame *frame, int is_horizontal)
+int ff_mvd_packing_flip(AVFrame *frame, int is_horizontal, int swaps_eyes)
 {
     AVSphericalMapping *sphere;
     AVStereo3D *stereo;
@@ -271,7 +271,7 @@ int ff_mvd_packing_flip(AVFrame *frame, int is_horizontal)
         return ret;
     if (stereo)
         reverse(stereo, is_horizontal, is_horizontal ? frame->width : frame->height);
-    if (stereo && is_horizontal)
+    if (stereo && swaps_eyes)
         mirror_eyes(frame, stereo);
 
     if (!sphere || is_lens(sphere))

@@ -26,7 +26,8 @@ int ff_mvd_packing_set(AVFrame *frame, enum AVStereo3DType type, enum AVStereo3D
 /** The frame is the part from x and y of a picture of some size. They are negative if it was padded. */
 int ff_mvd_packing_window(AVFrame *frame, int in_width, int in_height, int x, int y, int width, int height);
 
-int ff_mvd_packing_flip(AVFrame *frame, int is_horizontal);
+/** @param swaps_eyes the left eye becomes the right one, as in a mirror */
+int ff_mvd_packing_flip(AVFrame *frame, int is_horizontal, int swaps_eyes);
 
 /** @param dir as the transpose filter has it */
 int ff_mvd_packing_transpose(AVFrame *frame, int dir);

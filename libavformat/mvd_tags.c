@@ -343,8 +343,10 @@ static int import_stream(const AVFormatContext *s, AVStream *st)
 
     /* Matroska's "both eyes in one block" stands for layers too, and those name their own eyes. */
     stereo = ff_mvd_stereo_get(st->codecpar);
-    if (stereo && stereo->type == AV_STEREO3D_FRAMESEQUENCE && ff_mvd_stream_layering(st->codecpar) == MVD_STEREO) {
+    if (stereo && (stereo->type == AV_STEREO3D_FRAMESEQUENCE || stereo->type == AV_STEREO3D_UNSPEC) &&
+        ff_mvd_stream_layering(st->codecpar) == MVD_STEREO) {
         stereo->type  = AV_STEREO3D_UNSPEC;
+        stereo->view  = AV_STEREO3D_VIEW_PACKED;
         stereo->flags = 0;
     }
     return ret;

@@ -90,7 +90,8 @@ test_ffmvd_inputs() {
         empty "one eye" "$(camera_of eye0.mov)"
 
         ffmvd encode -y -i in.mov -scheme mixed -depth none tracks.mkv 2>log
-        says "Only -scheme spatial keeps the primary eye"
+        mvd decode -i tracks.mkv -layout spatial back.mov
+        same "through several tracks" "$(camera_of back.mov)" "$(camera_of in.mov)"
 
         code -i in.mov -swap out.mov
         same "swapped" "$(first_luma out.mov :vpos:left) $(first_luma out.mov '')" "180 ${hero#*:}"

@@ -114,11 +114,12 @@ EOF
 
 test_asf() {
     plain
-    ff -i plain.mp4 -metadata Stereoscopic=1 -metadata StereoscopicLayout=OverUnderRT -metadata StereoscopicHalfHeight=1 in.wmv
+    ff -i plain.mp4 -metadata Stereoscopic=1 -metadata StereoscopicLayout=OverUnderRT -metadata StereoscopicHalfHeight=1 \
+        -c:v wmv2 in.wmv
     same "read" "$(packing in.wmv) $(probe in.wmv v stream=sample_aspect_ratio)" "$TAB 1 1:2"
-    ff -i in.wmv -vf stereo3d=abr:sbsl out.wmv
+    ff -i in.wmv -vf stereo3d=abr:sbsl -c:v wmv2 out.wmv
     same "packed anew" "$(probe out.wmv v format_tags=StereoscopicLayout,StereoscopicHalfHeight)" SideBySideLF
-    ff -i in.wmv -vf stereo3d=abr:ml out.wmv
+    ff -i in.wmv -vf stereo3d=abr:ml -c:v wmv2 out.wmv
     same "one eye" "$(packing out.wmv)" -
 }
 
@@ -163,6 +164,16 @@ EOF
     same "the left eye" "$(left_luma out.mov)" 200
     ff -i in.mkv -vf crop=32:32:64:0 -c:v ffv1 out.mkv
     same "a part of the sphere" "$(projection out.mkv)" "$half 32 0 63 31 90 -10 5"
+
+    # A rotation tag turns each eye, and leaves it that eye.
+    ff -display_rotation 180 -i in.mp4 -c copy turned.mp4
+    ff -i turned.mp4 -c:v ffv1 out.mkv
+    same "turned upright" "$(packing out.mkv) $(left_luma out.mkv)" "$SBS 0 $(left_luma turned.mp4)"
+
+    # MPEG-2 tells of its packing beside the container.
+    ff -i in.mkv -vf stereo3d=sbsr:sbsl -r 25 -c:v mpeg2video both.mkv
+    ff -i both.mkv -vf stereo3d=sbsl:abr -c:v ffv1 out.mkv
+    same "two tags" "$(packing out.mkv)" "$TAB 1"
 
     # x264 tags keyframes only, and its message holds for the frames between them.
     ff -i plain.mp4 -c:v libx264 -x264-params frame-packing=4 in.h264
