@@ -5,7 +5,7 @@ set -eu
 . build-aux/common.sh
 
 : "${TIME:=600}"
-ALL="cameras filters headers options photos sei stats"
+ALL="boxes cameras filters headers options photos sei stats"
 main=$BUILD
 export BUILD="$main/fuzz"
 

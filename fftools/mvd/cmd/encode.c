@@ -137,8 +137,6 @@ static void tell_of_drawbacks(const Encode *e)
     const StreamProps *props = &e->job.input.rig.props;
     const PlanParams *plan = &e->job.plan;
 
-    if (plan->scheme != SCHEME_SPATIAL && (props->camera.primary_eye || props->camera.adjustment))
-        av_log(NULL, AV_LOG_INFO, "Only -scheme spatial keeps the primary eye and the disparity adjustment.\n");
     if (stream_props_interlaced(props) && (plan->scheme == AV_MVD_SCHEME_ROWS || plan->ratio.den > 1))
         warn("The views are interlaced, and a reduced view mixes the fields. Give -ratio 1, or deinterlace first.");
     if (e->file && !strcmp(output_format(e->file)->name, "mpegts") && outnumbers_base(&e->job))
