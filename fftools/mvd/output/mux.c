@@ -170,7 +170,7 @@ static int write_rest(Output *o);
 
 static int finish(Output *o)
 {
-    int level, ret;
+    int ret;
 
     if (!o->is_ready)
         return fail(AVERROR_INVALIDDATA, "There are no pictures for '%s'.", o->file.name);
@@ -179,10 +179,7 @@ static int finish(Output *o)
     ret = write_rest(o);
     if (ret < 0)
         return ret;
-    /* MP4 has two sets of boxes for a projection, and warns of the one that has no name for it. */
-    level = o->format->strict_std_compliance == FF_COMPLIANCE_UNOFFICIAL ? log_quieten() : av_log_get_level();
-    ret   = av_write_trailer(o->format);
-    av_log_set_level(level);
+    ret = av_write_trailer(o->format);
     return ret < 0 || (ret = avio_closep(&o->format->pb)) < 0 ? cannot_write(o, ret) : 0;
 }
 
@@ -557,7 +554,7 @@ static void limit_timescale(AVStream *st)
 
 static void mark_video(const Output *o, AVStream *st)
 {
-    video_tags_fit(o->format, st, o->file.name, o->is_spatial, &o->set->told_of_projection);
+    video_tags_check(o->format, st, o->file.name, &o->set->told_of_projection);
     st->disposition = st->index ? 0 : AV_DISPOSITION_DEFAULT;
     o->streams[st->index]->is_video = 1;
     if (!strcmp(o->format->oformat->name, "mov"))

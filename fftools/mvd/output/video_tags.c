@@ -29,7 +29,7 @@ static const char *formats_for(const AVPacketSideData *sd)
     }
 }
 
-void video_tags_fit(const AVFormatContext *file, const AVStream *stream, const char *name, int is_spatial, int *has_warned)
+void video_tags_check(const AVFormatContext *file, const AVStream *stream, const char *name, int *has_warned)
 {
     const AVCodecParameters *par = stream->codecpar;
     const AVPacketSideData *sd = av_packet_side_data_get(par->coded_side_data, par->nb_coded_side_data,

@@ -20,6 +20,6 @@
  * @param name       of the file
  * @param has_warned 0 until that warning has been given for any file
  */
-void video_tags_fit(const AVFormatContext *file, const AVStream *stream, const char *name, int is_spatial, int *has_warned);
+void video_tags_check(const AVFormatContext *file, const AVStream *stream, const char *name, int *has_warned);
 
 #endif /* FFTOOLS_MVD_OUTPUT_VIDEO_TAGS_H */
