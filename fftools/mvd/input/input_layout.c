@@ -7,7 +7,6 @@
 #include <string.h>
 
 #include "fftools/mvd/io/orientation.h"
-#include "fftools/mvd/io/picture_clocks.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "input_layout.h"
@@ -326,7 +325,7 @@ int input_layout_open(InputLayout *f, const InputParams *o)
     ret = add_depths(f, &o->depths);
     if (ret < 0)
         return ret;
-    ret = picture_clocks_set(f->file, f->count, o->rate);
+    ret = input_files_set_clocks(f->file, f->count, o->rate);
     if (ret < 0)
         return ret;
     for (int i = 0; i < f->count; i++)

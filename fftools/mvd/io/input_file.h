@@ -84,6 +84,12 @@ void input_file_close(InputFile *file);
 /** It applies only to an untimed file. */
 void input_file_set_clock(InputFile *file, PictureClock clock);
 
+/**
+ * @param files      all inputs, at their start; the first holds a view
+ * @param given_rate the text of -r, or NULL
+ */
+int input_files_set_clocks(InputFile *files, int count, const char *given_rate);
+
 /** Go to the next instant, or set InputFile.ended. */
 int input_file_advance(InputFile *file);
 
