@@ -13,8 +13,8 @@
 #define FFTOOLS_MVD_CMD_RESTORE_JOB_H
 
 #include "fftools/mvd/cli/options.h"
+#include "fftools/mvd/coded/qp_probe.h"
 #include "fftools/mvd/coded/range_scan.h"
-#include "fftools/mvd/io/qp_probe.h"
 #include "fftools/mvd/output/video_writer.h"
 
 typedef struct RestoreJob RestoreJob;

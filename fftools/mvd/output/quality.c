@@ -37,7 +37,7 @@ static int has_option(const AVCodec *codec, const char *key)
 /* The encoders of MPEG-1 to MPEG-4, H.263, WMV, FLV, JPEG and their kin share their options. */
 static int has_qscale(const AVCodec *codec)
 {
-    return has_option(codec, "mpv_flags") || av_match_name(codec->name, "asv1,asv2,snow,svq1");
+    return has_option(codec, "mpv_flags") || av_match_name(codec->name, "asv1,asv2,svq1");
 }
 
 /* The step of H.264 is 1 at a QP of 4 and doubles with every 6. That of MPEG is twice its qscale. */
@@ -49,6 +49,15 @@ static int set_qscale(Encoder *e, double crf)
     if (ret >= 0)
         ret = av_dict_set_int(&e->options, "qmin", 1, 0);
     return ret < 0 ? ret : av_dict_set_int(&e->options, "global_quality", qscale * FF_QP2LAMBDA, 0);
+}
+
+/* The rate control of libavcodec starts blind, and so cannot serve a single picture. */
+static int set_rate(Quality *q, Encoder *e, double bit_rate)
+{
+    if (e->codec->id != AV_CODEC_ID_MJPEG)
+        return av_dict_set_int(&e->options, "b", bit_rate, 0);
+    q->picture_bits = bit_rate / av_q2d(e->frame_rate);
+    return set_qscale(e, q->crf);
 }
 
 static double keeping_crf(const AVCodec *codec, double source_qp)
@@ -67,13 +76,13 @@ static int set_default(Quality *q, Encoder *e, const CodingParams *c, int is_los
         return av_dict_set_int(&e->options, "qp", !is_lossless || c->profile, 0);
     if (has_option(e->codec, "crf"))
         return graph_options_set_number(&e->options, "crf", 3, FFMAX(q->crf, 1));
-    if (desc->props & AV_CODEC_PROP_INTRA_ONLY && !has_qscale(e->codec))
-        return 0;
-    if (!isnan(c->max_rate) && e->codec->id != AV_CODEC_ID_MJPEG)
-        return av_dict_set_int(&e->options, "b", c->max_rate, 0);
+    if (!isnan(c->max_rate))
+        return set_rate(q, e, c->max_rate);
     if (has_qscale(e->codec))
         return set_qscale(e, q->crf);
-    q->needs_rate = !!(desc->props & AV_CODEC_PROP_LOSSY);
+    /* The encoders for production, VC-2 among them, have a high quality of their own. */
+    q->needs_rate = desc->props & AV_CODEC_PROP_LOSSY && !(desc->props & AV_CODEC_PROP_INTRA_ONLY) &&
+                    desc->id != AV_CODEC_ID_DIRAC;
     return 0;
 }
 
@@ -81,13 +90,8 @@ int quality_init(Quality *q, Encoder *e, const CodingParams *c, double source_qp
 {
     q->crf = isnan(c->crf) ? keeping_crf(e->codec, source_qp) : c->crf;
 
-    /* The rate control of libavcodec starts blind, and so cannot serve a single picture. */
-    if (!isnan(c->bit_rate) && e->codec->id == AV_CODEC_ID_MJPEG) {
-        q->picture_bits = c->bit_rate / av_q2d(e->frame_rate);
-        return set_qscale(e, q->crf);
-    }
     if (!isnan(c->bit_rate))
-        return av_dict_set_int(&e->options, "b", c->bit_rate, 0);
+        return set_rate(q, e, c->bit_rate);
     if (isnan(c->crf))
         return set_default(q, e, c, source_qp == -INFINITY);
     if (has_option(e->codec, "crf"))

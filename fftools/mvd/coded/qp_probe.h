@@ -9,10 +9,10 @@
  * How finely H.264 or HEVC is quantised, as one keyframe tells
  */
 
-#ifndef FFTOOLS_MVD_IO_QP_PROBE_H
-#define FFTOOLS_MVD_IO_QP_PROBE_H
+#ifndef FFTOOLS_MVD_CODED_QP_PROBE_H
+#define FFTOOLS_MVD_CODED_QP_PROBE_H
 
-#include "demux.h"
+#include "fftools/mvd/io/demux.h"
 
 typedef struct QPProbe {
     const Demuxer *demuxer;
@@ -27,4 +27,4 @@ void qp_probe_attach(QPProbe *probe, Demuxer *demuxer, int stream);
 /** Measure a stream of an open file by reading its start again, if that is possible. */
 int qp_probe_file(double *qp, const Demuxer *demuxer, int stream);
 
-#endif /* FFTOOLS_MVD_IO_QP_PROBE_H */
+#endif /* FFTOOLS_MVD_CODED_QP_PROBE_H */
