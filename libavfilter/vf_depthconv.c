@@ -11,6 +11,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdio.h>
 
 #include "libavutil/opt.h"
 #include "libavutil/pixdesc.h"
@@ -186,15 +187,19 @@ static int convert(AVFilterContext *ctx, AVFrame *out, const AVFrame *in)
 {
     DepthConvContext *s = ctx->priv;
     double clipped;
+    char text[32];
     const int ret = ff_mvd_depthconv_frame(ctx, &s->conv, out, in, &clipped);
 
-    if (ret >= 0 && clipped > 1 + 2 * s->setup.outliers && !s->warned) {
+    if (ret < 0)
+        return ret;
+    if (clipped > 1 + 2 * s->setup.outliers && !s->warned) {
         av_log(ctx, AV_LOG_WARNING, "%.0f %% of frame %"PRId64" is beyond the range and is clipped. Widen the "
                "range with znear and zfar, dmin and dmax, or out_scale.\n",
                clipped, ff_filter_link(ctx->outputs[0])->frame_count_in);
         s->warned = 1;
     }
-    return ret;
+    snprintf(text, sizeof(text), "%g", clipped);
+    return av_dict_set(&out->metadata, "lavfi.depthconv.clipped", text, 0);
 }
 
 static int update_side_data(const MVDDepthConv *c, AVFrame *frame)

@@ -62,8 +62,8 @@ static int measure(const InputLayout *f, const DepthGeometry *d, int from, enum 
                    "[rigview%d]crop=%d:%d:0:0:exact=1[real];",
                    from, from, size.width, size.height, from + step, to, size.width, size.height);
     } else {
-        av_bprintf(&text, "null[map];[view%d][map]viewsynth=views=1%s:position=%d[made];[view%d]null[real];",
-                   from, d->geometry, step, to);
+        av_bprintf(&text, "null[map];[view%d][map]viewsynth=views=1:dmin=%.9g:dmax=%.9g:position=%d[made];"
+                   "[view%d]null[real];", from, d->dmin, d->dmax, step, to);
     }
     av_bprintf(&text, "[made][real]psnr[found0]");
 

@@ -159,11 +159,14 @@ int depth_form_settle(AVDictionary **options, DepthGeometry *d, const InputLayou
     if ((ret = survey(&found, *options, f, view, whole)) < 0)
         return ret;
     if (whole && !isnan(found.low) && form <= MAP_LOG) {
-        d->map_levels = looks_limited(&found);
+        d->map_levels = looks_limited(&found) && demux_can_reopen(&s->demuxer); /* or later frames are clipped */
         if ((ret = set_levels(options, d)) < 0 || (ret = survey(&found, *options, f, view, 0)) < 0)
             return ret;
     }
     if (form < 0 && (form = winner(&found, is_float(s))) < 0) {
+        if (!demux_can_reopen(&s->demuxer))
+            return fail(AVERROR(EINVAL), "The first frame of '%s' is blank, and a pipe cannot be looked into "
+                        "further. Give -depth-opts in=FORM.", s->demuxer.name);
         warn("'%s' is blank wherever it was looked at, so it is taken for inverse depth. If it is not, give "
              "-depth-opts in=FORM.", s->demuxer.name);
         form = MAP_INVERSE;

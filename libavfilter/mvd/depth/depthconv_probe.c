@@ -23,6 +23,12 @@
 #define MIN_SENSED 100
 #define MAX_SENSED 16000
 
+/* As shares of the height, from the top: where things lie on average that are high up, and low down */
+#define HIGH_UP  0.35
+#define LOW_DOWN 0.6
+
+static const MVDDepthRange unit = { .dmin = 0, .dmax = 1, .znear = 1, .zfar = INFINITY };
+
 typedef struct Samples {
     float *value; ///< in rising order
     int count;
@@ -41,8 +47,6 @@ static int compare(const float *a, const float *b)
 /* The known samples, as disparities or as the inverse of metres. */
 static int gather(Samples *s, const MVDDepthForm *form, const AVFrame *frame)
 {
-    static const MVDDepthRange unit = { .dmin = 0, .dmax = 1, .znear = 1, .zfar = INFINITY };
-
     *s = (Samples) { av_malloc_array(GRID * GRID, sizeof(*s->value)) };
     if (!s->value)
         return AVERROR(ENOMEM);
@@ -86,18 +90,70 @@ static int lies_within(double low, double high, double min, double max)
     return low >= min - SLACK * fabs(min) && high <= max + SLACK * fabs(max);
 }
 
-/* A range that the user gives tells the unit. Without one, disparities are less than a third of the width. */
-static int guess_unit(double low, double high, const MVDDepthRange *given, int width)
+static double quantile(const Samples *s, double share)
 {
-    if (low >= 0 && high <= 1)
+    return s->value[(int)(share * (s->count - 1))];
+}
+
+/* Where the known samples above a value lie on average, as a share of the height; NaN if there are none. */
+static double height_above(const MVDDepthForm *form, const AVFrame *frame, double value)
+{
+    double sum = 0, count = 0;
+
+    for (int y = 0; y < frame->height; y += step_of(frame->height)) {
+        for (int x = 0; x < frame->width; x += step_of(frame->width)) {
+            if (ff_mvd_depth_nearness(form, &unit, ff_mvd_depth_sample(form, frame, 0, x, y)) > value) {
+                sum += y + 0.5;
+                count++;
+            }
+        }
+    }
+    return count ? sum / count / frame->height : NAN;
+}
+
+/*
+ * Inverse depth spreads over the codes, and its highest are on the ground, near the camera. Millimetres keep
+ * to the low codes, but for windows, stray samples and the distance, which is high up in the picture.
+ */
+static int guess_integers(const Samples *s, const MVDDepthForm *form, const AVFrame *frame, int is_dark)
+{
+    double low, high, height;
+
+    find_ends(s, 0.01, &low, &high);
+    if (quantile(s, 0.01) < MIN_SENSED || widened_from_8_bits(s) || (low < MIN_SENSED && high > MAX_SENSED))
+        return MVD_DEPTH_INVERSE;
+    if (high <= MAX_SENSED)
+        return MVD_DEPTH_MM;
+    height = height_above(form, frame, MAX_SENSED);
+    if (is_dark || (height > LOW_DOWN && high > UINT16_MAX * 3 / 4))
+        return MVD_DEPTH_INVERSE;
+    if (height < HIGH_UP && quantile(s, 0.25) <= MAX_SENSED)
+        return MVD_DEPTH_MM;
+    return quantile(s, 0.5) <= MAX_SENSED && quantile(s, 0.9) <= UINT16_MAX / 2 ? MVD_DEPTH_MM : MVD_DEPTH_INVERSE;
+}
+
+/*
+ * A range that the user gives tells the unit, though a quarter of the map may lie far beyond it. Without one,
+ * values that grow upwards are distances, and disparities are less than a third of the width.
+ */
+static int guess_floats(const Samples *s, const MVDDepthForm *form, const AVFrame *frame, int is_dark,
+                        const MVDDepthRange *given)
+{
+    const double near = quantile(s, 0.05), median = quantile(s, 0.5), far = quantile(s, 0.75);
+    double low, high;
+
+    find_ends(s, 0.01, &low, &high);
+    if (lies_within(low, high, 0, 1) && quantile(s, 0.95) <= 1)
         return MVD_DEPTH_INVERSE;
     if (!lies_within(low, high, given->dmin, given->dmax)) {
-        if (lies_within(low, high, given->znear, given->zfar) && (isfinite(given->zfar) || low < 1000 * given->znear))
+        if (lies_within(near, far, given->znear, given->zfar) && (isfinite(given->zfar) || near < 1000 * given->znear))
             return MVD_DEPTH_M;
-        if (lies_within(low, high, 1000 * given->znear, 1000 * given->zfar))
+        if (lies_within(near, far, 1000 * given->znear, 1000 * given->zfar))
             return MVD_DEPTH_MM;
+        if (!is_dark && near > 0 && height_above(form, frame, median) < HIGH_UP)
+            return near < MIN_SENSED ? MVD_DEPTH_M : MVD_DEPTH_MM;
     }
-    return FFMAX(-low, high) <= width / 3.0 ? MVD_DEPTH_PX : MVD_DEPTH_RELATIVE;
+    return FFMAX(-low, high) <= frame->width / 3.0 ? MVD_DEPTH_PX : MVD_DEPTH_RELATIVE;
 }
 
 int ff_mvd_depth_guess(const MVDDepthForm *form, const MVDDepthRange *given, const AVFrame *frame)
@@ -107,18 +163,15 @@ int ff_mvd_depth_guess(const MVDDepthForm *form, const MVDDepthRange *given, con
         .markers = { 0, UINT16_MAX }, .nb_markers = 2,
     };
     int type = MVD_DEPTH_NB;
-    double low, high;
     Samples s;
 
     if (form->bits != 32 && frame->format != AV_PIX_FMT_GRAY16)
         return MVD_DEPTH_INVERSE;
     if (gather(&s, &plain, frame) < 0)
         return AVERROR(ENOMEM);
-    if (s.count) {
-        find_ends(&s, 0.01, &low, &high);
-        type = form->bits == 32 ? guess_unit(low, high, given, frame->width) :
-               low >= MIN_SENSED && high <= MAX_SENSED && !widened_from_8_bits(&s) ? MVD_DEPTH_MM : MVD_DEPTH_INVERSE;
-    }
+    if (s.count)
+        type = form->bits == 32 ? guess_floats(&s, &plain, frame, form->dark, given)
+                                : guess_integers(&s, &plain, frame, form->dark);
     av_free(s.value);
     return type;
 }
