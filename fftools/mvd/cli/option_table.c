@@ -44,7 +44,7 @@ static const OptionSpec input_options[] = {
     { "depth-bits",   "8|10",                  IN,     AT(CHOICE,  in.depth_bits),    "bits of the coded depth (8)" },
     { "dmin",         "PIXELS",                RIG,    AT(NUMBER,  in.dmin),          "disparity of the farthest depth", DISPARITIES },
     { "dmax",         "PIXELS",                RIG,    AT(NUMBER,  in.dmax),          "disparity of the nearest depth", DISPARITIES },
-    { "depth-range",  "shots|clip",            RIG,    AT(CHOICE,  in.depth_range),   "estimated depth has a range for each shot, or one for all" },
+    { "depth-range",  "shots|clip",            RIG,    AT(CHOICE,  in.depth_range),   "the range of depth may change from shot to shot, or is one for all" },
     { "cameras",      "FILE",                  RIG,    AT(TEXT,    in.cameras),       "camera parameters, in place of -dmin and -dmax" },
     { "camera-names", "'A|B'",                 RIG,    AT(TEXT,    in.camera_names),  "which cameras of that file, left to right" },
     { "znear",        "Z",                     RIG,    AT(NUMBER,  in.znear),         "nearest distance, in metres or the unit of -cameras", -1e12, 1e12 },

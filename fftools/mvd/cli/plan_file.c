@@ -29,7 +29,7 @@ void plan_file_print(AVBPrint *text, const PlanParams *params, const DepthGeomet
 {
     av_bprintf(text, PLAN_HEADER "%s", newline);
     plan_params_print(text, params, newline);
-    if (depth && depth->estimated)
+    if (depth && (depth->estimated || depth->widens))
         av_bprintf(text, "depth_range=%s%s", depth->adapts ? "shots" : "clip", newline);
     if (depth && !isnan(depth->dmin))
         av_bprintf(text, "dmin=%.17g%sdmax=%.17g%s", depth->dmin, newline, depth->dmax, newline);

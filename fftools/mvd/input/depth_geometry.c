@@ -84,6 +84,14 @@ void depth_geometry_from_strength(DepthGeometry *d, const InputParams *o)
     d->baseline = 0;
 }
 
+void depth_geometry_update_tag(const DepthGeometry *d, AVMVDInfo *tag)
+{
+    if (!tag || d->estimated || !depth_geometry_in_tag(d))
+        return;
+    tag->dmin = lrint(d->dmin * AV_MVD_DISPARITY_ONE);
+    tag->dmax = lrint(d->dmax * AV_MVD_DISPARITY_ONE);
+}
+
 void depth_geometry_estimator(AVBPrint *text, const DepthGeometry *d, const Rig *rig)
 {
     const int last = rig->nb_views - 1;
@@ -97,7 +105,7 @@ static int describe_geometry(DepthGeometry *d, const InputParams *o, int64_t fir
 {
     int ret;
 
-    if (d->estimated) /* it comes with the pictures */
+    if (depth_geometry_in_tag(d))
         return 0;
     if (!d->cameras)
         return (ret = graph_options_set_number(&d->options, "dmin", 9, isnan(d->dmin) ? 0 : d->dmin)) < 0 ? ret :
@@ -128,4 +136,5 @@ void depth_geometry_uninit(DepthGeometry *d)
     av_freep(&d->converter);
     av_freep(&d->geometry);
     av_dict_free(&d->options);
+    av_dict_free(&d->map_options);
 }

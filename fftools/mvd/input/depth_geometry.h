@@ -24,10 +24,18 @@ typedef struct DepthGeometry {
     char *converter;      ///< the filter that makes a rig's depth of a stored map; NULL if there are no maps
     int estimated;        ///< depth is to be estimated from the outer views
     int adapts;           ///< its shots may depart from the range of the clip
+    int widens;           ///< a map may go beyond the range, so depth_range_follow() must see each instant
     int min_level;        ///< how often the views are halved at least for that; each time is much faster
     const char *cameras;  ///< the camera file, if it applies
     AVDictionary *options; ///< the geometry, for a filter on rigs
     char *geometry;       ///< the same as Rig.geometry
+
+    /* If it widens: the options of the converter, the enum MapForm, and the ends in its unit or, of distances, inverted */
+    AVDictionary *map_options;
+    int form;
+    double ends[2];
+    double max_span; ///< of the disparities
+    int is_clipped;  ///< it could not be widened
 
     /* NaN where they do not apply. The distances are in the unit of -znear. */
     double dmin, dmax, znear, zfar;
@@ -61,6 +69,15 @@ void depth_geometry_from_strength(DepthGeometry *depth, const InputParams *param
  * @param first_frame the index in the files of the first frame that is coded
  */
 int depth_geometry_finish(DepthGeometry *depth, const InputParams *params, int64_t first_frame);
+
+/** @return whether the disparities come with the first view, and not from DepthGeometry.geometry */
+static inline int depth_geometry_in_tag(const DepthGeometry *depth)
+{
+    return depth->estimated || (depth->widens && !depth->cameras);
+}
+
+/** Give the side data of the first view the present disparities of the maps. It may be NULL. */
+void depth_geometry_update_tag(const DepthGeometry *depth, AVMVDInfo *tag);
 
 /** Append the filters that estimate [mapN] for the outer views from [viewN], and pass those on as [outerN]. */
 void depth_geometry_estimator(AVBPrint *text, const DepthGeometry *depth, const Rig *rig);

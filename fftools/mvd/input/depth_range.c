@@ -29,6 +29,12 @@
 #define FEW_SAMPLES  12
 #define STEREO_REACH 15
 
+/* When a range is widened */
+#define MIN_CLIPPED 0.2   ///< percent of a map lie beyond it
+#define MIN_EXCESS  0.001 ///< by this share of the range
+#define HEADROOM    0.25  ///< and this share is added, so that it does not happen on every frame
+#define MAX_GROWTH  4     ///< of disparities that were made up for the first range
+
 typedef struct Range {
     double dmin, dmax, znear, zfar;
 } Range;
@@ -40,6 +46,8 @@ typedef struct Maps {
     AVDictionary *options; ///< of depthconv
     int form;              ///< enum MapForm
     Range range;           ///< in pixels of the maps, and in metres
+    double clipped;        ///< the greatest percentage of a map
+    int is_sampled;        ///< the range was measured in only some of the frames
 } Maps;
 
 static int has_option(const Maps *m, const char *key)
@@ -55,16 +63,17 @@ static int note_maps(void *opaque, const AVFrame *frame)
     m->range.dmax  = fmax(m->range.dmax,  probe_number(frame, "lavfi.depthconv.dmax"));
     m->range.znear = fmin(m->range.znear, probe_number(frame, "lavfi.depthconv.znear"));
     m->range.zfar  = fmax(m->range.zfar,  probe_number(frame, "lavfi.depthconv.zfar"));
+    m->clipped     = fmax(m->clipped,     probe_number(frame, "lavfi.depthconv.clipped"));
     return 0;
 }
 
-/* Look at the first frame of the first map, or all over all of them. */
+/* Look at the present instant of the maps, or all over them. */
 static int probe_maps(Maps *m, int whole)
 {
     int ret = 0;
 
     for (int v = m->first - m->layout->depth; v < m->layout->nb_views && ret >= 0; v++) {
-        Probe probe = { PART_DEPTH(v), NULL, note_maps, m };
+        Probe probe = { PART_DEPTH(v), NULL, note_maps, m, 1 };
         char *filters;
 
         if (!m->layout->depth[v].file)
@@ -74,8 +83,6 @@ static int probe_maps(Maps *m, int whole)
         probe.filters = filters;
         ret = whole ? probe_whole(&probe, m->layout, MAP_SAMPLES, 0) : probe_instant(&probe, m->layout);
         av_free(filters);
-        if (!whole)
-            break;
     }
     return ret;
 }
@@ -91,8 +98,15 @@ static int identify_maps(Maps *m, DepthGeometry *d)
 
 static int measure_range(Maps *m, const double *end)
 {
-    int ret = probe_maps(m, 1);
+    const InputFile *file = m->first->file;
+    const int is_pipe = !input_layout_can_reopen(m->layout, m->layout->parts & PART_DEPTHS);
+    const int64_t duration = input_file_duration(file);
+    const int ret = probe_maps(m, 1);
 
+    m->is_sampled = is_pipe || duration > MAP_SAMPLES * input_file_period(file) ||
+                    (!duration && !demux_is_pictures(&file->demuxer));
+    if (ret >= 0 && isnan(*end) && is_pipe) /* the sensor has yet to see anything */
+        m->range = m->form >= MAP_PX ? (Range){ 0, 1, NAN, NAN } : (Range){ NAN, NAN, 1, 4 };
     if (ret >= 0 && isnan(*end))
         return fail(AVERROR_INVALIDDATA, "All of '%s' is unknown depth. Check in= and unknown= in -depth-opts.",
                     m->first->file->demuxer.name);
@@ -184,21 +198,154 @@ static int settle_maps(Maps *m, DepthGeometry *d, const InputParams *o)
     return 0;
 }
 
-int depth_range_of_maps(DepthGeometry *d, const InputLayout *f, const InputParams *o)
+static int make_converter(DepthGeometry *d)
+{
+    AVBPrint text;
+
+    av_freep(&d->converter);
+    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    depth_converter_put(&text, d->map_options);
+    return graph_finish_text(&text, &d->converter);
+}
+
+static Maps maps_of(const InputLayout *f)
 {
     Maps m = { .layout = f, .first = f->depth, .range = { NAN, NAN, NAN, NAN } };
-    AVBPrint text;
-    int ret;
 
     while (!m.first->file)
         m.first++;
-    if ((ret = settle_maps(&m, d, o)) >= 0) {
-        av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
-        depth_converter_put(&text, m.options);
-        ret = graph_finish_text(&text, &d->converter);
-    }
+    return m;
+}
+
+/* The far and the near end of what has been seen, in a unit in which disparity is linear. */
+static void get_ends(double ends[2], const Maps *m)
+{
+    ends[0] = m->form >= MAP_PX ? m->range.dmin : 1 / m->range.zfar;
+    ends[1] = m->form >= MAP_PX ? m->range.dmax : 1 / m->range.znear;
+}
+
+static int follows_lens(const DepthGeometry *d)
+{
+    const double product = depth_geometry_lens_product(d);
+
+    return d->form < MAP_PX && product && fabs(d->dmax - product * d->ends[1]) <= 1.0 / AV_MVD_DISPARITY_ONE;
+}
+
+/* The converter tells the range that it has been given. */
+static int prepare_widening(DepthGeometry *d, const InputLayout *f, const InputParams *o, int form)
+{
+    Maps m = maps_of(f);
+    int ret;
+
+    m.options = d->map_options;
+    m.form    = d->form = form;
+    ret = probe_maps(&m, 0);
+    if (ret < 0)
+        return ret;
+    get_ends(d->ends, &m);
+    d->widens   = 1;
+    d->adapts   = o->depth_range != DEPTH_RANGE_CLIP && !d->cameras;
+    d->max_span = form == MAP_PX || follows_lens(d) ? INFINITY : MAX_GROWTH * (d->dmax - d->dmin);
+    return 0;
+}
+
+int depth_range_of_maps(DepthGeometry *d, const InputLayout *f, const InputParams *o)
+{
+    Maps m = maps_of(f);
+    int ret = settle_maps(&m, d, o);
+
+    d->map_options = m.options;
+    if (ret >= 0 && m.form > MAP_LOG && (m.is_sampled || o->depth_range == DEPTH_RANGE_SHOTS))
+        ret = prepare_widening(d, f, o, m.form);
+    return ret < 0 ? ret : make_converter(d);
+}
+
+/* Find the ends of the present instant if it goes beyond the range, and else leave them as they are. */
+static int measure_excess(double ends[2], const DepthGeometry *d, const InputLayout *f)
+{
+    static const char *const keys[] = { "dmin", "dmax", "znear", "zfar", "focal", "baseline" };
+    Maps m = maps_of(f);
+    int ret;
+
+    m.options = d->map_options;
+    ret = probe_maps(&m, 0);
+    if (ret < 0 || m.clipped <= MIN_CLIPPED)
+        return ret;
+
+    m      = maps_of(f);
+    m.form = d->form;
+    ret = av_dict_copy(&m.options, d->map_options, 0);
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(keys) && ret >= 0; i++)
+        ret = av_dict_set(&m.options, keys[i], NULL, 0);
+    if (ret >= 0)
+        ret = probe_maps(&m, 0);
     av_dict_free(&m.options);
+    get_ends(ends, &m);
     return ret;
+}
+
+/* Returns 0 if the disparities cannot follow. */
+static int move_disparities(DepthGeometry *d, const double ends[2])
+{
+    const int by_lens = follows_lens(d);
+    const double slope  = by_lens ? depth_geometry_lens_product(d) : (d->dmax - d->dmin) / (d->ends[1] - d->ends[0]);
+    const double offset = by_lens ? 0 : d->dmin - slope * d->ends[0];
+    const double dmin   = round_disparity(offset + slope * ends[0]);
+    const double dmax   = round_disparity(offset + slope * ends[1]);
+
+    if (!d->adapts || !(dmax - dmin <= d->max_span) || FFMAX(-dmin, dmax) > AV_MVD_MAX_DISPARITY)
+        return 0;
+    d->dmin = dmin;
+    d->dmax = dmax;
+    return 1;
+}
+
+static int set_ends(DepthGeometry *d, const double ends[2])
+{
+    d->ends[0] = ends[0];
+    d->ends[1] = ends[1];
+    if (d->form == MAP_RELATIVE) {
+        d->map_min = ends[0];
+        d->map_max = ends[1];
+    }
+    if (d->form >= MAP_PX)
+        return depth_converter_set_pair(&d->map_options, "dmin", ends[0], "dmax", ends[1]);
+    d->znear = 1 / ends[1];
+    d->zfar  = 1 / ends[0];
+    return depth_converter_set_pair(&d->map_options, "znear", d->znear, "zfar", d->zfar);
+}
+
+int depth_range_follow(DepthGeometry *d, InputLayout *f)
+{
+    InputFile *file = d->widens ? maps_of(f).first->file : NULL;
+    const double excess = MIN_EXCESS * (d->ends[1] - d->ends[0]);
+    double ends[2] = { d->ends[0], d->ends[1] }, headroom;
+    int is_farther, is_nearer, ret;
+
+    if (!file || d->is_clipped)
+        return 0;
+    ret = measure_excess(ends, d, f);
+    is_farther = ends[0] < d->ends[0] - excess;
+    is_nearer  = ends[1] > d->ends[1] + excess;
+    if (ret < 0 || (!is_farther && !is_nearer))
+        return FFMIN(ret, 0);
+
+    headroom = HEADROOM * (fmax(ends[1], d->ends[1]) - fmin(ends[0], d->ends[0]));
+    ends[0]  = is_farther ? ends[0] - (d->form >= MAP_PX ? headroom : fmin(headroom, ends[0] / 2)) : d->ends[0];
+    ends[1]  = is_nearer  ? ends[1] + headroom : d->ends[1];
+    if (!move_disparities(d, ends)) {
+        warn("From %.3f s on, '%s' goes beyond the range of depth that was measured, and is clipped. Give the range "
+             "with %s.", input_file_time(file) / 1e6, file->demuxer.name,
+             d->form < MAP_PX ? "-znear and -zfar" : "dmin and dmax in -depth-opts");
+        d->is_clipped = file->demuxer.video.damaged = 1;
+        return 0;
+    }
+    av_log(NULL, AV_LOG_VERBOSE, "From %.3f s on, the depth stands for disparities from %g to %g pixels.\n",
+           input_file_time(file) / 1e6, d->dmin, d->dmax);
+    ret = set_ends(d, ends);
+    if (ret >= 0)
+        ret = make_converter(d);
+    return ret < 0 ? ret : 1;
 }
 
 typedef struct Matches {

@@ -86,7 +86,7 @@ static int go_to_start(RigReader *set, const InputParams *o)
     return 0;
 }
 
-/* The geometry is left to Rig.geometry, which overrides it. That of estimated depth comes with the first view. */
+/* The geometry is left to Rig.geometry, which overrides it. One that changes comes with the first view. */
 static int make_tag(RigReader *set, int index)
 {
     const Rig *rig = &set->rig;
@@ -95,7 +95,7 @@ static int make_tag(RigReader *set, int index)
     InfoTagger *t = &set->taggers[index];
 
     t->distance = !index && d->estimated ? rig->nb_views - 1 : 0;
-    if (is_depth ? !rig_needs_tag(rig, index) : !d->baseline && !d->field_of_view && !t->distance)
+    if (is_depth ? !rig_needs_tag(rig, index) : !d->baseline && !d->field_of_view && (index || !depth_geometry_in_tag(d)))
         return 0;
     if (is_depth && d->cameras)
         return fail(AVERROR(EINVAL), "With -cameras, give depth for every view, for the base view alone, "
@@ -109,6 +109,7 @@ static int make_tags(RigReader *set)
 
     for (int i = 0; i < set->rig.nb_views + set->rig.nb_depths && ret >= 0; i++)
         ret = make_tag(set, i);
+    depth_geometry_update_tag(&set->depth, set->taggers[0].tag);
     return ret;
 }
 
@@ -242,13 +243,30 @@ static int settle_sound(RigReader *set)
     return ret;
 }
 
+/* A wider range of depth takes new filters. */
+static int follow_depth(RigReader *set)
+{
+    int ret = depth_range_follow(&set->depth, &set->layout);
+
+    if (ret <= 0)
+        return ret;
+    ret = graph_close(&set->graph);
+    if (ret < 0)
+        return ret;
+    depth_geometry_update_tag(&set->depth, set->taggers[0].tag);
+    return input_filters_rig(&set->graph, &set->layout, &set->rig, &set->depth, set->taggers);
+}
+
 static int feed_instant(RigReader *set)
 {
     const AVRational time_base = set->layout.file[0].picture[0]->time_base;
     const AVFrame *clock = set->sync.clock->picture[0];
     const int64_t pts = av_sat_sub64(av_rescale_q(clock->pts, clock->time_base, time_base),
                                      av_rescale_q(set->origin, AV_TIME_BASE_Q, time_base));
+    const int ret = follow_depth(set);
 
+    if (ret < 0)
+        return ret;
     set->last = frame_time(clock);
     set->nb_frames++;
     return input_filters_feed(&set->layout, set->graph, set->layout.parts, pts,
