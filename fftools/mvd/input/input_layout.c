@@ -11,6 +11,8 @@
 
 #include "input_layout.h"
 
+#define MAX_DOUBTFUL_RATE 15 ///< pairs of alternating frames a second
+
 const Part *input_layout_part(const InputLayout *f, int n)
 {
     return n < AV_MVD_MAX_VIEWS ? &f->view[n] : &f->depth[n - AV_MVD_MAX_VIEWS];
@@ -152,6 +154,17 @@ static int place_eyes(InputLayout *f, InputFile *s, const InputParams *o)
     const int nb_tracks = count_without_depth(&s->list);
     int ret;
 
+    if (s->demuxer.has_mvc)
+        return fail(AVERROR_PATCHWELCOME, "'%s' is MVC, of which FFmpeg decodes one eye. Make it side by side with a "
+                    "program that decodes MVC, or give it with -view to code that eye alone.", s->demuxer.name);
+    /* Matroska tags MVC so too, and the tag outlives a conversion that keeps one eye. */
+    if (s->alternates && !s->tags_eyes && av_q2d(s->rate) <= MAX_DOUBTFUL_RATE)
+        return invalid("'%s' is tagged as alternating frames, but is too slow for that, so it may be one eye of MVC. "
+                       "Give it with -view; or, if the eyes do alternate, unpack it with ffmpeg -vf stereo3d=al:sbsl.",
+                       s->demuxer.name);
+    if (s->alternates)
+        av_log(NULL, AV_LOG_INFO, "'%s' has alternating frames, %s eye first.\n", s->demuxer.name,
+               s->props.inverted ? "right" : "left");
     if ((s->nb_pictures == 2 || s->track->viewpoint) && o->layout != INPUT_TAGGED)
         warn("'%s' has a whole picture for each eye, so %s does not apply.", s->demuxer.name, input_params_layout_option(o));
     if (s->track->viewpoint)
@@ -164,9 +177,6 @@ static int place_eyes(InputLayout *f, InputFile *s, const InputParams *o)
             f->view[i] = (Part){ s, i, REGION_WHOLE };
         return 0;
     }
-    if (s->demuxer.has_mvc)
-        return fail(AVERROR_PATCHWELCOME, "'%s' is MVC, of which FFmpeg decodes one eye. Make it side by side with a "
-                    "program that decodes MVC, or give it with -view to code that eye alone.", s->demuxer.name);
     if (s->coded_views > !is_plain)
         return refuse_coded(s);
     if (is_plain && !o->packed_track && nb_tracks == 2 && count_alike(s) == 2)

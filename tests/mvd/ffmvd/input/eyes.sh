@@ -82,6 +82,8 @@ test_alternating() {
     views -i blocks.mkv -depth none
     gives_eyes in1.mkv in0.mkv
     same "times" "$(times_of view0.mkv v)" "$(times_of in0.mkv v)"
+    ff -i in0.mkv -c copy -metadata:s:v stereo_mode=block_lr stale.mkv
+    refuses "may be one eye of MVC" -i stale.mkv
 
     # Every other keyframe is of the right eye.
     ff -i plain.mkv -c:v libx264 -qp 0 -g 5 -x264-params frame-packing=5 sei.mp4

@@ -113,6 +113,8 @@ test_eyes() {
     ff -i in0.mkv -frames 1 -c:v libx264 disc.h264
     printf '\0\0\1\24\100\0\103\200' >>disc.h264
     refuses "is MVC" -i disc.h264 -layout sbs
+    ff -i disc.h264 -c copy -bsf:v setts=ts=0 -metadata:s:v stereo_mode=block_lr disc.mkv
+    refuses "is MVC" -i disc.mkv
 }
 
 "test_$3"
