@@ -16,8 +16,8 @@
                     "stereodepth,viewfit,viewfuse,viewpred,viewsynth,vsqm,vuo"
 
 /* These leave the pixels of a frame alone if they keep its size, but are not flagged as such. */
-#define PASSING_FILTERS "concat,framepack,hwdownload,hwmap,hwupload,interleave,libvmaf,loop," \
-                        "mpdecimate,reverse,shuffleframes,streamselect,thumbnail,tpad"
+#define PASSING_FILTERS "concat,extractplanes,framepack,hwdownload,hwmap,hwupload,interleave,libvmaf," \
+                        "loop,mpdecimate,reverse,shuffleframes,streamselect,thumbnail,tpad"
 
 /* These change the values of pixels, but move none. */
 #define VALUE_FILTERS "atadenoise,bilateral,bm3d,boxblur,cas,dctdnoiz,deband,deblock,dilation,eq,erosion," \
