@@ -4,14 +4,10 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include <string.h>
-
 #include "libavutil/avstring.h"
 #include "libavutil/mvd.h"
 #include "libavutil/opt.h"
 
-#include "ffmpeg.h"
-#include "ffmpeg_mux.h"
 #include "ffmpeg_rig.h"
 
 /* These hold several video tracks. */
@@ -60,11 +56,6 @@ static int count_videos(const OutputFile *of)
     return count;
 }
 
-static int is_discarded(const OutputFile *of)
-{
-    return !strcmp(((const Muxer *)of)->fc->oformat->name, "null");
-}
-
 static int check_track(OutputStream *ost)
 {
     const OutputFile *of = ost->file;
@@ -88,9 +79,10 @@ static int check_track(OutputStream *ost)
     return 0;
 }
 
-void rig_check_output(OutputFile *of)
+void rig_check_output(OutputFile *of, const AVOutputFormat *format)
 {
-    for (int i = 0; i < of->nb_streams && !is_discarded(of); i++) {
+    of->is_discarded = av_match_name(format->name, "null");
+    for (int i = 0; i < of->nb_streams && !of->is_discarded; i++) {
         OutputStream *ost = of->streams[i];
 
         if (ost->ist && is_further_track(ost->ist) && check_track(ost))
@@ -105,7 +97,7 @@ int rig_check_frame(OutputStream *ost, const AVFrame *frame)
     int64_t writes_sei = 0;
     int is_alone, is_stale, has_option;
 
-    if (!info || sd->size < sizeof(*info) || info->role == AV_MVD_ROLE_RESTORED || is_discarded(ost->file))
+    if (!info || sd->size < sizeof(*info) || info->role == AV_MVD_ROLE_RESTORED || ost->file->is_discarded)
         return 0;
     is_alone   = count_videos(ost->file) == 1;
     is_stale   = !av_mvd_info_get(frame);

@@ -23,8 +23,8 @@ int rig_has_track(const InputStream *first, const InputStream *ist);
  */
 int rig_follows(OutputStream *ost, const AVOutputFormat *format);
 
-/** Warn of tracks that do not work together as they are mapped. */
-void rig_check_output(OutputFile *of);
+/** Warn of tracks that do not work together as they are mapped. This comes before any frame. */
+void rig_check_output(OutputFile *of, const AVOutputFormat *format);
 
 /**
  * Warn if a frame cannot be restored from what is written.

@@ -4,7 +4,7 @@
 # shellcheck source=tests/mvd/spatial/common.sh
 . "$(dirname "$0")/../spatial/common.sh"
 
-pair
+pair d=0.64
 
 # FILE PATTERN: how often a pattern of bytes in hex occurs
 count_bytes() { od -An -v -t x1 "$1" | xargs | grep -o "$2" | wc -l; }
