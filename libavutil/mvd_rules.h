@@ -134,6 +134,12 @@ static inline int ff_mvd_signed_bits(int value, int order)
 /** Times that are this close are the same, because containers round them to milliseconds. */
 #define MVD_SAME_TIME (AV_TIME_BASE / 1000)
 
+/** @return how close they must be among frames that last a period, which may be shorter than that; 0 if it is unknown */
+static inline int64_t ff_mvd_same_time(int64_t period)
+{
+    return period > 0 ? FFMIN(MVD_SAME_TIME, (period - 1) / 2) : MVD_SAME_TIME;
+}
+
 /** @return how far apart two times are, without overflow */
 static inline int64_t ff_mvd_time_distance(int64_t a, int64_t b)
 {
@@ -145,11 +151,11 @@ static inline int64_t ff_mvd_time_distance(int64_t a, int64_t b)
  *
  * @return whether that stream must go on from its current picture to its next to pair with time
  */
-static inline int ff_mvd_next_is_nearer(int64_t time, int64_t current, int64_t next)
+static inline int ff_mvd_next_is_nearer(int64_t time, int64_t period, int64_t current, int64_t next)
 {
-    const int64_t lead = av_sat_sub64(next, time);
+    const int64_t lead = av_sat_sub64(next, time), same = ff_mvd_same_time(period);
 
-    return lead <= MVD_SAME_TIME || lead < ff_mvd_time_distance(time, current) - MVD_SAME_TIME;
+    return lead <= same || lead < ff_mvd_time_distance(time, current) - same;
 }
 
 /** @return whether a picture that lasts a period begins before a time by more than rounding explains */

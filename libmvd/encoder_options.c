@@ -82,8 +82,8 @@ static int check_rig(const EncoderOptions *o, const Host *host)
         return REFUSE("Set video_size to that of the views, from 1 to %d pixels a side.", AV_MVD_MAX_SIZE);
     if (!av_match_name(av_get_pix_fmt_name(without_yuvj(o->format)), VIEW_FORMATS))
         return REFUSE("pixel_format must be planar YUV 4:2:0, 4:2:2 or 4:4:4, of 8 or 10 bits. Convert the views.");
-    if (o->frame_rate.num <= 0 || o->frame_rate.den <= 0 || av_q2d(o->frame_rate) > 1000)
-        return REFUSE("Set framerate above 0 and up to 1000.");
+    if (o->frame_rate.num <= 0 || o->frame_rate.den <= 0 || av_q2d(o->frame_rate) > 100000)
+        return REFUSE("Set framerate above 0 and up to 100000.");
     if (o->depth_views >> o->nb_views)
         return REFUSE("depth_views has a bit for a view beyond the %d of the rig. Clear it, or raise views.", o->nb_views);
     if (o->depth_bits == 9)

@@ -74,14 +74,15 @@ static void test_pairing(void)
     EXPECT(ff_mvd_time_distance(INT64_MIN, INT64_MAX), INT64_MAX);
 
     /* The next picture is in the past, on time, nearer, and farther. */
-    EXPECT(ff_mvd_next_is_nearer(100 * MS,  20 * MS,  60 * MS), 1);
-    EXPECT(ff_mvd_next_is_nearer(100 * MS, 100 * MS, 101 * MS), 1);
-    EXPECT(ff_mvd_next_is_nearer(100 * MS,  70 * MS, 110 * MS), 1);
-    EXPECT(ff_mvd_next_is_nearer(100 * MS,  90 * MS, 130 * MS), 0);
+    EXPECT(ff_mvd_next_is_nearer(100 * MS, 40 * MS,  20 * MS,  60 * MS), 1);
+    EXPECT(ff_mvd_next_is_nearer(100 * MS, 40 * MS, 100 * MS, 101 * MS), 1);
+    EXPECT(ff_mvd_next_is_nearer(100 * MS, 40 * MS,  70 * MS, 110 * MS), 1);
+    EXPECT(ff_mvd_next_is_nearer(100 * MS, 40 * MS,  90 * MS, 130 * MS), 0);
     /* Halfway between two pictures the earlier stays, however the times were rounded. */
-    EXPECT(ff_mvd_next_is_nearer(100 * MS,  60 * MS, 140 * MS), 0);
-    EXPECT(ff_mvd_next_is_nearer( 67 * MS,  33 * MS, 100 * MS), 0);
-    EXPECT(ff_mvd_next_is_nearer(INT64_MIN, INT64_MIN, INT64_MAX), 0);
+    EXPECT(ff_mvd_next_is_nearer(100 * MS, 40 * MS,  60 * MS, 140 * MS), 0);
+    EXPECT(ff_mvd_next_is_nearer( 67 * MS, 40 * MS,  33 * MS, 100 * MS), 0);
+    EXPECT(ff_mvd_next_is_nearer(100 * MS, MS / 2, 100 * MS, 100 * MS + MS / 2), 0);
+    EXPECT(ff_mvd_next_is_nearer(INT64_MIN, 40 * MS, INT64_MIN, INT64_MAX), 0);
 
     EXPECT(ff_mvd_in_instant(20 * MS,     40 * MS), 1);
     EXPECT(ff_mvd_in_instant(20 * MS + 1, 40 * MS), 0);

@@ -41,7 +41,9 @@ int64_t instant_queue_pop(InstantQueue *q, AVFrame *const pictures[MAX_RIG])
     for (int i = 0; i < MAX_RIG; i++) {
         if (pictures[i])
             av_frame_unref(pictures[i]);
-        if (!(frame = frame_queue_peek(&q->pictures[i], 0)) || ff_mvd_time_distance(frame_time(frame), time) > MVD_SAME_TIME)
+        frame = frame_queue_peek(&q->pictures[i], 0);
+        if (!frame || ff_mvd_time_distance(frame_time(frame), time) >
+                      ff_mvd_same_time(av_rescale_q(frame->duration, frame->time_base, AV_TIME_BASE_Q)))
             continue;
         frame = frame_queue_pop(&q->pictures[i]);
         if (pictures[i])

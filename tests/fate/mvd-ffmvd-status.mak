@@ -1,4 +1,4 @@
-FATE_MVD_STATUS = $(addprefix fate-mvd-status-, cut lost intact coded grain extract outputs folders)
+FATE_MVD_STATUS = $(addprefix fate-mvd-status-, cut lost intact coded grain extract outputs rates folders)
 
 FATE_MVD-$(call ALLYES, FFMVD FFMPEG FFPROBE LIBX264_ENCODER LIBX265_ENCODER) += $(FATE_MVD_STATUS)
 $(FATE_MVD_STATUS): CMD = sh $(SRC_PATH)/tests/mvd/ffmvd/cmd/status.sh $(MVD_PROGRAMS) tests/data/$(@:fate-%=%) \

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "fftools/mvd/io/atomic_file.h"
+#include "fftools/mvd/output/atomic_file.h"
 #include "fftools/mvd/output/forced_keys.h"
 #include "fftools/mvd/sys/log.h"
 

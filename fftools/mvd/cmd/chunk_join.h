@@ -13,7 +13,7 @@
 #define FFTOOLS_MVD_CMD_CHUNK_JOIN_H
 
 #include "fftools/mvd/cli/options.h"
-#include "fftools/mvd/io/atomic_file.h"
+#include "fftools/mvd/output/atomic_file.h"
 
 /** Every chunk is decoded first. One that is not whole gets ".bad" added to its name, and nothing is written. */
 int chunk_join(const Options *options, FileSet *files);

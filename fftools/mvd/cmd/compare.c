@@ -22,7 +22,7 @@
 #include "fftools/mvd/cli/json.h"
 #include "fftools/mvd/cli/plan_file.h"
 #include "fftools/mvd/coded/playback.h"
-#include "fftools/mvd/io/atomic_file.h"
+#include "fftools/mvd/output/atomic_file.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 

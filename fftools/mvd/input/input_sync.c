@@ -59,7 +59,7 @@ static int gather_source(InputSync *p, InputFile *s, int64_t time)
     if (ret < 0)
         return ret;
     if (s->ended && (s->index == index || !p->started)) {
-        if (av_sat_sub64(end, time) <= MVD_SAME_TIME && mark(p, &p->too_short, s)) {
+        if (av_sat_sub64(end, time) <= ff_mvd_same_time(input_file_period(s)) && mark(p, &p->too_short, s)) {
             warn("The %s '%s' ends at %.3f s, before '%s'; its last picture is held.",
                  kind_of(p, s), s->demuxer.name, end / 1e6, p->clock->demuxer.name);
             s->demuxer.video.damaged |= has_view(p, s);

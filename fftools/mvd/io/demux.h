@@ -38,7 +38,6 @@ typedef struct Demuxer {
     int has_mvc;            ///< its H.264 has a second eye
     int64_t preroll;        ///< how long before its target a jump lands, in microseconds; see seek_keep_sound()
 
-    int skipped_data;       ///< FFmpeg's demuxer has passed over damage
 
     AVPacket *packet;
     int64_t origin;         ///< in microseconds; taken off all timestamps

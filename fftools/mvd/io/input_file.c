@@ -532,8 +532,9 @@ int input_file_follow(InputFile *s, int64_t time)
 
     if (is_led(s))
         return input_file_seek_index(s, s->leader->index);
-    while (ret >= 0 && av_sat_sub64(time, input_file_time(s)) > MVD_SAME_TIME && (ret = look_ahead(s)) >= 0 &&
-           !s->ended && ff_mvd_next_is_nearer(time, input_file_time(s), next_time(s)))
+    while (ret >= 0 && av_sat_sub64(time, input_file_time(s)) > ff_mvd_same_time(input_file_period(s)) &&
+           (ret = look_ahead(s)) >= 0 && !s->ended &&
+           ff_mvd_next_is_nearer(time, input_file_period(s), input_file_time(s), next_time(s)))
         ret = input_file_advance(s);
     return ret;
 }

@@ -16,9 +16,9 @@
 
 #include "libmvdutil/core/pads.h"
 
-#include "fftools/mvd/io/atomic_file.h"
 #include "fftools/mvd/io/stream_copy.h"
 
+#include "atomic_file.h"
 #include "converter.h"
 
 typedef struct Output Output;

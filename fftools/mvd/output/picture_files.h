@@ -14,7 +14,7 @@
 
 #include "libavcodec/packet.h"
 
-#include "fftools/mvd/io/atomic_file.h"
+#include "atomic_file.h"
 
 /** All zero is an unused one. */
 typedef struct PictureFiles {

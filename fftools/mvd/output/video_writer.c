@@ -13,11 +13,11 @@
 #include "libavutil/opt.h"
 #include "libavutil/pixdesc.h"
 
-#include "fftools/mvd/io/atomic_file.h"
 #include "fftools/mvd/io/conformer.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
+#include "atomic_file.h"
 #include "container.h"
 #include "spatial.h"
 #include "video_writer.h"

@@ -68,17 +68,17 @@ static int consume(AVFilterContext *ctx, MVDSync *sync, int index)
 }
 
 /* Returns 1 once the input holds its nearest frame, 0 if more must arrive first. */
-static int seek(AVFilterContext *ctx, MVDSync *sync, int index, int64_t time)
+static int seek(AVFilterContext *ctx, MVDSync *sync, int index, int64_t time, int64_t period)
 {
     MVDSyncInput *in = &sync->in[index];
 
-    while (!in->frame || in->used || in->time < time - MVD_SAME_TIME) {
+    while (!in->frame || in->used || in->time < time - ff_mvd_same_time(period)) {
         const AVFrame *next = peek(ctx, sync, index);
         int ret;
 
         if (!next)
             return !!in->eof;
-        if (in->frame && !ff_mvd_next_is_nearer(time, in->time, time_of(ctx->inputs[index], next)))
+        if (in->frame && !ff_mvd_next_is_nearer(time, period, in->time, time_of(ctx->inputs[index], next)))
             break;
         if ((ret = consume(ctx, sync, index)) < 0)
             return ret;
@@ -96,7 +96,7 @@ static int run_event(AVFilterContext *ctx, MVDSync *sync, int clock)
     AVFilterLink *link = ctx->inputs[clock];
     const AVRational time_base = ctx->inputs[0]->time_base;
     const AVFrame *frame = sync->in[clock].frame;
-    const int64_t period = period_of(link, frame);
+    const int64_t period = period_of(link, frame), same = ff_mvd_same_time(period);
     int ret;
 
     sync->time     = sync->in[clock].time;
@@ -108,9 +108,9 @@ static int run_event(AVFilterContext *ctx, MVDSync *sync, int clock)
         MVDSyncInput *in = &sync->in[i];
         const int64_t distance = ff_mvd_time_distance(in->time, sync->time);
         /* Both times may have been rounded. */
-        const int in_instant = !period || ff_mvd_in_instant(distance - MVD_SAME_TIME, period);
+        const int in_instant = !period || ff_mvd_in_instant(distance - same, period);
 
-        in->held = in->frame && distance > MVD_SAME_TIME && (in->used || !in_instant);
+        in->held = in->frame && distance > same && (in->used || !in_instant);
         in->used = in->frame && (!in->held || in->time < sync->time);
         if (in->held || !in->frame)
             warn(ctx, sync, i, sync->time, in->eof ? "has ended" : "has no frame");
@@ -175,7 +175,7 @@ int ff_mvd_sync_activate(AVFilterContext *ctx, MVDSync *sync)
     for (unsigned i = 0; i < ctx->nb_inputs; i++) {
         if (i == clock)
             continue;
-        if ((ret = seek(ctx, sync, i, time)) < 0)
+        if ((ret = seek(ctx, sync, i, time, period_of(ctx->inputs[clock], frame))) < 0)
             return ret;
         missing |= (unsigned)!ret << i;
     }

@@ -24,10 +24,10 @@
 #include "libavutil/mem.h"
 #include "libavutil/random_seed.h"
 
+#include "fftools/mvd/io/image_sequence.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "atomic_file.h"
-#include "image_sequence.h"
 
 /*
  * A temporary file is named PREFIX, a checksum of the output's name, a random number, and its place in a series.
