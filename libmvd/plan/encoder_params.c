@@ -16,6 +16,9 @@
 /* Offsets are ignored unless adaptive quantisation is on. This much of it changes nothing else. */
 #define NEUTRAL_AQ "aq-mode=1:aq-strength=0.0001:"
 
+/* Under a cap x264 repeats its output only on one thread. Up to this size of a view, that is fast enough. */
+#define ONE_THREAD_PIXELS (640 * 360)
+
 /** These delay the pictures of a track by none, one and two. */
 enum Reordering { REORDER_NONE, REORDER_B_FRAMES, REORDER_PYRAMID };
 
@@ -141,6 +144,9 @@ int encoder_params_set(Encoder *e, const Plan *p, const Rig *rig, const PlanTrac
     e->multiview  = t->multiview;
     e->props      = stream_props_for(rig->props, t->kind == TRACK_DEPTH ? ROLE_DEPTH : t->multiview ? ROLE_EYE : ROLE_VIEW);
     set_offsets(e, p, rig, t);
+    if (ret >= 0 && plan_is_capped(p) && p->codec->id == AV_CODEC_ID_H264 && !e->host->threads &&
+        rig->width * rig->height <= ONE_THREAD_PIXELS)
+        ret = av_dict_set(&e->options, "threads", "1", 0);
     if (ret >= 0 && p->extras)
         ret = coding_params_pass_on(p->extras, e);
     return ret < 0 ? ret : set_options(e, p, t);

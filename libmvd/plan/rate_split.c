@@ -20,21 +20,45 @@
 #define SPARE_SHARE       0.03
 #define KEYFRAME_SEI_BITS (8 * 500)
 
-/* A track's expected bits, in no unit. They halve for 6 steps of CRF and grow more
- * slowly than the area; depth and predicted pictures take fewer. */
+/* Prediction often saves more, but in some shots nothing. What a view cannot use costs little, and what it lacks a lot. */
+#define PREDICTED_BITS 0.85
+#define DEPTH_BITS     0.5
+
+/* A layer pays for its edges too, so a small one takes more for each block. */
+static double layer_weight(const Plan *p, const PlanTrack *t)
+{
+    return sqrt(plan_coverage(p, t));
+}
+
+/* A track's expected bits, in no unit. They halve for 6 steps of CRF and grow more slowly than the area. */
 static double expected_bits(const Plan *p, const PlanTrack *t)
 {
     const PlanParams *c = &p->params;
     double area = pow(av_q2d(t->kind == TRACK_DEPTH ? c->depth_ratio : c->ratio), 2);
     double pictures = (t->nb_pictures + 1) / 2.0;
+    double crf = plan_crf(p, t->kind);
 
     if (t->kind != TRACK_DEPTH && c->scheme == AV_MVD_SCHEME_ROWS)
         area = 0.5;
     else if (t->kind == TRACK_BASE && c->scheme == AV_MVD_SCHEME_MIXED)
         area = 1;
-    if (t->kind == TRACK_DEPTH || (t->kind == TRACK_SIDE && c->interview == INTERVIEW_WARP))
-        pictures /= 2;
-    return pow(area, 0.75) * exp2(-plan_crf(p, t->kind) / 6) * pictures * plan_coverage(p, t);
+    if (t->kind == TRACK_DEPTH)
+        pictures *= DEPTH_BITS;
+    if (t->kind == TRACK_SIDE && c->interview == INTERVIEW_WARP)
+        pictures *= PREDICTED_BITS;
+    if (t->kind == TRACK_SIDE && plan_falls_back(p))
+        crf = FFMIN(crf, plan_crf(p, TRACK_BASE));
+    return pow(area, 0.75) * exp2(-crf / 6) * pictures * layer_weight(p, t);
+}
+
+double rate_split_expected(const Plan *p, enum TrackKind kind)
+{
+    double bits = 0;
+
+    for (int i = 0; i < p->nb_tracks; i++)
+        if (p->tracks[i].kind == kind)
+            bits += expected_bits(p, &p->tracks[i]);
+    return bits / expected_bits(p, &p->tracks[0]);
 }
 
 /* Trials have measured the share of each kind of track. The tracks of a kind divide it by the blocks that they hold. */
@@ -42,12 +66,12 @@ static double measured_bits(const Plan *p, const PlanTrack *t)
 {
     const PlanParams *c = &p->params;
     const double shares[] = { 1 - c->side_share - c->depth_share, c->side_share, c->depth_share };
-    double kind_coverage = 0;
+    double kind_weight = 0;
 
     for (int i = 0; i < p->nb_tracks; i++)
         if (p->tracks[i].kind == t->kind)
-            kind_coverage += plan_coverage(p, &p->tracks[i]);
-    return shares[t->kind] * plan_coverage(p, t) / kind_coverage;
+            kind_weight += layer_weight(p, &p->tracks[i]);
+    return shares[t->kind] * layer_weight(p, t) / kind_weight;
 }
 
 static double track_bits(const Plan *p, const PlanTrack *t)

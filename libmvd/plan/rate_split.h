@@ -17,6 +17,9 @@
 /** @return the rate of one track's encoder, in bits per second; the plan must have a bit rate */
 int64_t rate_split_track(const Plan *plan, const Rig *rig, const PlanTrack *track);
 
+/** @return the bits that all tracks of a kind get without trials, for each bit of the first track */
+double rate_split_expected(const Plan *plan, enum TrackKind kind);
+
 typedef struct RateCap {
     int64_t max_rate, buffer_size;
 } RateCap;

@@ -16,6 +16,8 @@
 #include "libavutil/avstring.h"
 #include "libavutil/pixdesc.h"
 
+#include "libmvd/plan/rate_split.h"
+
 #include "plan_search.h"
 #include "plan_trial.h"
 
@@ -25,6 +27,7 @@
 #define MAX_SLOPE  10
 #define MIN_GAIN   0.005 ///< in dB; what a plan must gain to replace an earlier one
 #define MIN_SHARE  0.001
+#define MAX_GAP    1.5   ///< in dB; see starves_view()
 
 /*
  * A long GOP has finer pictures than a trial at the same CRF, and at a higher quality both reducing and
@@ -238,6 +241,13 @@ static int is_compatible(const PlanParams *c)
            (c->scheme != AV_MVD_SCHEME_ROWS && c->ratio.num == c->ratio.den);
 }
 
+/* Trials may not meet a bit rate or a cap at the cost of one eye, by reducing its size. */
+static int starves_view(const Search *s, const PlanParams *c, const Outcome *o)
+{
+    return (s->bytes_wanted || plan_is_capped(&s->best)) && !s->given.ratio.num &&
+           c->scheme == AV_MVD_SCHEME_MIXED && c->ratio.den > 1 && o->gap > MAX_GAP;
+}
+
 /* Try the given parameters with these for the rest. Returns 1 if that is the new best. */
 static int try_choices(Search *s, const PlanParams *choices)
 {
@@ -258,6 +268,8 @@ static int try_choices(Search *s, const PlanParams *choices)
         return 0;
     if ((ret = av_dict_set(&s->tried, name.str, "", 0)) < 0 || (ret = measure(s, &plan, name.str, &outcome)) <= 0)
         return ret;
+    if (starves_view(s, &plan.params, &outcome))
+        return 0;
     if (s->outcome.bytes && score(s, &outcome) < score(s, &s->outcome) + MIN_GAIN)
         return 0;
     s->best    = plan;
@@ -417,12 +429,16 @@ static double share(double part, double whole)
     return part ? av_clipd(round(part / whole / MIN_SHARE) * MIN_SHARE, MIN_SHARE, 0.49) : 0;
 }
 
-/* Split the bit rate as the best plan does at the CRF that gives that rate. */
+/*
+ * Split the bit rate and the cap as the best plan does, at the CRF that gives that rate. Excerpts can miss the shots
+ * in which prediction fails: those are where a cap holds, and with estimated depth they are many.
+ */
 static int measure_shares(Search *s)
 {
-    const double crf = crf_for_rate(s);
-    const Outcome *o = &s->outcome;
+    const double crf = s->bytes_wanted ? crf_for_rate(s) : s->best.crf;
+    const int is_capped = plan_is_capped(&s->best);
     PlanParams shares = plan_params_open();
+    double base, side, depth;
     int ret = 0;
 
     if (crf != s->best.crf) {
@@ -432,10 +448,18 @@ static int measure_shares(Search *s)
         if ((ret = measure(s, &s->best, "", &at_rate)) > 0)
             s->outcome = at_rate;
     }
-    shares.depth_share = share(o->kind_bytes[TRACK_DEPTH], o->bytes);
-    shares.side_share  = FFMIN(round(o->kind_bytes[TRACK_SIDE] / o->bytes / MIN_SHARE) * MIN_SHARE,
-                               0.99 - shares.depth_share);
-    shares.sei_share   = share(o->weight_bytes, s->bytes_wanted);
+    base  = s->outcome.kind_bytes[TRACK_BASE];
+    side  = s->outcome.kind_bytes[TRACK_SIDE];
+    depth = s->outcome.kind_bytes[TRACK_DEPTH];
+    if (s->best.params.interview == INTERVIEW_WARP && (is_capped || s->rig->estimated_depth))
+        side = FFMAX(side, base * rate_split_expected(&s->best, TRACK_SIDE));
+    if (is_capped)
+        depth = FFMAX(depth, base * rate_split_expected(&s->best, TRACK_DEPTH));
+
+    shares.depth_share = share(depth, base + side + depth);
+    shares.side_share  = FFMIN(round(side / (base + side + depth) / MIN_SHARE) * MIN_SHARE, 0.99 - shares.depth_share);
+    if (s->bytes_wanted)
+        shares.sei_share = share(s->outcome.weight_bytes, s->bytes_wanted);
     plan_params_fill(&s->best.params, &shares);
     return ret;
 }
@@ -452,7 +476,11 @@ static int choose_scheme(Search *s, Plan *plan)
     s->log_bytes_per_crf = -M_LN2 / 6;
     ret = s->rig->estimated_depth ? search_from_safe(s) : search_freely(s);
     /* If nothing works, the encode with the defaults will say why. */
-    if (ret < 0 || !s->outcome.bytes || (bit_rate && (ret = measure_shares(s)) < 0))
+    if (ret < 0 || !s->outcome.bytes)
+        return ret;
+    if (bit_rate || plan_is_capped(plan))
+        ret = measure_shares(s);
+    if (ret < 0)
         return ret;
     s->given  = s->best.params;
     plan->crf = s->best.crf;

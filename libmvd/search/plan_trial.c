@@ -27,7 +27,7 @@ typedef struct Stage {
 /** As an Outcome, but with mean squared errors. */
 typedef struct Costs {
     Outcome outcome;
-    double views_error, middle_error;
+    double views_error, middle_error, view_error[AV_MVD_MAX_VIEWS];
 } Costs;
 
 /* Nobody has asked to render from depth that was only estimated. */
@@ -83,6 +83,8 @@ static void add_costs(Costs *c, const Trials *t, const Plan *plan, const Pipelin
     c->views_error          += extrapolate(t, psnr_meter_pooled(meter, t->rig));
     c->middle_error         += extrapolate(t, meter->views[MIDDLE_VIEW].mse);
     c->outcome.weight_bytes += extrapolate(t, stats->weights);
+    for (int i = 0; i < t->rig->nb_views; i++)
+        c->view_error[i] += extrapolate(t, meter->views[i].mse);
     for (int i = 0; i < plan->nb_tracks; i++) {
         c->outcome.kind_bytes[plan->tracks[i].kind] += extrapolate(t, stats->bytes[i]);
         c->outcome.bytes                            += extrapolate(t, stats->bytes[i]);
@@ -129,6 +131,9 @@ int trial_run(Trials *t, const Plan *plan, Outcome *outcome)
 
     *outcome      = costs.outcome;
     outcome->psnr = mse_to_psnr(costs.views_error);
+    for (int i = 0; i < t->rig->nb_views; i++)
+        outcome->gap = FFMAX(outcome->gap, mse_to_psnr(costs.view_error[rig_base_view(t->rig)]) -
+                                           mse_to_psnr(costs.view_error[i]));
     if (judges_rendering(t->rig))
         outcome->psnr += (mse_to_psnr(costs.middle_error) - outcome->psnr) *
                          (t->rig->nb_views > 1 ? RENDERED_WEIGHT : 0.5);

@@ -32,6 +32,7 @@ typedef struct Outcome {
     double kind_bytes[TRACK_KINDS];
     double weight_bytes;            ///< of fitted weights
     double psnr;                    ///< between that of the views and that of the middle view
+    double gap;                     ///< how many dB the worst view is below the base view
     double bias;                    ///< 0; for the caller to add how far the bytes flatter the plan
 } Outcome;
 

@@ -58,11 +58,15 @@ int coding_params_split(const Host *host, const AVCodec *codec, const CodingPara
 /* The text is written anew, so that its end cannot run into what is appended. */
 static int pass_on_params(const CodingParams *c, Encoder *e, const char *level)
 {
-    const char *key = strcmp(e->codec->name, "libx265") ? "x264-params" : "x265-params";
+    const int is_x265 = !strcmp(e->codec->name, "libx265");
+    const char *key = is_x265 ? "x265-params" : "x264-params";
     AVDictionary *pairs = NULL;
     char *text = NULL;
     int ret = coding_params_split(e->host, e->codec, c, &pairs);
 
+    /* Without this, what x265 makes of a cap depends on how far its threads have got. */
+    if (ret >= 0 && is_x265 && c->max_rate > 0)
+        ret = av_dict_set(&pairs, "const-vbv", "1", AV_DICT_DONT_OVERWRITE);
     if (ret >= 0 && level)
         ret = av_dict_set(&pairs, "level-idc", level, 0);
     if (ret >= 0 && pairs && (ret = av_dict_get_string(pairs, &text, '=', ':')) >= 0 &&
