@@ -69,10 +69,34 @@ static unsigned pictures_at_hand(const CodedFile *file, int first_place)
     return set;
 }
 
+/* The filters that turn a picture make its side data stale, so it is described anew behind them. */
+static int put_upright(void *opaque, const AVFrame *frame)
+{
+    const UprightPicture *p = opaque;
+    RestoreJob *d = p->job;
+    AVFrame *picture = av_frame_clone(frame);
+    int ret;
+
+    if (!picture)
+        return AVERROR(ENOMEM);
+    ret = orientation_retag(&d->stored, d->decoded, picture, d->command->renders);
+    if (ret >= 0)
+        ret = pad_put(p->pad, picture);
+    av_frame_free(&picture);
+    return ret;
+}
+
+static int close_graphs(RestoreJob *d)
+{
+    const int ret = graph_close(&d->turn);
+
+    return ret < 0 ? ret : graph_close(&d->graph);
+}
+
 static int make_graph(RestoreJob *d)
 {
     const CodedFile *c = &d->file;
-    const int ret = graph_close(&d->graph);
+    const int ret = close_graphs(d);
 
     if (ret < 0)
         return ret;
@@ -83,15 +107,21 @@ static int make_graph(RestoreJob *d)
     d->shape          = orientation_shape(&d->stored, d->decoded);
     d->views_at_hand  = pictures_at_hand(c, MVD_VIEW(0));
     d->depths_at_hand = pictures_at_hand(c, MVD_DEPTH(0));
-    if (!(d->graph = graph_alloc(&library_host, c->frame_rate)))
+    d->turn           = graph_alloc(&library_host, c->frame_rate);
+    d->graph          = graph_alloc(&library_host, c->frame_rate);
+    if (!d->turn || !d->graph)
         return AVERROR(ENOMEM);
     for (int i = 0; i < MVD_MAX_PICTURES; i++) {
         if (!c->pictures[i]->width)
             continue;
-        graph_input(d->graph, "in", i);
-        av_bprintf(graph_text(d->graph), "[in%d]null", i);
-        orientation_put(graph_text(d->graph), &d->stored, d->decoded);
-        av_bprintf(graph_text(d->graph), "[%s%d];", i < MVD_DEPTH(0) ? "view" : "depth", i % AV_MVD_MAX_VIEWS);
+        d->upright[i] = (UprightPicture){ d, graph_input(d->graph, "in", i) };
+        av_bprintf(graph_text(d->graph), "[in%d]null[%s%d];", i, i < MVD_DEPTH(0) ? "view" : "depth", i % AV_MVD_MAX_VIEWS);
+
+        graph_input(d->turn, "in", i);
+        av_bprintf(graph_text(d->turn), "[in%d]null", i);
+        orientation_put(graph_text(d->turn), &d->stored, d->decoded);
+        outlet_connect(graph_write(d->turn, "out", i), (Pad){ put_upright, &d->upright[i] });
+        av_bprintf(graph_text(d->turn), ";");
     }
     return d->command->connect(d, d->graph);
 }
@@ -105,9 +135,7 @@ static int write_picture(RestoreJob *d, int place)
         return AVERROR(ENOMEM);
     if (d->origin)
         picture->pts = FFMAX(av_sat_sub64(picture->pts, av_rescale_q(d->origin, AV_TIME_BASE_Q, picture->time_base)), 0);
-    ret = orientation_retag(&d->stored, picture, d->command->renders);
-    if (ret >= 0)
-        ret = pad_put(graph_input(d->graph, "in", place), picture);
+    ret = pad_put(graph_input(d->turn, "in", place), picture);
     av_frame_free(&picture);
     return ret;
 }
@@ -235,7 +263,7 @@ static int restore_all(RestoreJob *d, const Options *o)
     if (c->nb_impaired)
         warn("%"PRId64" frame%s of '%s' had missing or damaged pictures.", c->nb_impaired, c->nb_impaired == 1 ? "" : "s", o->input);
 
-    ret = graph_close(&d->graph);
+    ret = close_graphs(d);
     for (int i = 0; i < d->nb_views && ret >= 0; i++)
         if ((ret = writer_end(&d->views[i])) >= 0)
             ret = writer_end(&d->depths[i]);
@@ -256,6 +284,7 @@ int restore_job_run(const Options *o, FileSet *files, const RestoreCommand *comm
     d->outputs = command_outputs(o, files);
     ret = restore_all(d, o);
 
+    graph_free(&d->turn);
     graph_free(&d->graph);
     for (int i = 0; i < AV_MVD_MAX_VIEWS; i++) {
         writer_uninit(&d->views[i]);

@@ -32,6 +32,12 @@ typedef struct RestoreCommand {
     int renders; ///< the side data must give the geometry of the upright pictures
 } RestoreCommand;
 
+/** Where a picture goes once it has been turned. */
+typedef struct UprightPicture {
+    RestoreJob *job;
+    Pad pad;
+} UprightPicture;
+
 struct RestoreJob {
     const Options *options;
     const RestoreCommand *command;
@@ -48,8 +54,9 @@ struct RestoreJob {
     int64_t origin;       ///< the time of the file that becomes zero, in microseconds
     int64_t frame_number; ///< of the present instant in the file; after a seek it is reckoned from its time
 
-    /* The graph is made anew when pictures come, go or change. */
-    Graph *graph;
+    /* The graphs are made anew when pictures come, go or change. */
+    Graph *turn, *graph;
+    UprightPicture upright[MVD_MAX_PICTURES];
     unsigned views_at_hand, depths_at_hand; ///< a bit for each view
     Shape decoded, shape; ///< of the views, as they are stored and upright
 };

@@ -125,16 +125,16 @@ static void orient_camera(AVMVDCamera *c, const Steps *s, Shape shown)
     }
 }
 
-int orientation_retag(const StreamProps *p, AVFrame *picture, int to_render)
+int orientation_retag(const StreamProps *p, Shape stored, AVFrame *picture, int to_render)
 {
     const AVFrameSideData *sd = av_frame_get_side_data(picture, AV_FRAME_DATA_MVD_INFO);
-    const Steps s = find_steps(p, shape_of(picture));
-    const Shape shown = orientation_shape(p, shape_of(picture));
+    const Steps s = find_steps(p, stored);
+    const Shape shown = orientation_shape(p, stored);
     const AVMVDInfo *old;
     AVMVDInfo *tag;
     int ret;
 
-    if (!sd || (!p->is_turned && !is_cropped(&s, shape_of(picture))))
+    if (!sd || (!p->is_turned && !is_cropped(&s, stored)))
         return 0;
     tag = av_mvd_info_alloc(0, 0, NULL);
     if (!tag)
@@ -149,7 +149,7 @@ int orientation_retag(const StreamProps *p, AVFrame *picture, int to_render)
     tag->vertical_offset = old->vertical_offset;
     /* The focal length stays, and with it the distance that a disparity stands for. */
     if (tag->field_of_view < 180000)
-        tag->field_of_view = lrint(atan(tan(old->field_of_view * M_PI / 360000) * shown.width / picture->width) *
+        tag->field_of_view = lrint(atan(tan(old->field_of_view * M_PI / 360000) * shown.width / stored.width) *
                                    360000 / M_PI);
 
     /* A view that is alone is seen from the left and the right of the upright picture. */

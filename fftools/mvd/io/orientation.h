@@ -30,10 +30,10 @@ Shape orientation_shape(const StreamProps *props, Shape stored);
 StreamProps orientation_props(StreamProps props);
 
 /**
- * Make the MVD side data of a restored view or depth map describe it as it will be after those filters.
+ * Make the MVD side data of a restored view or depth map describe it as those filters have left it.
  *
  * @param to_render also keep the direction in which the views lie from each other; disparities may then become cameras
  */
-int orientation_retag(const StreamProps *props, AVFrame *picture, int to_render);
+int orientation_retag(const StreamProps *props, Shape stored, AVFrame *picture, int to_render);
 
 #endif /* FFTOOLS_MVD_IO_ORIENTATION_H */
