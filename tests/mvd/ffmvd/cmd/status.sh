@@ -231,13 +231,13 @@ test_rates() {
     for rate in 960 2000 20000; do
         ff -filter_complex "mvdtestsrc=s=64x48:d=0.64:speed=5:depths=0[a][b];[a]settb=1/$rate,setpts=N[l];[b]settb=1/$rate,setpts=N[r]" \
             -map '[l]' -r $rate left.y4m -map '[r]' -r $rate right.y4m
-        for plan in "mixed -ratio 1 -depth none" "mixed -interview warp" "uniform -interview interleave -compat any" spatial; do
+        for plan in "mixed -ratio 1 -depth none" "mixed -ratio 1 -interview warp" "uniform -ratio 1 -interview interleave -compat any" spatial; do
             # shellcheck disable=SC2086 # a list of words
             exits 0 mvd encode -view left.y4m -view right.y4m -preset veryfast -crf 5 -scheme $plan coded.mp4
             exits 0 mvd decode -i coded.mp4 view%d.y4m
             empty "messages" "$(cat log)"
             same "$plan" "$(probe view1.y4m v stream=r_frame_rate,nb_read_frames)" "$rate/1 16"
-            above "$plan at $rate" "$(psnr view1.y4m right.y4m)" "$(psnr view1.y4m right.y4m trim=start_frame=1) + 3"
+            above "$plan at $rate" "$(psnr view1.y4m right.y4m)" "$(psnr view1.y4m right.y4m trim=start_frame=1) + 8"
         done
     done
 }
