@@ -24,6 +24,9 @@ test_ends() {
     same "a new rate" "$(graph "${left}fps=50;${right}fps=50")" "100 100"
     same "one after the other" "$(graph "$left${right}concat")" 100
     same "looped" "$(counts -stream_loop 2 -i pair.mov -filter_complex "$left${right}hstack,reverse")" 150
+    ff -i pair.mov -c copy pair.hevc
+    same "a bare stream" "$(counts -i pair.hevc -filter_complex "$left${right}hstack")" 50
+    same "a forced rate" "$(counts -r 50 -i pair.mov -filter_complex "$left${right}hstack,fps=25")" 25
     same "with other files" "$(counts -i pair.mov -i in0.mkv -i in1.mkv -filter_complex \
         "$left${right}hstack,settb=1,setpts=N[a];[1][2]hstack,settb=1,setpts=N[b];[a][b]vstack")" 50
 }
