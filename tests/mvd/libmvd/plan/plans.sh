@@ -43,13 +43,13 @@ test_warp() {
     # A residual is never shown as a view.
     encode -interview warp -crf 18 coded.mkv
     ff -i coded.mkv -map 0:0 -map 0:1 -c copy flat.mkv
-    mvd decode -i flat.mkv view%d.y4m 2>log
+    exits 3 mvd decode -i flat.mkv view%d.y4m
     says "lacks view 1"
     same_pictures view1.y4m view0.y4m
 
     # Depth serves without its view.
     ff -i coded.mkv -map 0:0 -map 0:3 -c copy base.mkv
-    mvd decode -i base.mkv view%d.y4m 2>log
+    exits 3 mvd decode -i base.mkv view%d.y4m
     above "from the other's depth" "$(psnr view1.y4m in1.mkv)" "$(psnr in0.mkv in1.mkv) + 3"
 }
 
@@ -88,7 +88,7 @@ test_interleave() {
     # A lost picture does not swap the views.
     woven -g 1 -recon fitted%d.y4m coded.mkv
     ff -i coded.mkv -map 0 -c copy -bsf:0 "noise=drop='eq(n,5)'" lost.mkv
-    mvd decode -i lost.mkv view%d.y4m 2>log
+    exits 3 mvd decode -i lost.mkv view%d.y4m
     says "lacks view 1 at 0.080 s"
     same_pictures view1.y4m fitted1.y4m trim=start_frame=3 trim=start_frame=3
 }
