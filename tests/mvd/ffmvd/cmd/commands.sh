@@ -187,7 +187,7 @@ test_info() {
         for file in coded.mkv part.ts; do
             rm view?.y4m
             sh -c "$(mvd info -i $file -graph)" </dev/null 2>log || fail "$(cat log)"
-            mvd decode -i $file ours%d.y4m
+            exits "$([ $file = part.ts ] && echo 3 || echo 0)" mvd decode -i $file ours%d.y4m
             same_pictures view0.y4m ours0.y4m
             same_pictures view1.y4m ours1.y4m
         done

@@ -21,7 +21,7 @@ restore() {
 # FILE VIEWS [OPTIONS [TRACKS]]
 as_ffmvd() {
     restore "$@" || fail "$(cat log)"
-    mvd decode -v error -i "$1" view%d.y4m
+    exits "$([ "$1" = gap.mkv ] && echo 3 || echo 0)" mvd decode -i "$1" view%d.y4m
     for view in $(seq 0 $(($2 - 1))); do
         same_pictures "out$view.y4m" "view$view.y4m"
         same "the header of view $view" "$(head -n 1 "out$view.y4m" | cut -d ' ' -f 2-4,6)" \

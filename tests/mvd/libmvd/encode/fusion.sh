@@ -45,7 +45,7 @@ test_cuts() {
 
     # A lost picture weakens its neighbours, and no others.
     ff -i coded.mkv -map 0 -c copy -bsf:1 "noise=drop='eq(n,39)'" bad.mkv
-    mvd decode -v error -i bad.mkv view%d.y4m
+    exits 3 mvd decode -i bad.mkv view%d.y4m
     same_pictures view1.y4m recon1.y4m trim=end_frame=28 trim=end_frame=28
 }
 
