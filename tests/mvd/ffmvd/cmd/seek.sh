@@ -97,8 +97,9 @@ test_inputs() {
     ff -i in0.mkv -pix_fmt gray pictures/%d.pgm
     rm pictures/360.pgm pictures/361.pgm
     set -- encode -view 'pictures/%d.pgm' -r 10 -depth none -scheme mixed -fusion 0 -crf 0 -preset ultrafast
-    mvd "$@" whole.mkv 2>log
-    reads_under 0.1 'pictures/*' "$@" -ss 36 -t 0.5 part.mkv
+    exits 3 mvd "$@" whole.mkv
+    exits 3 mvd "$@" -ss 36 -t 0.5 part.mkv
+    reads_under 0.1 'pictures/*' "$@" -ss 37 -t 0.5 later.mkv
     same_pictures part.mkv whole.mkv null "$(frames 360 5)"
 }
 
