@@ -20,8 +20,6 @@
 #include "fftools/mvd/cmd/commands.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
-#include "fftools/mvd/sys/progress.h"
-#include "fftools/mvd/sys/signals.h"
 
 #include "cmdutils.h"
 #include "opt_common.h"

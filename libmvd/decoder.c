@@ -97,7 +97,7 @@ static const AVClass decoder_class = {
     .category   = AV_CLASS_CATEGORY_DECODER,
 };
 
-#define MISUSE(d, ...) host_fail(&(d)->host, AVERROR(EINVAL), REMEDY_NONE, __VA_ARGS__)
+#define MISUSE(d, ...) host_fail(&(d)->host, AVERROR(EINVAL), __VA_ARGS__)
 
 static int ask_for_packet(void *opaque)
 {

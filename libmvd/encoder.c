@@ -17,7 +17,7 @@
 #include "libmvd/encode/packet_merger.h"
 #include "libmvd/encode/pipeline.h"
 #include "libmvd/search/plan_search.h"
-#include "libmvdutil/coding/rate_check.h"
+#include "libmvdutil/coding/coding_params.h"
 
 #include "encoder_options.h"
 #include "mvd.h"
@@ -44,7 +44,7 @@ struct MVDEncoder {
     int error;
 };
 
-#define MISUSE(e, ...) host_fail(&(e)->host, AVERROR(EINVAL), REMEDY_NONE, __VA_ARGS__)
+#define MISUSE(e, ...) host_fail(&(e)->host, AVERROR(EINVAL), __VA_ARGS__)
 
 MVDEncoder *mvd_encoder_alloc(void)
 {
@@ -162,7 +162,7 @@ static int plan_from_start(MVDEncoder *e)
     int ret;
 
     if (e->ended && !e->input.nb_frames)
-        return host_fail(&e->host, AVERROR_INVALIDDATA, REMEDY_NONE, "There are no pictures to code.");
+        return host_fail(&e->host, AVERROR_INVALIDDATA, "There are no pictures to code.");
     if (e->nb_tracks || (!e->ended && e->input.nb_frames <= MAX_TRIAL_FRAMES))
         return 0;
     return (ret = excerpts_take_first(&e->excerpts, &e->input, e->ended)) < 0 ? ret : settle_plan(e);
@@ -235,8 +235,8 @@ int mvd_encoder_receive_packet(MVDEncoder *e, AVPacket *packet)
         e->tracks[i].time_base  = e->output.tracks[i].time_base;
     }
     if (rate_check_put(&e->rate, &e->settings.coding, packet))
-        host_log(&e->host, AV_LOG_WARNING, REMEDY_NONE, "The encoders cannot keep to -maxrate at %.3f s. Raise it or "
-                 "-bufsize, or use a slower -preset.", FFMAX(e->rate.time, 0) / 1e6);
+        host_log(&e->host, AV_LOG_WARNING, "The encoders cannot keep to maxrate at %.3f s. Raise it or "
+                 "bufsize, or use a slower preset.", FFMAX(e->rate.time, 0) / 1e6);
     return 0;
 }
 

@@ -68,7 +68,7 @@ static const AVClass encoder_class = {
     .category   = AV_CLASS_CATEGORY_ENCODER,
 };
 
-#define REFUSE(...) host_fail(host, AVERROR(EINVAL), REMEDY_NONE, __VA_ARGS__)
+#define REFUSE(...) host_fail(host, AVERROR(EINVAL), __VA_ARGS__)
 
 void encoder_options_init(EncoderOptions *o)
 {

@@ -267,7 +267,7 @@ static av_cold void mvd_metadata_close(AVBSFContext *bsf)
     MVDMetadataContext *s = bsf->priv_data;
 
     if (s->seen_picture && !s->seen_info && (edits(s) || s->print))
-        av_log(bsf, AV_LOG_WARNING, "The stream has no MVD SEI. Encode it through mrsplit or with ffmvd.\n");
+        av_log(bsf, AV_LOG_WARNING, "The stream has no MVD SEI. Encode it through mrsplit.\n");
     report_unused_lines(bsf);
     ff_mvd_stream_uninit(&s->stream);
     av_freep(&s->stats.lines);

@@ -13,11 +13,11 @@
 #include "track_reader.h"
 #include "untagged_tracks.h"
 
-#define WARN(c, ...) host_log((c)->decoder->host, AV_LOG_WARNING, REMEDY_NONE, __VA_ARGS__)
+#define WARN(c, ...) host_log((c)->decoder->host, AV_LOG_WARNING, __VA_ARGS__)
 
 /* Only the first of each kind of fault is a warning. */
 #define NOTE(c, repeated, ...) \
-    host_log((c)->decoder->host, (repeated) ? AV_LOG_VERBOSE : AV_LOG_WARNING, REMEDY_NONE, __VA_ARGS__)
+    host_log((c)->decoder->host, (repeated) ? AV_LOG_VERBOSE : AV_LOG_WARNING, __VA_ARGS__)
 
 static int add_track(TrackReader *c, int stream)
 {
@@ -38,7 +38,9 @@ static int add_track(TrackReader *c, int stream)
 
 int track_reader_refuse(const StreamDecoder *d)
 {
-    return host_fail(d->host, AVERROR_INVALIDDATA, REMEDY_NOT_MVD, "'%s' holds no view with MVD information.", d->name);
+    return host_fail(d->host, AVERROR_INVALIDDATA, "'%s' holds no view with MVD information. Ordinary "
+                     "video, side by side too, must be encoded first, and a coded rig must be copied "
+                     "without re-encoding.", d->name);
 }
 
 int track_reader_open(TrackReader *c, StreamDecoder *decoder)
@@ -411,8 +413,9 @@ int track_reader_next(TrackReader *c)
     if (ret < 0 && ret != AVERROR_EOF)
         return ret;
     if (c->nb_late)
-        host_log(c->decoder->host, AV_LOG_WARNING, REMEDY_TIME_GOES_BACK, "The timestamps of '%s' go back at %.3f s; "
-                 "%d frames were skipped.", c->decoder->name, c->time / 1e6, c->nb_late);
+        host_log(c->decoder->host, AV_LOG_WARNING, "The timestamps of '%s' go back at %.3f s; "
+                 "%d frames were skipped. If it was joined from parts, join them with the concat demuxer.",
+                 c->decoder->name, c->time / 1e6, c->nb_late);
     c->nb_late = 0;
     if (ret < 0)
         return ret;

@@ -41,13 +41,13 @@ static int check_picture(const Host *host, const Rig *rig, int index, const AVFr
     const AVPixFmtDescriptor *desc = f ? av_pix_fmt_desc_get(f->format) : NULL;
 
     if (!desc || !f->data[0] || desc->flags & AV_PIX_FMT_FLAG_HWACCEL)
-        return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "An instant lacks %s %d. Send all pictures that views and "
+        return host_fail(host, AVERROR(EINVAL), "An instant lacks %s %d. Send all pictures that views and "
                          "depth_views name, in main memory.", is_depth ? "the depth of view" : "view", rig_view_of(rig, index));
     if (is_depth && (FFMIN(f->width, f->height) < 1 || FFMAX(f->width, f->height) > AV_MVD_MAX_SIZE))
-        return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "A depth map is %dx%d, and the limit is %d pixels a side. "
+        return host_fail(host, AVERROR(EINVAL), "A depth map is %dx%d, and the limit is %d pixels a side. "
                          "Scale it down.", f->width, f->height, AV_MVD_MAX_SIZE);
     if (!is_depth && (f->width != rig->width || f->height != rig->height || without_yuvj(f->format) != rig->format))
-        return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "View %d is %dx%d %s. Convert it to the %dx%d %s of video_size "
+        return host_fail(host, AVERROR(EINVAL), "View %d is %dx%d %s. Convert it to the %dx%d %s of video_size "
                          "and pixel_format.", index, f->width, f->height, desc->name, rig->width, rig->height,
                          av_get_pix_fmt_name(rig->format));
     return 0;
@@ -63,7 +63,7 @@ int intake_check(const Host *host, const Rig *rig, const FrameRun *run, AVFrame 
             return ret;
     t = timing_of(rig, run, pictures[0]);
     if (t.pts == AV_NOPTS_VALUE || (run->nb_frames && t.pts <= run->last_pts))
-        return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "The time of view 0 does not rise after %.3f s. Give each instant "
+        return host_fail(host, AVERROR(EINVAL), "The time of view 0 does not rise after %.3f s. Give each instant "
                          "a later pts, or none.", run->last_pts * av_q2d(t.time_base));
     return 0;
 }

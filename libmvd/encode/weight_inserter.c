@@ -19,8 +19,8 @@ static int start(void *opaque, const AVCodecParameters *parameters, AVRational t
     int ret;
 
     if (!filter)
-        return host_fail(s->host, AVERROR_BSF_NOT_FOUND, REMEDY_NO_FITTING,
-                         "This build lacks the bitstream filter mvd_metadata.");
+        return host_fail(s->host, AVERROR_BSF_NOT_FOUND,
+                         "This build lacks the bitstream filter mvd_metadata. Set fit and fusion to 0.");
     if ((ret = av_bsf_alloc(filter, &s->bsf)) < 0 ||
         (ret = avcodec_parameters_copy(s->bsf->par_in, parameters)) < 0)
         return ret;

@@ -20,20 +20,20 @@ static const struct {
     const char *keys, *reason;
 } refused[] = {
     { "keyint,min-keyint,keyint-min,scenecut,hist-scenecut,gop-lookahead,fades",
-      "all tracks must have their keyframes together. Use -g and -force_key_frames" },
+      "all tracks must have their keyframes together. Set g, or force keyframes" },
     { "open-gop,intra-refresh,radl,cra-nal",
       "each keyframe must be a place where all tracks can be cut" },
     { "b-pyramid,temporal-layers",
       "all tracks must delay their pictures by the same time" },
     { "crf,qp,qp-constant,bitrate,lossless,vbv-maxrate,vbv-bufsize,nal-hrd,filler,strict-cbr,zones,zonefile,qpfile",
-      "the rate is shared among the tracks. Use -crf, -b, -maxrate and -bufsize" },
+      "the rate is shared among the tracks. Use the options crf, b, maxrate and bufsize" },
     { "pass,stats,dump-yuv,recon,csv,analysis-save,analysis-load,analysis-reuse-file",
       "each track has an encoder, and they would share the file" },
     { "fps,force-cfr,frame-dup,input-res,input-csp,crop-rect,interlaced,interlace,tff,bff,field,frame-packing,"
       "num-views,format,alpha",
       "the size, the timing and the packing of the pictures are part of the format" },
     { "chunk-start,chunk-end,frames,total-frames",
-      "all tracks must have all frames. Use -ss and -t" },
+      "all tracks must have all frames. Give only those that are wanted" },
     { "annexb,repeat-headers,single-sei,eos,eob,avcintra-class,bluray-compat,uhd-bd",
       "the SEI is added to packets in their usual form" },
 };
@@ -64,7 +64,7 @@ static int check_params(const Host *host, const AVCodec *codec, const CodingPara
 
     for (const AVDictionaryEntry *e = NULL; ret >= 0 && (e = av_dict_iterate(pairs, e));)
         if (find_reason(e))
-            ret = host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "%.40s cannot be set for %s, because %s.", e->key,
+            ret = host_fail(host, AVERROR(EINVAL), "%.40s cannot be set for %s, because %s.", e->key,
                             codec->name, find_reason(e));
     av_dict_free(&pairs);
     return ret;
@@ -78,10 +78,10 @@ int coding_check(const Host *host, const AVCodec *codec, const Rig *rig, const C
     if (ret < 0)
         return ret;
     if ((!isnan(c->crf) && !isnan(c->bit_rate)) || isnan(c->max_rate) != isnan(c->buffer_size) || c->bit_rate > c->max_rate)
-        return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "Give either crf or b, both or neither of maxrate and "
+        return host_fail(host, AVERROR(EINVAL), "Give either crf or b, both or neither of maxrate and "
                          "bufsize, and no b above maxrate.");
     if (c->buffer_size < least)
-        return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "-bufsize is too small for this -maxrate and frame rate. "
+        return host_fail(host, AVERROR(EINVAL), "bufsize is too small for this maxrate and frame rate. "
                          "Give at least %.0f.", ceil(least));
     return check_params(host, codec, c);
 }

@@ -65,45 +65,50 @@ static unsigned coded_depth_views(const Rig *rig, enum DepthMaps maps)
     return views & (maps == DEPTH_MAPS_BASE ? base : maps == DEPTH_MAPS_SIDES ? ~base : ~0U);
 }
 
-static enum PlanFault find_fault(const Plan *p, const Rig *rig)
+static const char *find_fault(const Plan *p, const Rig *rig)
 {
     const PlanParams *c = &p->params;
     const int rows = c->scheme == AV_MVD_SCHEME_ROWS, mixed = c->scheme == AV_MVD_SCHEME_MIXED;
 
     if (c->scheme == SCHEME_SPATIAL && rig->nb_views != 2)
-        return PLAN_SPATIAL_NOT_A_PAIR;
+        return "Spatial video holds exactly two views. Of three, give two or use another scheme; "
+               "from one with depth, render a pair.";
     if (c->scheme == SCHEME_SPATIAL &&
         (c->ratio.num != c->ratio.den || c->interview != INTERVIEW_NONE || p->nb_layers || c->side_offset))
-        return PLAN_SPATIAL_REDUCED;
+        return "Spatial video keeps both views whole, and settles their prediction and quality by "
+               "itself. Leave the ratio, interview, layers and the side offset out.";
     if (c->scheme == SCHEME_SPATIAL && c->method == AV_MVD_METHOD_PUBLISHED)
-        return PLAN_SPATIAL_PUBLISHED;
+        return "The published method restores reduced views, and spatial video has none. "
+               "Use the scheme mixed or rows.";
     if (p->nb_layers && (rig->nb_views < 2 || !rig->nb_depths))
-        return PLAN_LAYERS_LACK_RIG;
+        return "Layers split side views by their depth, so they need two or three views, and depth.";
     if (p->nb_layers && rows)
-        return PLAN_LAYERS_WITH_ROWS;
+        return "Layers do not go with the scheme rows, where the base view needs its neighbour. "
+               "Use another scheme.";
     if (p->nb_layers && c->interview == INTERVIEW_INTERLEAVE)
-        return PLAN_LAYERS_INTERLEAVED;
+        return "Layers do not go with interview interleave: each needs a track. Use none or warp.";
     if (isnan(c->layers) && !isnan(c->layer_share))
-        return PLAN_SHARE_WITHOUT_LAYERS;
+        return "A layer share needs layers. Set their number.";
     if (rows && rig->nb_views < 2)
-        return PLAN_ROWS_OF_ONE_VIEW;
+        return "The scheme rows needs two or three views. Use mixed for one.";
     if (c->interview != INTERVIEW_NONE && rig->nb_views < 2)
-        return PLAN_INTERVIEW_OF_ONE_VIEW;
+        return "One view cannot be predicted from another. Leave interview out.";
     if (c->interview == INTERVIEW_WARP && rows)
-        return PLAN_WARP_WITH_ROWS;
+        return "Interview warp does not go with the scheme rows. Use interleave, or another scheme.";
     if (c->interview == INTERVIEW_WARP && !rig->nb_depths)
-        return PLAN_WARP_WITHOUT_DEPTH;
+        return "Interview warp needs depth. Give depth maps, or use interleave.";
     if (c->interview == INTERVIEW_INTERLEAVE && mixed && rig->nb_views < 3)
-        return PLAN_INTERLEAVE_ONE_SIDE;
+        return "To interleave two views, set compat to any, and the scheme to uniform, rows or auto.";
     if (c->interview == INTERVIEW_INTERLEAVE && !mixed && c->compat == COMPAT_2D)
-        return PLAN_INTERLEAVE_NOT_2D;
+        return "With interview interleave the first track would not be ordinary 2D video. "
+               "If no ordinary player is to show the file, set compat to any.";
     if (c->vuo && !rig->nb_depths)
-        return PLAN_VUO_WITHOUT_DEPTH;
+        return "vuo shapes depth, and there is none. Give depth maps, or leave vuo out.";
     if (rig->nb_depths && !p->depth_views)
-        return PLAN_NO_DEPTH_MAP_LEFT;
+        return "The choice of depth maps names no view that has one. Choose all.";
     if (c->side_share + c->depth_share >= 1)
-        return PLAN_SHARES_TOO_LARGE;
-    return PLAN_OK;
+        return "side_share and depth_share of the plan leave nothing for the base view. Lower them.";
+    return NULL;
 }
 
 /* Add the pictures of some views to the file, in one track or in one each. */
@@ -140,7 +145,7 @@ static void add_layers(Plan *p)
     }
 }
 
-enum PlanFault plan_choose(Plan *p, const Rig *rig, const PlanParams *params)
+const char *plan_choose(Plan *p, const Rig *rig, const PlanParams *params)
 {
     PlanParams *c = &p->params;
     unsigned first = 1 << rig_base_view(rig);

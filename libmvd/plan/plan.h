@@ -32,28 +32,6 @@ typedef struct PlanTrack {
     int layer;                     ///< from 1; 0 unless it is a layer of a side view
 } PlanTrack;
 
-/** Why a rig cannot be coded with some parameters. */
-enum PlanFault {
-    PLAN_OK,
-    PLAN_LAYERS_LACK_RIG,      ///< layers need a side view and depth
-    PLAN_LAYERS_WITH_ROWS,
-    PLAN_LAYERS_INTERLEAVED,
-    PLAN_SHARE_WITHOUT_LAYERS,
-    PLAN_ROWS_OF_ONE_VIEW,
-    PLAN_INTERVIEW_OF_ONE_VIEW,
-    PLAN_WARP_WITH_ROWS,
-    PLAN_WARP_WITHOUT_DEPTH,
-    PLAN_INTERLEAVE_ONE_SIDE,  ///< under the mixed scheme only side views take turns
-    PLAN_INTERLEAVE_NOT_2D,
-    PLAN_VUO_WITHOUT_DEPTH,
-    PLAN_NO_DEPTH_MAP_LEFT,
-    PLAN_SHARES_TOO_LARGE,
-    PLAN_SPATIAL_NOT_A_PAIR,
-    PLAN_SPATIAL_REDUCED,      ///< with a ratio, another prediction, layers, or an offset for the second view
-    PLAN_SPATIAL_PUBLISHED,
-    NB_PLAN_FAULTS
-};
-
 /** How a rig is coded. A plain value, which may be copied and varied. */
 typedef struct Plan {
     const AVCodec *codec;
@@ -75,11 +53,12 @@ typedef struct Plan {
 /** Start a plan. The codec must be libx264 or libx265, and coding must outlive the plan. */
 void plan_init(Plan *plan, const Rig *rig, const AVCodec *codec, const CodingParams *coding);
 
-/** Complete a plan. What params leaves open takes its default. */
-enum PlanFault plan_choose(Plan *plan, const Rig *rig, const PlanParams *params);
-
-/** @return the cause of a fault, and its remedy */
-const char *plan_fault_message(enum PlanFault fault);
+/**
+ * Complete a plan. What params leaves open takes its default.
+ *
+ * @return NULL, or why the rig cannot be coded so and what to do about it
+ */
+const char *plan_choose(Plan *plan, const Rig *rig, const PlanParams *params);
 
 /** @return whether the rate has a cap */
 int plan_is_capped(const Plan *plan);

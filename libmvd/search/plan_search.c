@@ -194,9 +194,9 @@ static int measure(Search *s, const Plan *plan, const char *name, Outcome *outco
     int ret;
 
     s->nb_trials++;
-    s->trial_host.is_trial = 1;
+    s->trial_host.log_level_offset = AV_LOG_DEBUG - AV_LOG_ERROR;
     ret = trial_run(&s->trials, plan, outcome);
-    s->trial_host.is_trial = 0;
+    s->trial_host.log_level_offset = 0;
     if (ret == AVERROR(ENOMEM) || ret == AVERROR_EXIT)
         return ret;
     if (ret < 0)
@@ -496,7 +496,7 @@ static void choose_unseen(Search *s, const Plan *plan)
         Plan tried = *plan;
 
         plan_params_fill(&merged, &fallback);
-        if (plan_choose(&tried, s->rig, &merged) == PLAN_OK && is_compatible(&tried.params)) {
+        if (!plan_choose(&tried, s->rig, &merged) && is_compatible(&tried.params)) {
             s->given = merged;
             return;
         }
@@ -546,7 +546,7 @@ int plan_search(Plan *plan, const Host *host, const Excerpts *e, const PlanParam
 {
     const int auto_scheme = is_auto(given), auto_ratio = has_auto_ratio(given), unseen = auto_scheme && !e->is_fair;
     Search s = { host, e->rig, *given, { NULL, e->rig, e }, *host };
-    enum PlanFault fault;
+    const char *fault;
     int ret = 0;
 
     s.trials.host = &s.trial_host;
@@ -562,8 +562,8 @@ int plan_search(Plan *plan, const Host *host, const Excerpts *e, const PlanParam
         choose_unseen(&s, plan);
     else if (ret >= 0 && auto_scheme)
         ret = choose_scheme(&s, plan);
-    if (ret >= 0 && (fault = plan_choose(plan, s.rig, &s.given)) != PLAN_OK)
-        ret = host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "%s", plan_fault_message(fault));
+    if (ret >= 0 && (fault = plan_choose(plan, s.rig, &s.given)))
+        ret = host_fail(host, AVERROR(EINVAL), "%s", fault);
     if (ret >= 0 && (s.outcome.bytes || auto_ratio || unseen))
         say(&s, plan, unseen);
     trials_uninit(&s.trials);

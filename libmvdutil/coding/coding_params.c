@@ -20,9 +20,9 @@ int coding_params_find_codec(const Host *host, const char *name, int spatial, co
     if (!name)
         name = spatial ? "libx265" : "libx264";
     if (strcmp(name, "libx264") && strcmp(name, "libx265"))
-        return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "The tracks take -c libx264 or -c libx265, not '%s'.", name);
+        return host_fail(host, AVERROR(EINVAL), "The tracks take libx264 or libx265, not '%s'.", name);
     if (!(*codec = avcodec_find_encoder_by_name(name)))
-        return host_fail(host, AVERROR_ENCODER_NOT_FOUND, REMEDY_NONE, "This build lacks %s. Configure it with --enable-%s.",
+        return host_fail(host, AVERROR_ENCODER_NOT_FOUND, "This build lacks %s. Configure it with --enable-%s.",
                          name, name);
     return 0;
 }
@@ -45,10 +45,10 @@ int coding_params_split(const Host *host, const AVCodec *codec, const CodingPara
         int ret;
 
         if (texts[i][1] && strcmp(codec->name, texts[i][0]))
-            return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "-%s-params does not apply to %s. Leave it out, or "
-                             "give -c lib%s.", name, codec->name, name);
+            return host_fail(host, AVERROR(EINVAL), "%s-params does not apply to %s. Leave it out, or "
+                             "use lib%s.", name, codec->name, name);
         if ((ret = av_dict_parse_string(pairs, texts[i][1], "=", ":", 0)) == AVERROR(EINVAL))
-            return host_fail(host, ret, REMEDY_NONE, "-%s-params takes KEY=VALUE:..., not '%s'.", name, texts[i][1]);
+            return host_fail(host, ret, "%s-params takes KEY=VALUE:..., not '%s'.", name, texts[i][1]);
         if (ret < 0)
             return ret;
     }
@@ -88,4 +88,20 @@ int coding_params_pass_on(const CodingParams *c, Encoder *e)
         (ret = av_dict_set(&e->options, "level", is_x265 ? NULL : c->level, 0)) < 0)
         return ret;
     return pass_on_params(c, e, is_x265 ? c->level : NULL);
+}
+
+int rate_check_put(RateCheck *c, const CodingParams *cap, const AVPacket *packet)
+{
+    int64_t time = av_rescale_q(packet->dts, packet->time_base, AV_TIME_BASE_Q);
+
+    if (!(cap->max_rate > 0) || c->overdrawn)
+        return 0;
+    if (c->started) {
+        time     = FFMAX(time, c->time);
+        c->drawn = FFMAX(c->drawn - cap->max_rate * ((double)time - c->time) / AV_TIME_BASE, 0);
+    }
+    c->drawn  += 8.0 * packet->size;
+    c->time    = time;
+    c->started = 1;
+    return c->overdrawn = c->drawn > cap->buffer_size;
 }

@@ -6,7 +6,7 @@
 
 /**
  * @file
- * How an encoder is to be set
+ * How an encoder is to be set, and whether it keeps to a cap on its rate
  */
 
 #ifndef LIBMVDUTIL_CODING_CODING_PARAMS_H
@@ -45,5 +45,22 @@ int coding_params_split(const Host *host, const AVCodec *codec, const CodingPara
 
 /** Give an encoder those parameters and, unless it codes depth, the profile and the level. Later parameters override them. */
 int coding_params_pass_on(const CodingParams *coding, Encoder *encoder);
+
+/**
+ * Follows a player's buffer through the packets of all tracks. The encoders do not promise to keep to
+ * a cap: noise can cost more than it allows at any quantiser. All zero is a valid start.
+ */
+typedef struct RateCheck {
+    double drawn; ///< bits that the buffer is short of full
+    int64_t time; ///< when the latest packet is decoded, in microseconds
+    int started, overdrawn;
+} RateCheck;
+
+/**
+ * Count a packet. They must come in the order of their decoding times.
+ *
+ * @return 1 if it is the first that the buffer runs out at, else 0; always 0 without a cap
+ */
+int rate_check_put(RateCheck *check, const CodingParams *cap, const AVPacket *packet);
 
 #endif /* LIBMVDUTIL_CODING_CODING_PARAMS_H */

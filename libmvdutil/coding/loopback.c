@@ -17,7 +17,7 @@ static int start(void *opaque, const AVCodecParameters *parameters, AVRational t
                                                   : AVERROR(ENOMEM);
 
     if (ret < 0)
-        return host_fail(l->host, ret, REMEDY_NONE, "Cannot decode the %s that has been coded: %s.",
+        return host_fail(l->host, ret, "Cannot decode the %s that has been coded: %s.",
                          avcodec_get_name(parameters->codec_id), av_err2str(ret));
     return 0;
 }
@@ -35,7 +35,7 @@ static int put(void *opaque, const AVPacket *packet)
             return outlet_put(&l->outlet, NULL);
         /* A decoder that is short of memory may conceal what it could not decode, and all that is fitted to it would be wrong. */
         if (ret >= 0 && (l->frame->decode_error_flags || l->frame->flags & AV_FRAME_FLAG_CORRUPT))
-            ret = host_fail(l->host, AVERROR_EXTERNAL, REMEDY_NONE, "What has been coded does not decode whole. Check that "
+            ret = host_fail(l->host, AVERROR_EXTERNAL, "What has been coded does not decode whole. Check that "
                             "there is enough memory.");
         if (ret >= 0)
             ret = outlet_put(&l->outlet, l->frame);

@@ -139,7 +139,7 @@ int plan_params_read(const Host *host, PlanParams *params, const AVDictionary *p
         while (p->key && av_strcasecmp(p->key, e->key))
             p++;
         if (!p->key)
-            return host_fail(host, AVERROR_OPTION_NOT_FOUND, REMEDY_NONE, "A plan has no key '%.40s'.", e->key);
+            return host_fail(host, AVERROR_OPTION_NOT_FOUND, "A plan has no key '%.40s'.", e->key);
         field = field_of(params, p);
         if (p->type == PLAN_PARAM_CHOICE)
             *(int *)field = find_word(p->values, e->value);
@@ -148,9 +148,9 @@ int plan_params_read(const Host *host, PlanParams *params, const AVDictionary *p
         else
             *(double *)field = read_number(e->value, p->min, p->max, p->type == PLAN_PARAM_INTEGER);
         if (is_open(p, field) && p->values)
-            return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "%s takes %s, not '%.40s'.", p->key, p->values, e->value);
+            return host_fail(host, AVERROR(EINVAL), "%s takes %s, not '%.40s'.", p->key, p->values, e->value);
         if (is_open(p, field))
-            return host_fail(host, AVERROR(EINVAL), REMEDY_NONE, "%s takes a number from %g to %g, not '%.40s'.",
+            return host_fail(host, AVERROR(EINVAL), "%s takes a number from %g to %g, not '%.40s'.",
                              p->key, p->min, p->max, e->value);
     }
     return 0;

@@ -22,11 +22,11 @@ int stream_decoder_open(StreamDecoder *d, int stream, unsigned flags)
 
     s->last_pts = s->resume_pts = AV_NOPTS_VALUE;
     if (ret == AVERROR_DECODER_NOT_FOUND)
-        return host_fail(d->host, ret, REMEDY_NONE, "This build cannot decode the %s video of '%s'. %s",
+        return host_fail(d->host, ret, "This build cannot decode the %s video of '%s'. %s",
                          avcodec_get_name(s->parameters->codec_id), d->name, s->parameters->codec_id == AV_CODEC_ID_AV1 ?
                          "Configure it with --enable-libdav1d." : "Convert it with a program that can.");
     if (ret < 0)
-        return host_fail(d->host, ret, REMEDY_NONE, "Cannot decode the %s video of '%s': %s.",
+        return host_fail(d->host, ret, "Cannot decode the %s video of '%s': %s.",
                          avcodec_get_name(s->parameters->codec_id), d->name, av_err2str(ret));
     return flags & STREAM_TRACK_DAMAGE && !(s->damage = damage_alloc(s->decoder)) ? AVERROR(ENOMEM) : 0;
 }
@@ -34,7 +34,7 @@ int stream_decoder_open(StreamDecoder *d, int stream, unsigned flags)
 void stream_decoder_note_damage(StreamDecoder *d)
 {
     if (!d->damaged)
-        host_log(d->host, AV_LOG_WARNING, REMEDY_NONE, "'%s' is damaged or cut short; using what can be decoded.",
+        host_log(d->host, AV_LOG_WARNING, "'%s' is damaged or cut short; using what can be decoded.",
                  d->name);
     d->damaged = 1;
 }
@@ -261,7 +261,7 @@ int stream_decoder_get(StreamDecoder *d, int stream, AVFrame *frame)
             avcodec_flush_buffers(s->decoder);
         ret = ret == AVERROR_EOF || ret == AVERROR(EAGAIN) ? feed_decoder(d, stream) : tolerate(d, s, ret);
         if (ret == AVERROR_EOF && !s->nb_given && (s->start.error == AVERROR_PATCHWELCOME || s->start.error == AVERROR(ENOSYS)))
-            return host_fail(d->host, s->start.error, REMEDY_NONE, "FFmpeg does not support the kind of %s that '%s' holds. "
+            return host_fail(d->host, s->start.error, "FFmpeg does not support the kind of %s that '%s' holds. "
                              "Convert it with the program that made it.", avcodec_get_name(s->parameters->codec_id), d->name);
         if (ret < 0)
             return ret;

@@ -13,6 +13,7 @@
 #include "libavutil/avassert.h"
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
+#include "libavutil/opt.h"
 
 #include "filtergraph.h"
 #include "queue.h"
@@ -220,7 +221,8 @@ static int configure(Graph *g)
         return AVERROR(ENOMEM);
     /* Other graphs and the encoders run beside one that has a thread of its own. */
     g->filters->nb_threads = g->threaded ? host_cpu_count(g->host) / 2 : g->host->threads;
-    av_log(g->host->log_ctx, g->host->is_trial ? AV_LOG_DEBUG : AV_LOG_VERBOSE, "Graph: %s\n", g->text.str);
+    av_opt_set_int(g->filters, "log_level_offset", g->host->log_level_offset, 0);
+    av_log(g->host->log_ctx, AV_LOG_VERBOSE + g->host->log_level_offset, "Graph: %s\n", g->text.str);
 
     if ((ret = avfilter_graph_parse2(g->filters, g->text.str, &inputs, &outputs)) >= 0 &&
         (ret = link_ports(g, &g->inputs,  inputs,  add_source)) >= 0 &&
@@ -228,7 +230,7 @@ static int configure(Graph *g)
         ret = avfilter_graph_config(g->filters, NULL);
     avfilter_inout_free(&inputs);
     avfilter_inout_free(&outputs);
-    return ret < 0 ? host_fail(g->host, ret, REMEDY_NONE, "Cannot set up the filters: %s.", av_err2str(ret)) : 0;
+    return ret < 0 ? host_fail(g->host, ret, "Cannot set up the filters: %s.", av_err2str(ret)) : 0;
 }
 
 static int pass_on(const Graph *g, Port *port, const AVFrame *frame)
@@ -277,8 +279,9 @@ static int run(Graph *g, Task *task)
 static int check_shape(const Port *port, const AVFrame *frame)
 {
     if (frame && !has_shape(frame, port->shape))
-        return host_fail(port->graph->host, AVERROR_INPUT_CHANGED, REMEDY_INPUT_CHANGED,
-                         "The size or pixel format of an input changes at %.3f s.", frame_time(frame) / 1e6);
+        return host_fail(port->graph->host, AVERROR_INPUT_CHANGED,
+                         "The size or pixel format of an input changes at %.3f s. "
+                         "Scale it to one size first.", frame_time(frame) / 1e6);
     return 0;
 }
 
@@ -376,7 +379,7 @@ static int put(void *opaque, const AVFrame *frame)
     if (frame)
         return (ret = frame_queue_push(&port->early, frame)) < 0 ? ret : start(g);
     if (!frame_queue_peek(&port->early, 0))
-        return host_fail(g->host, AVERROR_INVALIDDATA, REMEDY_NONE,
+        return host_fail(g->host, AVERROR_INVALIDDATA,
                          "No pictures reached the filters; check that the inputs overlap in time.");
     return 0;
 }

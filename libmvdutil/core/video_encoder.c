@@ -15,6 +15,8 @@
 
 #include "video_encoder.h"
 
+#define CHECK_SETTINGS " Check the preset, the tuning, the profile and the rate, or choose another encoder."
+
 static int describe_pictures(AVCodecContext *c, const AVFrame *frame)
 {
     c->width                  = frame->width;
@@ -103,15 +105,15 @@ static int open_encoder(Encoder *e, const AVFrame *frame)
     if (!c || !(e->packet = av_packet_alloc()))
         return AVERROR(ENOMEM);
     if (!strcmp(e->codec->name, "libx265") && FFMIN(frame->width, frame->height) < 16)
-        return host_fail(e->host, AVERROR(EINVAL), REMEDY_TRACK_TOO_SMALL, "libx265 needs pictures of at least "
-                         "16x16, and a track has %dx%d.", frame->width, frame->height);
+        return host_fail(e->host, AVERROR(EINVAL), "libx265 needs pictures of at least "
+                         "16x16, and a track has %dx%d. Use libx264, or a larger ratio and depth ratio.",
+                         frame->width, frame->height);
     e->last_pts     = AV_NOPTS_VALUE;
     c->framerate    = e->frame_rate;
     c->time_base    = choose_time_base(e, frame);
     c->thread_count = strcmp(e->codec->name, "libx265") ? e->host->threads : 0;
     c->flags       |= AV_CODEC_FLAG_FRAME_DURATION;
-    if (e->host->is_trial)
-        c->log_level_offset = AV_LOG_DEBUG - AV_LOG_ERROR;
+    c->log_level_offset = e->host->log_level_offset;
     if (e->global_header)
         c->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
     if (e->codec->capabilities & AV_CODEC_CAP_ENCODER_REORDERED_OPAQUE)
@@ -120,11 +122,11 @@ static int open_encoder(Encoder *e, const AVFrame *frame)
         return ret;
 
     if ((ret = avcodec_open2(c, e->codec, &e->options)) < 0)
-        return host_fail(e->host, ret, ret == AVERROR(ENOSYS) ? REMEDY_NONE : REMEDY_ENCODER_SETTINGS,
-                         "Cannot open %s for %dx%d %s.", e->codec->name,
-                         frame->width, frame->height, av_get_pix_fmt_name(frame->format));
+        return host_fail(e->host, ret, "Cannot open %s for %dx%d %s.%s", e->codec->name,
+                         frame->width, frame->height, av_get_pix_fmt_name(frame->format),
+                         ret == AVERROR(ENOSYS) ? "" : CHECK_SETTINGS);
     if ((unknown = av_dict_iterate(e->options, NULL)))
-        return host_fail(e->host, AVERROR_OPTION_NOT_FOUND, REMEDY_ENCODER_SETTINGS, "%s has no option %s.",
+        return host_fail(e->host, AVERROR_OPTION_NOT_FOUND, "%s has no option %s." CHECK_SETTINGS,
                          e->codec->name, unknown->key);
     return start_outlet(e, frame);
 }
@@ -240,7 +242,7 @@ static int encode(Encoder *e, const AVFrame *frame, const AVBufferRef *info)
         return packet_outlet_put(&e->outlet, NULL);
     if (ret == AVERROR(EAGAIN))
         return 0;
-    return host_fail(e->host, ret, REMEDY_NONE, "%s failed: %s.", e->codec->name, av_err2str(ret));
+    return host_fail(e->host, ret, "%s failed: %s.", e->codec->name, av_err2str(ret));
 }
 
 static size_t padded_size(const AVMVDInfo *info)
@@ -281,7 +283,7 @@ static int put_described(Encoder *e, const AVFrame *frame)
     int ret;
 
     if (!e->context && !frame)
-        return host_fail(e->host, AVERROR_INVALIDDATA, REMEDY_NONE, "There are no pictures to write.");
+        return host_fail(e->host, AVERROR_INVALIDDATA, "There are no pictures to write.");
     if (!e->context && (ret = open_encoder(e, frame)) < 0)
         return ret;
     if (frame && !has_shape(frame, (Shape){ e->context->width, e->context->height, e->context->pix_fmt }))
@@ -337,7 +339,7 @@ int encoder_check_names(const Host *host, const AVCodec *codec, const char *pres
         const int ret = settings[i][1] ? knows_name(codec, settings[i][0], settings[i][1]) : 1;
 
         if (ret <= 0)
-            return ret < 0 ? ret : host_fail(host, AVERROR(EINVAL), REMEDY_ENCODER_SETTINGS, "%s has no %s '%s'.",
+            return ret < 0 ? ret : host_fail(host, AVERROR(EINVAL), "%s has no %s '%s'." CHECK_SETTINGS,
                                              codec->name, settings[i][0], settings[i][1]);
     }
     return 0;

@@ -49,7 +49,7 @@ make_fused_files() {
     mvd encode -view in0.mkv -view in1.mkv -scheme spatial -crf 36 "$directory/fused-spatial.mov"
 
     ff -filter_complex mvdtestsrc=s=1088x576:depths=0:d=0.24,hstack,format=yuv420p10 -c:v ffv1 large.mkv
-    mvd encode -i large.mkv -layout sbs -scheme mixed -ratio 1 -c libx265 -crf 45 "$directory/fused-10-bits.mkv"
+    mvd encode -i large.mkv -in-layout sbs -scheme mixed -ratio 1 -c libx265 -crf 45 "$directory/fused-10-bits.mkv"
 }
 
 # The right view is 3 pixels lower, and the second shot has another range.
@@ -57,8 +57,8 @@ make_offset_files() {
     shot=mvdtestsrc=s=160x102:depths=0:d=0.52:speed=0.3
     ff -filter_complex "$shot:dmin=1:dmax=5,hstack[a];$shot:dmin=8:dmax=30:seed=3,hstack[b];[a][b]concat,format=yuv444p,split[l][r];
         [l]crop=160:96:0:3[left];[r]crop=160:96:160:0[right];[left][right]hstack,format=yuv420p" -c:v ffv1 in.mkv
-    store offset-whole -i in.mkv -layout sbs -scheme mixed -ratio 1 -interview warp -fusion 0 -g 20
-    store offset-reduced -i in.mkv -layout sbs -scheme mixed -ratio 3/4 -interview warp -g 20
+    store offset-whole -i in.mkv -in-layout sbs -scheme mixed -ratio 1 -interview warp -fusion 0 -g 20
+    store offset-reduced -i in.mkv -in-layout sbs -scheme mixed -ratio 3/4 -interview warp -g 20
 }
 
 make_published_files() {

@@ -32,7 +32,6 @@
 
 static const OptionSpec input_options[] = {
     { "i",            "FILE",                  IN,     AT(TEXT,    in.packed),        "packed stereo, MV-HEVC, or colour beside depth" },
-    { "layout",       "sbs|tab|hsbs|htab",     IN,     AT(CHOICE,  in.layout),        "the same as -in-layout" },
     { "in-layout",    "sbs|tab|hsbs|htab",     RIG,    AT(CHOICE,  in.layout),        "how -i is packed, if its tags do not say; h: half size" },
     { "swap",         NULL,                    RIG,    AT(FLAG,    in.swap),          "exchange the eyes of -i" },
     { "view",         "FILE",                  RIG,    AT(FILES,   in.views),         "a view; give one to three, left to right. -view:v:1 names a track" },

@@ -79,8 +79,7 @@ static inline InputParams options_uncoded_input(const Options *o)
 {
     InputParams in = o->in;
 
-    in.packed        = o->input;
-    in.layout_option = "-in-layout";
+    in.packed = o->input;
     return in;
 }
 

@@ -46,10 +46,10 @@ static int check_files(const InputParams *o, int nb_views)
     if (o->packed && o->views.count)
         return invalid("Give either -i or -view, not both.");
     if (o->depth_side == REGION_WHOLE ? (o->layout != INPUT_TAGGED || o->swap) && !o->packed : o->swap)
-        return invalid("%s and -swap are for two views in one file, given with -i.", input_params_layout_option(o));
+        return invalid("-in-layout and -swap are for two views in one file, given with -i.");
     if (o->depth_side != REGION_WHOLE && o->layout != INPUT_TAGGED && input_params_is_sbs(o) != (o->depth_side <= REGION_RIGHT))
-        return invalid("%s contradicts -depth-side. Left and right go with sbs or hsbs, top and bottom with tab or htab.",
-                       input_params_layout_option(o));
+        return invalid("-in-layout contradicts -depth-side. Left and right go with sbs or hsbs, top and "
+                       "bottom with tab or htab.");
     if (o->depths.count && o->depth_side != REGION_WHOLE)
         return invalid("Give either -depth or -depth-side, not both.");
     if (o->depth_options && !has_maps)

@@ -94,15 +94,16 @@ static int add_input(Digest *d, const char *name, int whole)
 static int describe(AVDictionary **job, const Options *o, int whole)
 {
     const InputParams *in = &o->in;
-    const int level = log_quieten();
     uint32_t split = isnan(o->chunks.size) ? 0 : o->chunks.size;
     Digest digest = { 0 };
     char text[256];
-    int ret = add_input(&digest, in->packed, whole);
+    int ret;
 
+    log_quiet(1);
+    ret = add_input(&digest, in->packed, whole);
     for (int i = 0; i < 2 * AV_MVD_MAX_VIEWS && ret >= 0; i++)
         ret = add_input(&digest, (i & 1 ? in->depths : in->views).name[i / 2], whole);
-    av_log_set_level(level);
+    log_quiet(0);
     if (ret < 0)
         return ret;
 

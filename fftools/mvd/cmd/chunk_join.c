@@ -10,7 +10,7 @@
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
-#include "libmvdutil/coding/rate_check.h"
+#include "libmvdutil/coding/coding_params.h"
 
 #include "fftools/mvd/coded/coded_file.h"
 #include "fftools/mvd/output/spatial.h"
@@ -19,7 +19,7 @@
 #include "chunk_job.h"
 #include "chunk_join.h"
 #include "chunk_list.h"
-#include "command_outputs.h"
+#include "commands.h"
 
 typedef struct Join {
     const Options *options;

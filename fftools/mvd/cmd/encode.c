@@ -26,7 +26,6 @@
 #include "chunk_job.h"
 #include "chunk_join.h"
 #include "chunk_list.h"
-#include "command_outputs.h"
 #include "commands.h"
 #include "encode_job.h"
 

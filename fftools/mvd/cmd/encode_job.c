@@ -10,7 +10,6 @@
 
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
-#include "fftools/mvd/sys/signals.h"
 
 #include "encode_job.h"
 
@@ -122,27 +121,6 @@ void encode_job_close(EncodeJob *j)
     forced_keys_uninit(&j->keys);
 }
 
-/* What FFmpeg says of a trial that fails is no fault of the job. */
-static int send_frames(EncodeJob *j, AVFrame *const *pictures)
-{
-    int ret;
-
-    log_mute_libraries(!j->nb_tracks);
-    ret = mvd_encoder_send_frames(j->encoder, pictures);
-    log_mute_libraries(0);
-    return ret;
-}
-
-static int ask_for_excerpt(const EncodeJob *j, int64_t *time)
-{
-    int ret;
-
-    log_mute_libraries(1);
-    ret = mvd_encoder_plan(j->encoder, time);
-    log_mute_libraries(0);
-    return ret;
-}
-
 static int send_instant(EncodeJob *j, int is_key)
 {
     const StreamProps props = stream_props_for(j->input.rig.props, ROLE_EYE);
@@ -152,7 +130,7 @@ static int send_instant(EncodeJob *j, int is_key)
     lead->pict_type = is_key ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
     if ((ret = stream_props_write(&props, lead)) < 0 || (ret = stereo_camera_attach(&props.camera, lead)) < 0)
         return ret;
-    return send_frames(j, j->pictures);
+    return mvd_encoder_send_frames(j->encoder, j->pictures);
 }
 
 static int send_excerpt(EncodeJob *j, int64_t time, int nb_frames)
@@ -180,7 +158,7 @@ static int send_next(EncodeJob *j)
         const int ret = rig_reader_step(&j->input);
 
         if (ret <= 0)
-            return ret < 0 ? ret : send_frames(j, NULL);
+            return ret < 0 ? ret : mvd_encoder_send_frames(j->encoder, NULL);
     }
     return send_instant(j, forced_keys_next(&j->keys, time));
 }
@@ -190,7 +168,7 @@ int encode_job_plan(EncodeJob *j)
     int64_t time;
     int ret = 0;
 
-    while (ret >= 0 && rig_reader_can_sample(&j->input) && (ret = ask_for_excerpt(j, &time)) > 0)
+    while (ret >= 0 && rig_reader_can_sample(&j->input) && (ret = mvd_encoder_plan(j->encoder, &time)) > 0)
         ret = send_excerpt(j, time, ret);
     rig_reader_end_sampling(&j->input);
     while (ret >= 0 && !mvd_encoder_get_track(j->encoder, 0))

@@ -22,7 +22,6 @@
 #include "fftools/mvd/output/tags.h"
 #include "fftools/mvd/sys/log.h"
 
-#include "command_outputs.h"
 #include "commands.h"
 
 typedef struct Copy {

@@ -19,7 +19,6 @@
 
 #include "libmvdutil/core/rig_desc.h"
 
-#include "fftools/mvd/cli/json.h"
 #include "fftools/mvd/coded/layer_rates.h"
 #include "fftools/mvd/coded/range_scan.h"
 #include "fftools/mvd/output/spatial.h"

@@ -20,7 +20,6 @@
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
-#include "command_outputs.h"
 #include "commands.h"
 #include "restore_job.h"
 #include "stereo_output.h"

@@ -17,9 +17,8 @@
 #include "fftools/mvd/output/tags.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
-#include "fftools/mvd/sys/progress.h"
 
-#include "command_outputs.h"
+#include "commands.h"
 #include "restore_job.h"
 
 /* The baseline is that between neighbouring views. */

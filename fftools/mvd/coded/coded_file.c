@@ -198,16 +198,17 @@ static int count_tracks(Demuxer *r, AVFrame *frame)
 
 int coded_file_probe(const char *name)
 {
-    const int level = log_quieten();
     AVFrame *frame  = av_frame_alloc();
     Demuxer demuxer = { .packed = 1 };
-    int ret = frame ? demux_open(&demuxer, name) : AVERROR(ENOMEM);
+    int ret;
 
+    log_quiet(1);
+    ret = frame ? demux_open(&demuxer, name) : AVERROR(ENOMEM);
     if (ret >= 0 && !demux_is_pictures(&demuxer) && (ret = demux_start_sound(&demuxer)) >= 0) /* it goes nowhere */
         ret = count_tracks(&demuxer, frame);
     demux_close(&demuxer);
     av_frame_free(&frame);
-    av_log_set_level(level);
+    log_quiet(0);
     return ret;
 }
 

@@ -89,13 +89,13 @@ int qp_probe_file(double *qp, const Demuxer *open, int stream)
 {
     Demuxer demuxer = { .packed = open->packed };
     QPProbe probe = { .qp = NAN };
-    int level, ret;
+    int ret;
 
     *qp = NAN;
     if (!demux_can_reopen(open) || !rig_takes_stream(open->video.streams[stream].parameters))
         return 0;
-    level = log_quieten();
-    ret   = demux_open(&demuxer, open->name);
+    log_quiet(1);
+    ret = demux_open(&demuxer, open->name);
     if (ret >= 0 && stream < demuxer.video.nb_streams && demux_is_video(&demuxer, stream)) {
         qp_probe_attach(&probe, &demuxer, stream);
         ret = demux_start_sound(&demuxer); /* it goes nowhere */
@@ -103,7 +103,7 @@ int qp_probe_file(double *qp, const Demuxer *open, int stream)
             ret = demux_read(&demuxer);
     }
     demux_close(&demuxer);
-    av_log_set_level(level);
+    log_quiet(0);
     *qp = probe.qp;
     return ret;
 }

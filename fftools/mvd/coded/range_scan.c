@@ -8,6 +8,8 @@
 
 #include "libmvdutil/core/video_decoder.h"
 
+#include "fftools/mvd/sys/log.h"
+
 #include "range_scan.h"
 
 typedef struct Scan {
@@ -70,7 +72,7 @@ int range_scan(DisparityRange *range, const CodedFile *file)
 {
     Scan s = { range, -1 };
     Demuxer demuxer = { 0 };
-    int level, ret;
+    int ret;
 
     *range = range_of(file->rig);
     for (int i = 0; i < file->nb_tracks; i++)
@@ -79,12 +81,11 @@ int range_scan(DisparityRange *range, const CodedFile *file)
     if (s.stream < 0 || file->rig->geometry != AV_MVD_GEOMETRY_DISPARITY || !demux_can_reopen(&file->demuxer))
         return 0;
 
-    level = av_log_get_level();
-    av_log_set_level(FFMIN(level, AV_LOG_FATAL));
+    log_mute(1);
     ret = scan(&s, &demuxer, file->demuxer.name);
     av_frame_free(&s.frame);
     avcodec_free_context(&s.decoder);
     demux_close(&demuxer);
-    av_log_set_level(level);
+    log_mute(0);
     return ret;
 }

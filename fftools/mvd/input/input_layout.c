@@ -166,7 +166,7 @@ static int place_eyes(InputLayout *f, InputFile *s, const InputParams *o)
         av_log(NULL, AV_LOG_INFO, "'%s' has alternating frames, %s eye first.\n", s->demuxer.name,
                s->props.inverted ? "right" : "left");
     if ((s->nb_pictures == 2 || s->track->viewpoint) && o->layout != INPUT_TAGGED)
-        warn("'%s' has a whole picture for each eye, so %s does not apply.", s->demuxer.name, input_params_layout_option(o));
+        warn("'%s' has a whole picture for each eye, so -in-layout does not apply.", s->demuxer.name);
     if (s->track->viewpoint)
         return add_photo_views(f, s);
     if (s->nb_pictures == 2) {
@@ -183,9 +183,9 @@ static int place_eyes(InputLayout *f, InputFile *s, const InputParams *o)
         return add_second_track(f, s);
     if (is_plain && !o->packed_track && nb_tracks > 1)
         return invalid("'%s' has %d video tracks, and is not tagged as stereo. Name those of the eyes, as in "
-                       "-view:v:0 FILE -view:v:1 FILE, or one that holds both, as in -i:v:0 FILE %s sbs.",
-                       s->demuxer.name, nb_tracks, input_params_layout_option(o));
-    ret = check_single_track(s, input_params_layout_option(o));
+                       "-view:v:0 FILE -view:v:1 FILE, or one that holds both, as in -i:v:0 FILE -in-layout sbs.",
+                       s->demuxer.name, nb_tracks);
+    ret = check_single_track(s, "-in-layout");
     return ret < 0 ? ret : part_place_pair(f->view, s, o);
 }
 

@@ -14,7 +14,7 @@
 
 #include "libavutil/mvd.h"
 
-#include "libmvdutil/core/stereo_camera.h"
+#include "libmvdutil/core/stream_props.h"
 
 typedef struct FileList {
     const char *name[AV_MVD_MAX_VIEWS];
@@ -49,7 +49,6 @@ typedef struct InputParams {
     const char *packed_track;
     FileList views, depths;
     int layout;     ///< enum Packing
-    const char *layout_option; ///< for messages, if that is not -layout
     int swap;
     int depth_side; ///< enum Region
     double bar;     ///< pixels between the halves
@@ -69,11 +68,6 @@ typedef struct InputParams {
     double seek, length; ///< in microseconds
     int no_sound, no_subtitles;
 } InputParams;
-
-static inline const char *input_params_layout_option(const InputParams *params)
-{
-    return params->layout_option ? params->layout_option : "-layout";
-}
 
 static inline int input_params_is_sbs(const InputParams *params)
 {

@@ -199,8 +199,8 @@ static void warn_of_squeeze(const Part *p, const InputParams *o)
     const InputFile *s = p->file;
 
     if (!stream_props_sideways(&s->props) && looks_squeezed(s->picture[0], part_is_column(p)))
-        warn("'%s' has the shape of half-size stereo. If the views look squeezed, give %s %s.",
-             s->demuxer.name, input_params_layout_option(o), part_is_column(p) ? "hsbs" : "htab");
+        warn("'%s' has the shape of half-size stereo. If the views look squeezed, give -in-layout %s.",
+             s->demuxer.name, part_is_column(p) ? "hsbs" : "htab");
 }
 
 int part_place_pair(Part eyes[2], InputFile *s, const InputParams *o)
@@ -208,16 +208,16 @@ int part_place_pair(Part eyes[2], InputFile *s, const InputParams *o)
     const int tagged = o->layout == INPUT_TAGGED;
     const enum AVStereo3DType tag = s->props.packing == AV_STEREO3D_SIDEBYSIDE_QUINCUNX ? AV_STEREO3D_SIDEBYSIDE : s->props.packing;
     const enum AVStereo3DType type = tagged ? tag : input_params_is_sbs(o) ? AV_STEREO3D_SIDEBYSIDE : AV_STEREO3D_TOPBOTTOM;
-    /* -layout with -swap says in full where the eyes are. */
+    /* -in-layout with -swap says in full where the eyes are. */
     const int inverted = s->props.inverted && (tagged || !o->swap);
     Part first = { s, 0, type == AV_STEREO3D_TOPBOTTOM || type == AV_STEREO3D_LINES ? REGION_TOP : REGION_LEFT, 0, !tagged };
 
     if (type == AV_STEREO3D_2D || type == AV_STEREO3D_FRAMESEQUENCE)
-        return invalid("'%s' is not tagged as stereo. Give %s if it holds two views, -depth-side if it holds colour "
-                       "and depth, or -view in place of -i.", s->demuxer.name, input_params_layout_option(o));
+        return invalid("'%s' is not tagged as stereo. Give -in-layout if it holds two views, -depth-side if it holds "
+                       "colour and depth, or -view in place of -i.", s->demuxer.name);
     if (tag != type && tag != AV_STEREO3D_2D)
-        warn("'%s' is tagged as '%s' stereo, but is read as %s says. Leave that out if the tag is right.",
-             s->demuxer.name, av_stereo3d_type_name(tag), input_params_layout_option(o));
+        warn("'%s' is tagged as '%s' stereo, but is read as -in-layout says. Leave that out if the tag is right.",
+             s->demuxer.name, av_stereo3d_type_name(tag));
     if (type == AV_STEREO3D_SIDEBYSIDE || type == AV_STEREO3D_TOPBOTTOM)
         first.bar = settle_bar(&first, o);
     else
@@ -250,8 +250,8 @@ void part_place_halves(Part *view, Part *depth, InputFile *s, const InputParams 
     } else if (looks_squeezed(frame, is_stored_column(view)) && frame->width * 9 == frame->height * 16) {
         /* No camera takes half of 16:9, while halves of other shapes may be upright pictures. */
         view->stretch = 1;
-        av_log(NULL, AV_LOG_INFO, "'%s' is 16:9; assuming that its halves are squeezed. %s %s says otherwise.\n",
-               s->demuxer.name, input_params_layout_option(o), part_is_column(view) ? "sbs" : "tab");
+        av_log(NULL, AV_LOG_INFO, "'%s' is 16:9; assuming that its halves are squeezed. -in-layout %s says otherwise.\n",
+               s->demuxer.name, part_is_column(view) ? "sbs" : "tab");
     } else {
         warn_of_squeeze(view, o);
     }

@@ -11,7 +11,6 @@
 
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
-#include "fftools/mvd/sys/signals.h"
 
 #include "input_filters.h"
 #include "probe.h"
@@ -34,18 +33,18 @@ int probe_instant(const Probe *probe, const InputLayout *f)
 {
     Graph *graph = graph_alloc(&library_host, f->file[0].rate);
     Probe s = *probe;
-    int level, ret;
+    int ret;
 
     if (!graph)
         return AVERROR(ENOMEM);
-    level = log_quieten();
+    log_quiet(1);
     input_filters_describe(f, graph, s.parts);
     av_bprintf(graph_text(graph), "%s", s.filters);
     outlet_connect(graph_output(graph, "found", 0), (Pad){ put, &s });
     if ((ret = input_filters_feed(f, graph, s.parts, 0, 1)) >= 0)
         ret = graph_drain(graph);
     graph_free(&graph);
-    av_log_set_level(level);
+    log_quiet(0);
     return ret;
 }
 
@@ -71,18 +70,18 @@ int probe_whole(const Probe *s, const InputLayout *f, int count, int64_t spacing
 {
     InputLayout *copy = av_mallocz(sizeof(*copy));
     const int reopens = input_layout_can_reopen(f, s->parts);
-    int level, ret;
+    int ret;
 
     if (!copy)
         return AVERROR(ENOMEM);
-    level = log_quieten();
+    log_quiet(1);
     if (!reopens)
         ret = probe_instant(s, f);
     else if ((ret = input_layout_reopen(copy, f, s->parts)) >= 0)
         ret = probe_spread(s, copy, count, spacing);
     input_layout_close(copy);
     av_free(copy);
-    av_log_set_level(level);
+    log_quiet(0);
     if (!reopens && !s->is_sample)
         warn("A pipe cannot be read twice, so the range of depth is that of its first frame. "
              "If the scene changes, give -dmin and -dmax, or -znear and -zfar.");

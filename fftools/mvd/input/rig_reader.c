@@ -13,7 +13,6 @@
 #include "fftools/mvd/io/seek.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
-#include "fftools/mvd/sys/progress.h"
 
 #include "depth_check.h"
 #include "depth_range.h"
@@ -204,9 +203,11 @@ int rig_reader_open(RigReader *set, const InputParams *o)
 
 int rig_reader_open_times(RigReader *set, const InputParams *o)
 {
-    const int level = log_quieten(), ret = open_reader(set, o, 0);
+    int ret;
 
-    av_log_set_level(level);
+    log_quiet(1);
+    ret = open_reader(set, o, 0);
+    log_quiet(0);
     return ret;
 }
 

@@ -25,16 +25,16 @@ int rig_sampler_alloc(RigSampler **sampler, const InputLayout *layout, const Rig
                       const InfoTagger *taggers)
 {
     RigSampler *s = *sampler = av_mallocz(sizeof(*s));
-    int level, ret;
+    int ret;
 
     if (!s)
         return AVERROR(ENOMEM);
     s->rig     = rig;
     s->depth   = depth;
     s->taggers = taggers;
-    level = log_quieten();
-    ret   = input_layout_reopen(&s->layout, layout, layout->parts);
-    av_log_set_level(level);
+    log_quiet(1);
+    ret = input_layout_reopen(&s->layout, layout, layout->parts);
+    log_quiet(0);
     return ret;
 }
 
@@ -67,10 +67,10 @@ static int feed_run(InputLayout *f, Graph *graph, int64_t time, int nb_frames)
 int rig_sampler_read(RigSampler *s, int64_t time, int nb_frames, const Pad *pads)
 {
     InfoTagger taggers[MAX_RIG] = { 0 };
-    const int level = log_quieten();
     Graph *graph;
     int ret;
 
+    log_quiet(1);
     for (int i = 0; i < s->rig->nb_views + s->rig->nb_depths; i++) {
         taggers[i].tag      = s->taggers[i].tag;
         taggers[i].distance = s->taggers[i].distance;
@@ -79,6 +79,6 @@ int rig_sampler_read(RigSampler *s, int64_t time, int nb_frames, const Pad *pads
     if ((ret = input_filters_rig(&graph, &s->layout, s->rig, s->depth, taggers)) >= 0)
         ret = feed_run(&s->layout, graph, time, nb_frames);
     graph_free(&graph);
-    av_log_set_level(level);
+    log_quiet(0);
     return ret;
 }

@@ -15,7 +15,6 @@
 
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
-#include "fftools/mvd/sys/signals.h"
 
 #include "demux.h"
 #include "nal_units.h"

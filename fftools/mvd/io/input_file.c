@@ -432,13 +432,13 @@ static int64_t count_frames(const InputFile *s)
 {
     int64_t count = s->demuxer.sequence.count ? s->demuxer.sequence.count : s->demuxer.format->streams[s->stream]->nb_frames;
     Demuxer again = { .packed = 1 };
-    const int level = log_quieten();
 
+    log_quiet(1);
     if (!count && demux_can_reopen(&s->demuxer) && demux_open(&again, s->demuxer.name) >= 0 &&
         s->stream < again.video.nb_streams && demux_finish(&again) >= 0)
         count = again.video.streams[s->stream].nb_packets;
     demux_close(&again);
-    av_log_set_level(level);
+    log_quiet(0);
     return count;
 }
 

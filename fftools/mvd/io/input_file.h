@@ -14,7 +14,7 @@
 
 #include "libavutil/mvd_rules.h"
 
-#include "libmvdutil/core/stereo_camera.h"
+#include "libmvdutil/core/stream_props.h"
 
 #include "conformer.h"
 #include "demux.h"

@@ -14,7 +14,7 @@
 #include "libmvdutil/core/queue.h"
 
 #include "fftools/mvd/sys/log.h"
-#include "fftools/mvd/sys/signals.h"
+#include "fftools/mvd/sys/library_host.h"
 
 #include "container.h"
 #include "mux.h"

@@ -14,7 +14,7 @@
 
 #include "libavutil/bprint.h"
 
-#include "libmvdutil/core/stereo_camera.h"
+#include "libmvdutil/core/stream_props.h"
 
 #include "mux.h"
 

@@ -6,7 +6,7 @@
 
 /**
  * @file
- * How the parts of libmvdutil reach the user of ffmvd
+ * What all work of the program shares: its threads, and the signals that ask it to stop
  */
 
 #ifndef FFTOOLS_MVD_SYS_LIBRARY_HOST_H
@@ -16,5 +16,10 @@
 
 /** Its threads are set before a command runs. */
 extern Host library_host;
+
+void signals_init(void);
+
+/** @return the signal that asked the program to stop, or 0; an AVIOInterruptCB */
+int interrupted(void *unused);
 
 #endif /* FFTOOLS_MVD_SYS_LIBRARY_HOST_H */

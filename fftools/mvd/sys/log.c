@@ -4,19 +4,35 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdio.h>
+#include <unistd.h>
 
+#include "libavformat/avio.h"
 #include "libavutil/avstring.h"
-#include "libavutil/log.h"
-#include "libavutil/macros.h"
+#include "libavutil/avutil.h"
+#include "libavutil/time.h"
 
+#include "library_host.h"
 #include "log.h"
-#include "signals.h"
-#include "status_line.h"
 
-static atomic_int muted, libraries_muted, reported;
+#define PROGRESS_PERIOD 500000
+
+static atomic_int reported, has_status_line;
+static _Thread_local int quiet, muted;
+
+static struct {
+    AVIOContext *io;
+    int64_t start, last, frames, done;
+} state;
+
+static void clear_status_line(void)
+{
+    if (atomic_exchange(&has_status_line, 0))
+        fputs("\r\033[K", stderr);
+}
 
 static int is_libmvd(const void *context)
 {
@@ -29,7 +45,7 @@ static void log_message(void *context, int level, const char *format, va_list ar
 {
     if (is_libmvd(context))
         context = NULL;
-    if (atomic_load(&muted) || (context && atomic_load(&libraries_muted)))
+    if (muted || (quiet && level > AV_LOG_ERROR))
         level = FFMAX(level, AV_LOG_DEBUG);
     if (context && level == AV_LOG_INFO)
         level = AV_LOG_VERBOSE;
@@ -39,32 +55,26 @@ static void log_message(void *context, int level, const char *format, va_list ar
         atomic_store(&reported, 1);
     }
     if (level <= av_log_get_level())
-        status_line_clear();
+        clear_status_line();
     av_log_default_callback(context, level, format, args);
 }
 
 void log_init(void)
 {
+    state.start = av_gettime_relative();
+    state.last  = state.start - PROGRESS_PERIOD;
     av_log_set_flags(AV_LOG_SKIP_REPEATED);
     av_log_set_callback(log_message);
 }
 
-int log_quieten(void)
+void log_quiet(int on)
 {
-    const int level = av_log_get_level();
-
-    av_log_set_level(level < AV_LOG_DEBUG ? FFMIN(level, AV_LOG_ERROR) : level);
-    return level;
+    quiet += on ? 1 : -1;
 }
 
-void log_mute(int mute)
+void log_mute(int on)
 {
-    atomic_store(&muted, mute);
-}
-
-void log_mute_libraries(int mute)
-{
-    atomic_store(&libraries_muted, mute);
+    muted += on ? 1 : -1;
 }
 
 static av_printf_format(2, 0) void print_line(int level, const char *format, va_list args)
@@ -96,4 +106,72 @@ void warn(const char *format, ...)
 int error_reported(void)
 {
     return atomic_load(&reported);
+}
+
+int progress_open(const char *url, const char *name)
+{
+    const int ret = avio_open2(&state.io, url, AVIO_FLAG_WRITE, &(AVIOInterruptCB){ interrupted }, NULL);
+
+    return ret < 0 ? fail(ret, "Cannot write progress to '%s': %s.", name, av_err2str(ret)) : 0;
+}
+
+static void write_block(const char *phase)
+{
+    const double elapsed = FFMAX(av_gettime_relative() - state.start, 1);
+    const int64_t s = state.done / AV_TIME_BASE;
+
+    /* out_time_ms is in microseconds too, as in ffmpeg. */
+    avio_printf(state.io, "frame=%"PRId64"\nfps=%.2f\nbitrate=N/A\ntotal_size=N/A\n"
+                "out_time_us=%"PRId64"\nout_time_ms=%"PRId64"\nout_time=%02"PRId64":%02d:%02d.%06d\n"
+                "dup_frames=0\ndrop_frames=0\nspeed=%4.3gx\nprogress=%s\n",
+                state.frames, state.frames * 1e6 / elapsed, state.done, state.done, s / 3600, (int)(s / 60 % 60),
+                (int)(s % 60), (int)(state.done % AV_TIME_BASE), state.done / elapsed, phase);
+    avio_flush(state.io);
+}
+
+static void print_clock(int64_t microseconds)
+{
+    const int64_t s = microseconds > 0 ? microseconds / 1000000 : 0;
+
+    fprintf(stderr, "%"PRId64":%02d:%02d", s / 3600, (int)(s / 60 % 60), (int)(s % 60));
+}
+
+static void print_status_line(int64_t elapsed, int64_t total)
+{
+    fprintf(stderr, "\rframe %"PRId64"  %.1f fps  ", state.frames, state.frames * 1e6 / elapsed);
+    print_clock(state.done);
+    if (state.done > 0 && total >= state.done) {
+        fprintf(stderr, "  %.0f %%  ", 100.0 * state.done / total);
+        print_clock(elapsed * ((double)(total - state.done) / state.done));
+        fputs(" left", stderr);
+    }
+    fputs("\033[K", stderr);
+    atomic_store(&has_status_line, 1);
+}
+
+int progress(int64_t frames, int64_t done, int64_t total)
+{
+    const int64_t now = av_gettime_relative();
+
+    if (interrupted(NULL))
+        return AVERROR_EXIT;
+    state.frames = frames;
+    state.done   = FFMAX(done, 0);
+    if (now - state.last < PROGRESS_PERIOD)
+        return 0;
+    state.last = now;
+    if (now - state.start >= PROGRESS_PERIOD && av_log_get_level() >= AV_LOG_INFO && isatty(STDERR_FILENO))
+        print_status_line(now - state.start, total);
+    if (state.io)
+        write_block("continue");
+    return 0;
+}
+
+void progress_close(const char *outcome)
+{
+    clear_status_line();
+    if (state.io && outcome)
+        write_block(outcome);
+    if (state.io && avio_closep(&state.io) < 0)
+        warn("Not all progress could be written.");
 }

@@ -6,11 +6,13 @@
 
 /**
  * @file
- * Messages for the user
+ * Messages and progress, for the user and for other programs
  */
 
 #ifndef FFTOOLS_MVD_SYS_LOG_H
 #define FFTOOLS_MVD_SYS_LOG_H
+
+#include <stdint.h>
 
 #include "libavutil/attributes.h"
 #include "libavutil/error.h"
@@ -21,14 +23,14 @@
  */
 void log_init(void);
 
-/** Show only errors, for work that will be done again. @return the level to give av_log_set_level() afterwards */
-int log_quieten(void);
+/**
+ * For work that will be done again: while on, all but errors count as debugging output.
+ * It holds for the calling thread alone, and calls may nest.
+ */
+void log_quiet(int on);
 
-/** While set, all messages count as debugging output. */
-void log_mute(int mute);
-
-/** The same for all but the program's own. */
-void log_mute_libraries(int mute);
+/** The same for errors too, round a call that may well fail. */
+void log_mute(int on);
 
 /** Print an error and end the line. */
 void report(const char *format, ...) av_printf_format(1, 2);
@@ -42,5 +44,23 @@ void warn(const char *format, ...) av_printf_format(1, 2);
 
 /** @return whether an error of the program's own has been printed */
 int error_reported(void);
+
+/**
+ * Start to write progress to a URL, in the format of ffmpeg -progress.
+ *
+ * @param name what messages call it
+ */
+int progress_open(const char *url, const char *name);
+
+/**
+ * Report progress twice a second: to that URL, and in a line if standard error is a terminal.
+ *
+ * @param done,total in microseconds of video; total is 0 if unknown
+ * @return 0, or AVERROR_EXIT after an interrupt
+ */
+int progress(int64_t frames, int64_t done, int64_t total);
+
+/** @param outcome the last value of the key "progress"; NULL if the job has failed */
+void progress_close(const char *outcome);
 
 #endif /* FFTOOLS_MVD_SYS_LOG_H */

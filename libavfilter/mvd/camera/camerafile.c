@@ -66,7 +66,7 @@ static int read_cameras(MVDCameraList *list, MVDText *texts, int nb_texts)
             return format;
         if (nb_texts > 1 && format != OPENCV) {
             av_log(texts[i].log_ctx, AV_LOG_ERROR, "%s is not OpenCV YAML, the only format that may be in "
-                   "several files; give cameras (ffmvd: -cameras) one file.\n", texts[i].path);
+                   "several files; give cameras one file.\n", texts[i].path);
             return AVERROR(EINVAL);
         }
     }
@@ -90,7 +90,7 @@ static int open_files(void *log_ctx, MVDText *texts, int *nb_texts, char *paths)
         int ret;
 
         if (*nb_texts == MAX_FILES) {
-            av_log(log_ctx, AV_LOG_ERROR, "cameras (ffmvd: -cameras) takes at most %d files.\n", MAX_FILES);
+            av_log(log_ctx, AV_LOG_ERROR, "cameras takes at most %d files.\n", MAX_FILES);
             return AVERROR(EINVAL);
         }
         more = !!*end;

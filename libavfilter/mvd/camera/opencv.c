@@ -195,7 +195,7 @@ static int report_missing(const MVDText *text, const Matrix *m)
         if (!m[key].place.line && key != D1 && key != D2)
             av_strlcatf(missing, sizeof(missing), " %s", keys[key].name);
     av_log(text->log_ctx, AV_LOG_ERROR, "%s: an OpenCV calibration needs P1 and P2, or M1, M2, R and T; missing:%s. "
-           "If it is in two files, give both, as in cameras='intrinsics.yml|extrinsics.yml' (ffmvd: -cameras).\n",
+           "If it is in two files, give both, as in cameras='intrinsics.yml|extrinsics.yml'.\n",
            text->path, missing);
     return AVERROR_INVALIDDATA;
 }

@@ -18,9 +18,6 @@
 
 #define MAX_LISTED 100
 
-#define NAMES_OPTION "camera_names (ffmvd: -camera-names)"
-#define RANGE_OPTIONS "znear and zfar (ffmvd: -znear, -zfar)"
-
 typedef struct Selection {
     void *log_ctx;
     MVDCameraList *list;
@@ -55,7 +52,7 @@ static int name_error(const Selection *s, const char *fault, const char *name)
     av_bprint_init(&list, 0, AV_BPRINT_SIZE_UNLIMITED);
     for (int i = 0; i < count; i++)
         av_bprintf(&list, "%s%s", i ? ", " : "", i < MAX_LISTED ? names[i] : "and more");
-    av_log(s->log_ctx, AV_LOG_ERROR, "%s: %s%s%s%s. Set " NAMES_OPTION " to %d of its cameras, "
+    av_log(s->log_ctx, AV_LOG_ERROR, "%s: %s%s%s%s. Set camera_names to %d of its cameras, "
            "left to right with '|' between them. It has %s.\n", s->path, fault,
            name ? " '" : "", name ? name : "", name ? "'" : "", s->request->nb_views, list.str);
     av_bprint_finalize(&list, NULL);
@@ -182,14 +179,14 @@ static int set_range(const Selection *s, MVDCameraEntry *entry)
     double zfar  = s->request->zfar  != 0 ? s->request->zfar  : c->zfar;
 
     if (znear == 0 || zfar == 0)
-        return ff_mvd_text_error(&place, "camera '%s' has no Z range; set " RANGE_OPTIONS
+        return ff_mvd_text_error(&place, "camera '%s' has no Z range; set znear and zfar"
                                  " to the Z of the brightest and the darkest depth", entry->name);
     if (negative) {
         znear = -fabs(znear);
         zfar  = -fabs(zfar);
     }
     if ((znear < 0) != (zfar < 0) || !(fabs(znear) < fabs(zfar)))
-        return ff_mvd_text_error(&place, "camera '%s' has Z from %g to %g; set " RANGE_OPTIONS
+        return ff_mvd_text_error(&place, "camera '%s' has Z from %g to %g; set znear and zfar"
                                  " to values of one sign, with znear closer to 0", entry->name, znear, zfar);
 
     for (int i = 0; znear < 0 && i < 3; i++)
@@ -279,7 +276,7 @@ static void check_order(const Selection *s, const AVMVDCamera *cameras)
     for (int view = 1; view < s->request->nb_views; view++) {
         if (distance_to_the_right(&cameras[view - 1], &cameras[view]) <= 0) {
             av_log(s->log_ctx, AV_LOG_WARNING, "%s: camera '%s' is not to the right of '%s'. They are used as given; "
-                   "check that the views and " NAMES_OPTION " both run from left to right.\n",
+                   "check that the views and camera_names both run from left to right.\n",
                    s->path, s->names[view], s->names[view - 1]);
             return;
         }

@@ -56,7 +56,7 @@ static int read_bytes(const MVDText *text, AVBPrint *bytes)
 
     if (ret < 0) {
         av_log(text->log_ctx, AV_LOG_ERROR, "Cannot read the camera file '%s': %s. "
-               "cameras (ffmvd: -cameras) takes the path of a local file.\n", text->path, av_err2str(ret));
+               "cameras takes the path of a local file.\n", text->path, av_err2str(ret));
         return ret;
     }
     if (bytes->len > MAX_MEBIBYTES << 20) {

@@ -61,7 +61,7 @@ test_ffmvd_encode() {
 test_ffmvd_inputs() {
     pair
     ff -i in0.mkv -i in1.mkv -f lavfi -i sine=d=0.64 -filter_complex '[0][1]hstack,format=yuv444p' -c:v ffv1 -c:a aac sbs.mkv
-    code -i sbs.mkv -layout sbs out.mov
+    code -i sbs.mkv -in-layout sbs out.mov
     says "4:2:0"
     has_eyes out.mov
     same "sound" "$(tracks out.mov a)" 1
@@ -211,7 +211,7 @@ test_ffmvd_refusals() {
     refused "needs -scheme spatial" mvd "$@" -disparity-adjustment 0 out.mov
     for option in "-ratio 1/2" "-ratio auto" "-interview interleave" "-layers 2" "-side-offset 3"; do
         # shellcheck disable=SC2086 # a list of words
-        refused "Leave -ratio, -interview, -layers and -side-offset out" mvd "$@" -scheme spatial $option out.mov
+        refused "Leave the ratio, interview, layers and the side offset out" mvd "$@" -scheme spatial $option out.mov
     done
     code_pair in.mov
     for file in out.mkv out.ts out.y4m; do

@@ -60,7 +60,7 @@ test_spatial() {
 test_overdrawn() {
     scene 4 views=2:s=640x384:d=0.4
     encode -maxrate 10k -bufsize 32k -preset ultrafast -g 1 -f null - 2>log
-    says "cannot keep to -maxrate"
+    says "cannot keep to maxrate"
     refused 2 "both -maxrate and -bufsize" encode -view in0.mkv -maxrate 1M out.mkv
     refused 1 "Give at least 800000" encode -view in0.mkv -maxrate 10M -bufsize 40k out.mkv
 }

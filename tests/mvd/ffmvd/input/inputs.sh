@@ -20,11 +20,11 @@ test_packed() {
 
     pack hstack plain.mkv
     refuses "not tagged as stereo" -i plain.mkv
-    views -i plain.mkv -layout hsbs -depth none
+    views -i plain.mkv -in-layout hsbs -depth none
     gives_eyes
     same "half width" "$(probe view1.mkv v stream=sample_aspect_ratio)" 2:1
     pack vstack plain.mkv
-    views -i plain.mkv -layout htab -depth none
+    views -i plain.mkv -in-layout htab -depth none
     same "half height" "$(probe view1.mkv v stream=sample_aspect_ratio)" 1:2
 
     pack hstack,scale=1280:720,setsar=1 -frames 1 -metadata:s:v stereo_mode=left_right hd.mkv
@@ -316,7 +316,7 @@ test_hdr() {
     pack "hstack,format=yuv420p10,setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc" \
         -c:v libx265 -x265-params "log-level=error:max-cll=1000,400:master-display=G(1,2)B(3,4)R(5,6)WP(7,8)L(10000000,1)" \
         hdr.mp4
-    mvd encode -i hdr.mp4 -layout sbs -c libx265 -scheme mixed -preset ultrafast coded.mkv
+    mvd encode -i hdr.mp4 -in-layout sbs -c libx265 -scheme mixed -preset ultrafast coded.mkv
     mvd decode -i coded.mkv -c ffv1 view%d.mkv
     same "tags" "$(probe view1.mkv v stream=pix_fmt,color_space,color_transfer,color_primaries)" \
         "yuv420p10le bt2020nc smpte2084 bt2020"
@@ -328,7 +328,7 @@ test_hdr() {
 test_pipes() {
     rig
     pack hstack -c:v wrapped_avframe -f yuv4mpegpipe - |
-        mvd encode -i - -layout sbs -depth-range clip -scheme mixed -crf 0 -preset ultrafast -f matroska - 2>log |
+        mvd encode -i - -in-layout sbs -depth-range clip -scheme mixed -crf 0 -preset ultrafast -f matroska - 2>log |
         mvd decode -i - view%d.y4m
     warns_of "A pipe cannot be read twice"
     same_pictures view0.y4m in0.mkv

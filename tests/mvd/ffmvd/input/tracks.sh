@@ -31,11 +31,11 @@ test_playlists() {
     rig 0.64
     pack hstack -c:v libx264 -qp 0 -g 4 pair.mp4
     ff -i pair.mp4 -c copy -f hls -hls_time 0.16 -hls_list_size 0 pair.m3u8
-    views -i pair.m3u8 -layout sbs -depth none
+    views -i pair.m3u8 -in-layout sbs -depth none
     gives_eyes
     ffmpeg -v quiet -demuxers | grep -qw dash || return 0
     ff -i pair.mp4 -filter:v:0 scale=iw/2:ih/2 -map 0 -map 0 -c:v:0 libx264 -g 4 -c:v:1 copy -seg_duration 0.16 pair.mpd
-    views -i pair.mpd -layout sbs -depth none
+    views -i pair.mpd -in-layout sbs -depth none
     gives_eyes
 }
 
@@ -45,11 +45,11 @@ aspect_from() { views -depth none -i "$@"; probe view1.mkv v stream=sample_aspec
 test_shapes() {
     rig
     pack hstack,setsar=2 wide.mkv
-    same "marked as half width" "$(aspect_from wide.mkv -layout hsbs)" 2:1
+    same "marked as half width" "$(aspect_from wide.mkv -in-layout hsbs)" 2:1
     pack vstack,setsar=1/2 high.mkv
-    same "marked as half height" "$(aspect_from high.mkv -layout htab)" 1:2
+    same "marked as half height" "$(aspect_from high.mkv -in-layout htab)" 1:2
     pack hstack,setsar=4/3 anamorphic.mkv
-    same "anamorphic" "$(aspect_from anamorphic.mkv -layout hsbs)" 8:3
+    same "anamorphic" "$(aspect_from anamorphic.mkv -in-layout hsbs)" 8:3
 
     # The muxer stores the display size of one eye, so these state that of the whole picture.
     pack vstack,setsar=1 -c:v libx264 -qp 0 plain.mkv
@@ -60,29 +60,29 @@ test_shapes() {
     same "half width" "$(aspect_from half.mkv)" 2:1
 
     pack "[1][0]vstack" -metadata:s:v stereo_mode=bottom_top inverted.mkv
-    views -i inverted.mkv -layout htab -depth none
+    views -i inverted.mkv -in-layout htab -depth none
     gives_eyes
-    views -i inverted.mkv -layout tab -swap -depth none
+    views -i inverted.mkv -in-layout tab -swap -depth none
     gives_eyes
 }
 
 test_bars() {
     rig
     pack "[0]pad=iw:ih+12:color=gray[top];[top][1]vstack" barred.mkv
-    views -i barred.mkv -layout tab -depth none
+    views -i barred.mkv -in-layout tab -depth none
     warns_of "bar of 12 pixels"
     gives_eyes
-    views -i barred.mkv -layout tab -bar 0 -depth none
+    views -i barred.mkv -in-layout tab -bar 0 -depth none
     same "with -bar 0" "$(shape view0.mkv)" "160 102 4"
 
     # Black at the inner edges is a floating window, and at all edges it is padding.
     pack "[0]pad=iw+8:ih[left];[left][1]hstack" black.mkv
-    views -i black.mkv -layout sbs -depth none
+    views -i black.mkv -in-layout sbs -depth none
     same "a black bar in stereo" "$(shape view0.mkv)" "164 96 4"
-    views -i black.mkv -layout sbs -bar 8 -depth none
+    views -i black.mkv -in-layout sbs -bar 8 -depth none
     gives_eyes
     pack "[0]pad=iw+8:ih:4:0:white[a];[1]pad=iw+8:ih:4:0:white[b];[a][b]hstack" padded.mkv
-    views -i padded.mkv -layout sbs -depth none
+    views -i padded.mkv -in-layout sbs -depth none
     silent
 }
 
@@ -112,7 +112,7 @@ test_eyes() {
     # A slice extension, as MVC has after each picture of the first eye.
     ff -i in0.mkv -frames 1 -c:v libx264 disc.h264
     printf '\0\0\1\24\100\0\103\200' >>disc.h264
-    refuses "is MVC" -i disc.h264 -layout sbs
+    refuses "is MVC" -i disc.h264 -in-layout sbs
     ff -i disc.h264 -c copy -bsf:v setts=ts=0 -metadata:s:v stereo_mode=block_lr disc.mkv
     refuses "is MVC" -i disc.mkv
 }

@@ -8,7 +8,7 @@ code() { mvd encode -scheme mixed -ratio 1 -preset ultrafast -dmin 1 -dmax 9 "$@
 
 # FUNCTION ENCODER [VIEW]: run it on the coded file, and on all that can be made of that or of the input.
 through_all() {
-    code -i in.mkv -layout sbs -c "$2" coded.mkv
+    code -i in.mkv -in-layout sbs -c "$2" coded.mkv
     "$1" coded.mkv
     for job in "decode -layout sbs" "decode -layout tab" "decode -layout anaglyph" "render -position 0.5" "render -layout sbs"; do
         # shellcheck disable=SC2086 # a list of words
@@ -50,7 +50,7 @@ test_tags() {
     pack hstack,setsar=3/2,setparams=range=pc:color_primaries=bt470bg:field_mode=bff -c:v libx264 -flags +ildct \
         -metadata title=Quay -metadata creation_time=2001-02-03T04:05:06Z -metadata:s:v language=fin in.mkv
     through_all is_as_taken libx264
-    code -i in.mkv -layout sbs -ratio 1/2 reduced.mkv
+    code -i in.mkv -in-layout sbs -ratio 1/2 reduced.mkv
     warns_of "mixes the fields"
 }
 
@@ -85,14 +85,14 @@ test_projection() {
     # vexu > proj > prji: half a sphere
     add_boxes in.mp4 "00000020 76657875 00000018 70726f6a 00000010 70726a69 00000000 68657175"
     for ending in mkv mp4 mov; do
-        code -i in.mp4 -layout sbs coded.$ending
+        code -i in.mp4 -in-layout sbs coded.$ending
         silent
         mvd decode -i coded.$ending -layout tab -preset ultrafast pair.mov
         same "from $ending" "$(projection pair.mov)" "half equirectangular"
     done
     same "Matroska's" "$(projection coded.mkv)" "tiled equirectangular"
     empty "the depth's" "$(probe coded.mkv v:2 stream_side_data=projection)"
-    code -i in.mp4 -layout sbs coded.ts
+    code -i in.mp4 -in-layout sbs coded.ts
     warns_of "no place for the half equirectangular projection"
 }
 
@@ -101,7 +101,7 @@ test_crop() {
     pack hstack,pad=340:100:10:2 -c:v libx264 -qp 0 in.mp4
     # clap: 320x96, in the middle
     add_boxes in.mp4 "00000028 636c6170 00000140 00000001 00000060 00000001 00000000 00000001 00000000 00000001"
-    views -i in.mp4 -layout sbs -depth none
+    views -i in.mp4 -in-layout sbs -depth none
     gives_eyes in0.mkv in1.mkv
 }
 

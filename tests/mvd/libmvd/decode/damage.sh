@@ -243,8 +243,8 @@ test_limits() {
     refused 1 16384 encode -view wide.mkv out.mkv
     echo 'YUV4MPEG2 W20000 H10000 F25:1' >header.y4m
     refused 1 16384 encode -view header.y4m out.mkv
-    refused 1 16384 encode -i wide.mkv -layout tab out.mkv
-    mvd encode -v error -i wide.mkv -layout sbs -depth none -scheme mixed -plan-out plan
+    refused 1 16384 encode -i wide.mkv -in-layout tab out.mkv
+    mvd encode -v error -i wide.mkv -in-layout sbs -depth none -scheme mixed -plan-out plan
     refused 1 16384 encode -view in0.mkv -depth wide.mkv -dmin 1 -dmax 9 out.mkv
     refused 2 "at most 3 times" encode "$@" -view in0.mkv -view in1.mkv out.mkv
     refused 2 "to 2000" encode "$@" -dmin 0 -dmax 2001 out.mkv

@@ -78,7 +78,7 @@ static int test_offsets(const AVFrame *depth, const char *codec, const char *pre
     plan_init(&plan, &rig, avcodec_find_encoder_by_name(codec), &coding);
     packet_outlet_connect(&encoder.outlet, loopback_pad(&loopback, &host));
     outlet_connect(&loopback.outlet, (Pad){ add_errors, &halves });
-    failed = plan_choose(&plan, &rig, &params) != PLAN_OK ||
+    failed = plan_choose(&plan, &rig, &params) ||
              encoder_params_set(&encoder, &plan, &rig, &plan.tracks[1]) < 0 ||
              pad_put(pad, depth) < 0 || pad_put(pad, NULL) < 0 ||
              halves.error[1] <= 6 * halves.error[0]; /* 12 steps are a factor of 16 */

@@ -132,10 +132,10 @@ test_saved() {
         refused 2 "${bad#*/}" encode -view in0.mkv -plan plan out.mkv
     done
     set -- encode -view in0.mkv -view in1.mkv -depth in2.mkv -dmin 1 -dmax 9 out.mkv
-    refused 1 "-compat any" "$@" -interview interleave
-    refused 1 "-compat any" "$@" -interview interleave -scheme uniform
-    refused 1 "does not go with -scheme rows" "$@" -interview warp -scheme rows
-    refused 1 "-depth-maps all" "$@" -depth-maps sides
+    refused 1 "compat to any" "$@" -interview interleave
+    refused 1 "compat to any" "$@" -interview interleave -scheme uniform
+    refused 1 "does not go with the scheme rows" "$@" -interview warp -scheme rows
+    refused 1 "Choose all" "$@" -depth-maps sides
     empty "left behind" "$(find . -name 'out*' -o -name '*.part')"
 }
 

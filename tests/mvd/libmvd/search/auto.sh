@@ -10,7 +10,7 @@ test_fade() {
     ff -filter_complex "$pair:d=2:dmin=1:dmax=6,hstack,split[plain][b];[b]fade=in:10:2[faded]" \
         -map '[plain]' -c:v ffv1 plain.mkv -map '[faded]' -c:v ffv1 faded.mkv
     for clip in plain faded; do
-        ffmvd encode -i $clip.mkv -layout sbs -preset veryfast -b 200k -plan-out $clip 2>log
+        ffmvd encode -i $clip.mkv -in-layout sbs -preset veryfast -b 200k -plan-out $clip 2>log
         says "from 3 excerpts"
     done
     above "the share of depth" "$(value depth_share plain) + 0.05" "$(value depth_share faded)"
@@ -20,7 +20,7 @@ test_fade() {
 test_short_shot() {
     ff -filter_complex "$pair:d=0.6:dmin=0:dmax=2,hstack[a];$pair:d=0.4:dmin=3:dmax=18:seed=3,hstack[b];
         $pair:d=1.2:dmin=0:dmax=2:seed=5,hstack[c];[a][b][c]concat=3" -c:v ffv1 in.mkv
-    mvd encode -i in.mkv -layout sbs -scheme mixed -plan-out plan
+    mvd encode -i in.mkv -in-layout sbs -scheme mixed -plan-out plan
     above "the range" "$(value dmax)" 16
 }
 
@@ -28,13 +28,13 @@ is_safe() { same "$1" "$(value scheme) $(value ratio) $(value interview) $(value
 
 test_safe() {
     ff -filter_complex "$pair:d=1.6:dmin=1:dmax=9:speed=0,hstack" -c:v ffv1 in.mkv
-    mvd encode -i in.mkv -layout sbs -crf 20 -plan-out plan
+    mvd encode -i in.mkv -in-layout sbs -crf 20 -plan-out plan
     same "for a still pair" "$(value interview)" warp
-    ff -i in.mkv -c copy -f matroska - 2>/dev/null | mvd encode -v error -i - -layout sbs -crf 20 -plan-out plan
+    ff -i in.mkv -c copy -f matroska - 2>/dev/null | mvd encode -v error -i - -in-layout sbs -crf 20 -plan-out plan
     is_safe "for a pipe"
 
     ff -filter_complex "$pair:d=1.6:views=1[a];$pair:d=1.6:views=1:seed=7[b];[a][b]hstack" -c:v ffv1 in.mkv
-    mvd encode -i in.mkv -layout sbs -crf 20 -plan-out plan
+    mvd encode -i in.mkv -in-layout sbs -crf 20 -plan-out plan
     is_safe "for views that have nothing in common"
 }
 
@@ -46,7 +46,7 @@ test_shots() {
            $pair:d=0.6:dmin=0:dmax=2:seed=5,hstack[c];[a][b][c]concat=3"
     ff -filter_complex "$shots" -c:v ffv1 in.mkv
     ff -filter_complex "$pair:d=0.6:dmin=6:dmax=22:seed=3:views=1:position=0.5" true.y4m
-    set -- -layout sbs -scheme mixed -ratio 1 -preset ultrafast -crf 12
+    set -- -in-layout sbs -scheme mixed -ratio 1 -preset ultrafast -crf 12
     for range in shots clip; do
         mvd encode -v error -i - "$@" -depth-range $range $range.mkv <in.mkv
         mvd render -i $range.mkv -position 0.5 $range.y4m
@@ -73,7 +73,7 @@ test_shots() {
 }
 
 track_bytes() { probe "$1" "v:$2" packet=size | tr ' ' '\n' | sed -n "${3:-1,\$}p" | awk '{ sum += $1 } END { print sum }'; }
-predicted="-layout sbs -scheme mixed -ratio 1 -interview warp -depth-maps base -fit 0 -fusion 0 -c $codec -preset veryfast -crf 22"
+predicted="-in-layout sbs -scheme mixed -ratio 1 -interview warp -depth-maps base -fit 0 -fusion 0 -c $codec -preset veryfast -crf 22"
 
 # Prediction pays as well on a pair whose right view is lower or higher.
 test_offset() {
@@ -110,13 +110,13 @@ test_fallback() {
 # What is given stays, and takes no offsets along.
 test_given() {
     ff -filter_complex "$pair:d=0.4:dmin=1:dmax=9,hstack" -c:v ffv1 in.mkv
-    mvd encode -i in.mkv -layout sbs -ratio 1 -interview none -plan-out plan
+    mvd encode -i in.mkv -in-layout sbs -ratio 1 -interview none -plan-out plan
     same "offsets" "$(value base_offset) $(value side_offset)" "0 0"
 }
 
 test_spatial() {
     ff -filter_complex "$pair:s=256x144:d=0.4:dmin=1:dmax=9,hstack" -c:v ffv1 in.mkv
-    set -- encode -i in.mkv -layout sbs -c libx265 -preset veryfast -ratio 1
+    set -- encode -i in.mkv -in-layout sbs -c libx265 -preset veryfast -ratio 1
     mvd "$@" -compat any -plan-out plan coded.mov
     same "under -compat any" "$(value scheme)" spatial
     mvd render -i coded.mov -position 0.5 middle.y4m
