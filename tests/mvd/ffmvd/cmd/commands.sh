@@ -363,7 +363,7 @@ test_errors() {
     refused 1 "Cannot read 'none.mkv'" encode -view none.mkv out.mkv
     refused 1 "holds no video" encode -view sound.wav out.mkv
     refused 1 "differ in size" encode -view in0.mkv -view small.mkv out.mkv
-    refused 1 "libx264 or -c libx265" encode -view in0.mkv -c ffv1 out.mkv
+    refused 1 "libx264 or libx265" encode -view in0.mkv -c ffv1 out.mkv
     refused 1 "Write .mkv" encode -view in0.mkv out.y4m
     refused 1 "Cannot write 'none/out.mkv'" encode -view in0.mkv none/out.mkv
     refused 1 "no view with MVD information" info -i small.mkv

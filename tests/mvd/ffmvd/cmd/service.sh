@@ -120,7 +120,7 @@ test_settings() {
     refused 1 "same time" "$@" "$params" bframes=1
     refused 1 "takes KEY=VALUE" "$@" "$params" ref
     refused 1 "does not apply to $codec" "$@" -x264-params ref=1 -x265-params ref=1
-    refused 1 "-profile" "$@" -profile lowest
+    refused 1 "the profile" "$@" -profile lowest
     [ ! -e out.mkv ] || fail "a refused job has left a file"
 }
 

@@ -141,7 +141,7 @@ refused() {
 
 test_errors() {
     scene 4 views=2:d=0.08
-    refused "-scheme rows" encode -layers 2 -scheme rows
+    refused "scheme rows" encode -layers 2 -scheme rows
     refused "interview interleave" encode -layers 2 -scheme uniform -compat any -interview interleave
     refused "needs layers" encode -layer-share 0.5
     refused "two or three views" mvd encode -view in0.mkv -depth in2.mkv -dmin 1 -dmax 9 -scheme mixed -layers 2
