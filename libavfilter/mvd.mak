@@ -8,10 +8,11 @@ include $(MVD_MAKEFILES)
 
 OBJS += mvd_stale.o
 
-# FFmpeg turns GCC's vectoriser off. The C kernels are written for it, since they are all that other processors have.
-# Loops over taps, of which there are at most 12, must be unrolled before it runs, and loops over 16 samples must not.
+OBJS-$(CONFIG_VIEWFUSE_FILTER) += vf_viewfuse.o $(MVD_OBJS)
+
+# As in libavutil/mvd.mak, which says why.
 MVD_VECTORIZE := $(if $(filter -fno-tree-vectorize,$(CFLAGS)),-ftree-vectorize --param=max-completely-peel-times=12)
-$(addprefix libavfilter/mvd/, engine/dsp.o fuse/fusedsp.o stereo/stereodsp.o): CFLAGS += $(MVD_VECTORIZE)
+$(addprefix libavfilter/mvd/, engine/dsp.o stereo/stereodsp.o): CFLAGS += $(MVD_VECTORIZE)
 
 clean::
 	$(RM) $(foreach D,$(dir $(MVD_MAKEFILES:$(SRC_PATH)/%=%)),$(CLEANSUFFIXES:%=$(D)%))

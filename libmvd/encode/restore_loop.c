@@ -109,7 +109,7 @@ int restore_loop_init(RestoreLoop *l, const Host *host, const Rig *rig, const Pl
     av_bprintf(text, ":inputs=%d:rate=%d/%d:keep_depth=%d", nb_inputs, rig->frame_rate.num, rig->frame_rate.den,
                !!nb_depths);
     if (flags & LOOP_FIT_WEIGHTS)
-        av_bprintf(text, ":fit=%s", flags == LOOP_FIT_WEIGHTS ? "only" : "1");
+        av_bprintf(text, ":fit=1");
     put_labels(text, "view", rig->nb_views);
     put_labels(text, "depth", nb_depths);
     av_bprintf(text, ";");

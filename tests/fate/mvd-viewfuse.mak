@@ -1,14 +1,14 @@
-CHECKASMOBJS-$(CONFIG_VIEWFUSE_FILTER) += vf_viewfuse.o
+CHECKASMOBJS-$(CONFIG_AVUTIL) += mvd_fuse.o
 
-FATE_MVD-$(CONFIG_VIEWFUSE_FILTER) += fate-mvd-viewfuse-checkasm
-fate-mvd-viewfuse-checkasm: tests/checkasm/checkasm$(EXESUF)
-fate-mvd-viewfuse-checkasm: CMD = run tests/checkasm/checkasm$(EXESUF) --test=vf_viewfuse
-fate-mvd-viewfuse-checkasm: CMP = null
+FATE_MVD-yes += fate-mvd-fusion-checkasm
+fate-mvd-fusion-checkasm: tests/checkasm/checkasm$(EXESUF)
+fate-mvd-fusion-checkasm: CMD = run tests/checkasm/checkasm$(EXESUF) --test=mvd_fuse
+fate-mvd-fusion-checkasm: CMP = null
 
-FATE_MVD-$(CONFIG_VIEWFUSE_FILTER) += fate-mvd-viewfuse-specification
-fate-mvd-viewfuse-specification: libavfilter/tests/mvd_fuse$(EXESUF)
-fate-mvd-viewfuse-specification: CMD = run libavfilter/tests/mvd_fuse$(EXESUF)
-fate-mvd-viewfuse-specification: CMP = null
+FATE_MVD-yes += fate-mvd-fusion-specification
+fate-mvd-fusion-specification: libavutil/tests/mvd_fuse$(EXESUF)
+fate-mvd-fusion-specification: CMD = run libavutil/tests/mvd_fuse$(EXESUF)
+fate-mvd-fusion-specification: CMP = null
 
 FATE_MVD_VIEWFUSE = $(addprefix fate-mvd-viewfuse-, known noise keyframes exact spans off coded errors)
 

@@ -19,11 +19,12 @@ mvd-fuzzers: $(MVD_FUZZERS)
 # What loops over pixels compare does not guide the fuzzer, and tracing it would take most of the time.
 MVD_UNTRACED = tools/mvdfuzz/filters.o libavutil/adler32.o \
                $(filter-out %/identify.o libavfilter/mvd/camera/%, \
-                            $(patsubst $(SRC_PATH)/%.c,%.o,$(wildcard $(SRC_PATH)/libavfilter/mvd/*/*.c)))
+                            $(patsubst $(SRC_PATH)/%.c,%.o,$(wildcard $(SRC_PATH)/libavfilter/mvd/*/*.c \
+                                                                        $(SRC_PATH)/libavutil/fuse/*.c)))
 $(MVD_UNTRACED): CFLAGS += $(if $(LIBFUZZER_PATH),-fno-sanitize-coverage=trace-cmp)
 
 # Nor does the way through a kernel, or through FFmpeg's own code that builds and runs a graph.
-MVD_UNCOVERED = $(addprefix libavfilter/mvd/,engine/dsp.o fuse/fusedsp.o stereo/stereodsp.o) \
+MVD_UNCOVERED = $(addprefix libavfilter/mvd/,engine/dsp.o stereo/stereodsp.o) libavutil/fuse/fusedsp.o \
                 $(addprefix libavfilter/,avfilter.o avfiltergraph.o formats.o graphparser.o)
 $(MVD_UNCOVERED): CFLAGS += $(if $(LIBFUZZER_PATH),-fno-sanitize=fuzzer-no-link)
 

@@ -14,7 +14,7 @@
 #include "libavutil/intreadwrite.h"
 
 #include "dsp.h"
-#include "int16.h"
+#include "libavutil/mvd_int16.h"
 
 #ifdef __clang__
 #pragma STDC FP_CONTRACT OFF

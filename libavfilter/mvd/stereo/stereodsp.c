@@ -11,7 +11,7 @@
 #include "libavutil/attributes.h"
 #include "libavutil/common.h"
 
-#include "libavfilter/mvd/engine/int16.h"
+#include "libavutil/mvd_int16.h"
 #include "stereodsp.h"
 
 #define CHECK_TOLERANCE (MVD_CANDIDATE_ONE * 3 / 4)

@@ -9,7 +9,7 @@
 #include "libavutil/attributes.h"
 #include "libavutil/x86/cpu.h"
 
-#include "libavfilter/mvd/fuse/fusedsp.h"
+#include "libavutil/fuse/fusedsp.h"
 
 void ff_mvd_fuse_narrow_avx2(uint8_t *dst, const uint16_t *src, int width);
 void ff_mvd_fuse_reduce_avx2(uint8_t *dst, const uint8_t *src, ptrdiff_t stride, int width);

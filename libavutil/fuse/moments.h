@@ -9,8 +9,10 @@
  * The sums of products from which the weights of fusion are fitted.
  */
 
-#ifndef AVFILTER_MVD_FUSE_MOMENTS_H
-#define AVFILTER_MVD_FUSE_MOMENTS_H
+#ifndef AVUTIL_FUSE_MOMENTS_H
+#define AVUTIL_FUSE_MOMENTS_H
+
+#include "libavutil/mvd_solver.h"
 
 #include "model.h"
 #include "terms.h"
@@ -28,26 +30,20 @@ typedef struct MVDFuseMoments {
     int size; ///< of the matrix
 } MVDFuseMoments;
 
-/** A picture to learn from. */
-typedef struct MVDFuseLesson {
+/** A picture and its original. */
+typedef struct MVDFuseSample {
     const MVDFuseScene *scene;
     const AVFrame *decoded, *original;
     int phase; ///< varies the cells that are looked at
-} MVDFuseLesson;
+} MVDFuseSample;
 
 /** Add a sample of the cells of luma, or of both planes of chroma. */
-int ff_mvd_fuse_moments_add(MVDFuseMoments *moments, const MVDFuseUnknowns *unknowns, const MVDFuseLesson *lesson,
-                            int chroma, MVDFuseScratch *scratch, const MVDFuseWorkers *workers);
+int ff_mvd_fuse_moments_add(MVDFuseMoments *moments, const MVDFuseUnknowns *unknowns, const MVDFuseSample *sample,
+                            int chroma, MVDFuseScratch *scratch, MVDFuseWorkers *workers);
 
 /** Leave the totals in the first job's place. */
 void ff_mvd_fuse_moments_merge(MVDFuseMoments *moments);
 /** Free the sums, and so start again. */
 void ff_mvd_fuse_moments_reset(MVDFuseMoments *moments);
 
-/** @return where a row of a lower triangle starts */
-static inline size_t ff_mvd_triangle_row(size_t row)
-{
-    return row * (row + 1) / 2;
-}
-
-#endif /* AVFILTER_MVD_FUSE_MOMENTS_H */
+#endif /* AVUTIL_FUSE_MOMENTS_H */

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "libavutil/mem.h"
-#include "libavutil/mvd_rules.h"
+#include "libavutil/mvd_solver.h"
 
 #include "solve.h"
 
@@ -22,11 +22,6 @@
 /** A bit also fits the chance errors of a sample: so many samples' worth, as those of a cell go together. */
 #define CHANCE       4
 
-/*
- * With the normal equations factored as L L' w = L z, the error of weights w is |z - L' w|^2 plus a constant.
- * Entry i of that vector depends on the unknowns from i on. So they are rounded from the last to the first,
- * and each makes up for what was done to those after it.
- */
 typedef struct Solver {
     const MVDFuseProblem *problem;
     double scale;     ///< from the sample to all samples
@@ -36,7 +31,7 @@ typedef struct Solver {
 } Solver;
 
 typedef struct Rounding {
-    int unit, order; ///< of the code
+    MVDWeightCode code;
     double residual[MAX_UNKNOWNS];
     int8_t weight[MAX_UNKNOWNS];
     int bits;
@@ -70,70 +65,9 @@ static void set_equations(Solver *s)
     }
 }
 
-static double dot(const double *a, const double *b, int count)
-{
-    double sums[4] = { 0 };
-    int i;
-
-    for (i = 0; i + 4 <= count; i += 4)
-        for (int j = 0; j < 4; j++)
-            sums[j] += a[i + j] * b[i + j];
-    for (; i < count; i++)
-        sums[0] += a[i] * b[i];
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
-/* Cholesky's method. set_equations() has made the matrix positive definite. */
-static void factorise(Solver *s)
-{
-    for (int i = 0; i <= s->size; i++) {
-        double *row = s->factor + ff_mvd_triangle_row(i);
-
-        for (int j = 0; j < i; j++) {
-            const double *above = s->factor + ff_mvd_triangle_row(j);
-
-            row[j] = (row[j] - dot(row, above, j)) / above[j];
-        }
-        row[i] = sqrt(FFMAX(row[i] - dot(row, row, i), 1e-12));
-    }
-}
-
-/* Fixes a weight, and updates the entries of the residual that depend on it, back to from. */
-static void settle(const Solver *s, Rounding *r, int unknown, int weight, int from)
-{
-    const double *row = s->factor + ff_mvd_triangle_row(unknown);
-
-    r->weight[unknown] = weight;
-    if (!weight)
-        return;
-    for (int i = unknown; i >= from; i--)
-        r->residual[i] -= row[i] * weight;
-}
-
-/* Tries the weights from the nearest to the one that is cheapest to code. */
-static int best_weight(const Solver *s, const Rounding *r, int unknown, int previous)
-{
-    const double slope = s->factor[ff_mvd_triangle_row(unknown) + unknown], residual = r->residual[unknown];
-    const int limit    = AV_MVD_FUSION_MAX_WEIGHT / r->unit;
-    const int nearest  = lrint(av_clipd(residual / (slope * r->unit), -limit, limit));
-    double least = INFINITY;
-    int best = previous;
-
-    for (int n = FFMIN(nearest, previous); n <= FFMAX(nearest, previous); n++) {
-        const double left = residual - slope * n * r->unit;
-        const double cost = left * left + s->bit_price * ff_mvd_signed_bits(n - previous, r->order);
-
-        if (cost < least) {
-            least = cost;
-            best  = n;
-        }
-    }
-    return best;
-}
-
 static double energy(const Rounding *r, int first, int end)
 {
-    return dot(r->residual + first, r->residual + first, end - first);
+    return ff_mvd_solver_dot(r->residual + first, r->residual + first, end - first);
 }
 
 /* Leaves the row at 0 unless it pays. Returns its bits. */
@@ -146,17 +80,21 @@ static int round_row(const Solver *s, Rounding *r, int row)
 
     memcpy(before, r->residual + first, sizeof(before));
     for (int class = 0, previous = 0; class < CLASSES; class++) {
-        const int unknown = ff_mvd_fuse_unknown(row, class), n = best_weight(s, r, unknown, previous);
+        const int unknown = ff_mvd_fuse_unknown(row, class);
+        const int n = ff_mvd_solver_round(s->factor, r->residual, unknown, previous, &r->code);
 
-        settle(s, r, unknown, n * r->unit, first);
-        bits    += ff_mvd_signed_bits(n - previous, r->order);
+        r->weight[unknown] = n * r->code.unit;
+        ff_mvd_solver_settle(s->factor, r->residual, unknown, r->weight[unknown], first);
+        bits    += ff_mvd_signed_bits(n - previous, r->code.order);
         previous = n;
     }
     pays = energy(r, first, end) + s->bit_price * bits < without;
 
     memcpy(r->residual + first, before, sizeof(before));
-    for (int i = first; i < end; i++)
-        settle(s, r, i, pays * r->weight[i], 0);
+    for (int i = first; i < end; i++) {
+        r->weight[i] *= pays;
+        ff_mvd_solver_settle(s->factor, r->residual, i, r->weight[i], 0);
+    }
     return 1 + pays * bits;
 }
 
@@ -187,8 +125,9 @@ static void round_rows(const Solver *s, Rounding *r, const int16_t *rows, int co
 static void round_all(const Solver *s, Rounding *r, int unit, int order)
 {
     const int16_t *rows = s->problem->unknowns->row;
+    const int limit = AV_MVD_FUSION_MAX_WEIGHT / unit;
 
-    *r = (Rounding) { unit, order };
+    *r = (Rounding) { { unit, order, -limit, limit, s->bit_price } };
     memcpy(r->residual, s->factor + ff_mvd_triangle_row(s->size), s->size * sizeof(*r->residual));
     for (int i = AV_MVD_FUSION_MAX_NEIGHBOURS - 1; i >= 0; i--)
         round_rows(s, r, rows + AV_MVD_FUSION_ROWS(i), AV_MVD_FUSION_NEIGHBOUR_ROWS, s->problem->neighbour_price);
@@ -236,7 +175,7 @@ int ff_mvd_fuse_solve(MVDFuseSolution *solution, const MVDFuseProblem *problem)
         return AVERROR(ENOMEM);
     s.bit_price = problem->bit_price + CHANCE * ff_mvd_fuse_mean_error(m) * s.scale;
     set_equations(&s);
-    factorise(&s);
+    ff_mvd_solver_factorise(s.factor, s.size);
 
     for (int unit = 1; unit <= 4; unit *= 2) {
         for (int order = 0; order < 3; order++) {

@@ -9,8 +9,8 @@
  * A picture in the form in which it is searched and warped.
  */
 
-#ifndef AVFILTER_MVD_FUSE_REFERENCE_H
-#define AVFILTER_MVD_FUSE_REFERENCE_H
+#ifndef AVUTIL_FUSE_REFERENCE_H
+#define AVUTIL_FUSE_REFERENCE_H
 
 #include "libavutil/buffer.h"
 #include "libavutil/frame.h"
@@ -41,9 +41,10 @@ typedef struct MVDFuseReference {
     MVDFusePlane level[MVD_FUSE_MAX_LEVELS]; ///< luma, halved again and again; the first is plane[0]
 } MVDFuseReference;
 
-/** Memory for the references of pictures of one size and format. Starts zeroed. */
+/** Memory for the references of pictures, without and with half samples. Starts zeroed. */
 typedef struct MVDFuseReferencePool {
     AVBufferPool *pool[2];
+    size_t size[2]; ///< of their buffers
 } MVDFuseReferencePool;
 
 /**
@@ -51,7 +52,7 @@ typedef struct MVDFuseReferencePool {
  *
  * @param halves whether luma must have the planes of half samples
  */
-int ff_mvd_fuse_reference_prepare(MVDFuseReference *ref, MVDFuseReferencePool *pool, const MVDFuseWorkers *workers,
+int ff_mvd_fuse_reference_prepare(MVDFuseReference *ref, MVDFuseReferencePool *pool, MVDFuseWorkers *workers,
                                   const AVFrame *frame, int halves);
 void ff_mvd_fuse_reference_release(MVDFuseReference *ref);
 void ff_mvd_fuse_reference_pool_uninit(MVDFuseReferencePool *pool);
@@ -59,4 +60,4 @@ void ff_mvd_fuse_reference_pool_uninit(MVDFuseReferencePool *pool);
 /** @return whether the samples of a frame have 10 bits, not 8 */
 int ff_mvd_fuse_is_deep(const AVFrame *frame);
 
-#endif /* AVFILTER_MVD_FUSE_REFERENCE_H */
+#endif /* AVUTIL_FUSE_REFERENCE_H */

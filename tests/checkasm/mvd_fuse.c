@@ -8,7 +8,7 @@
 
 #include "libavutil/mem_internal.h"
 
-#include "libavfilter/mvd/fuse/fusedsp.h"
+#include "libavutil/fuse/fusedsp.h"
 
 #include "checkasm.h"
 
@@ -310,7 +310,7 @@ static void check_products(const MVDFuseDSPContext *dsp)
     bench_new((int32_t *)out[1], signals, signals, 24);
 }
 
-void checkasm_check_vf_viewfuse(void)
+void checkasm_check_mvd_fuse(void)
 {
     MVDFuseDSPContext dsp;
 

@@ -10,8 +10,8 @@
  * The result is part of the format.
  */
 
-#ifndef AVFILTER_MVD_FUSE_SEARCH_H
-#define AVFILTER_MVD_FUSE_SEARCH_H
+#ifndef AVUTIL_FUSE_SEARCH_H
+#define AVUTIL_FUSE_SEARCH_H
 
 #include "libavutil/mvd.h"
 
@@ -42,7 +42,7 @@ typedef struct MVDFuseScene {
 } MVDFuseScene;
 
 /** Find the fields of the neighbours that are present. */
-int ff_mvd_fuse_search(MVDFuseScene *scene, const MVDFuseWorkers *workers);
+int ff_mvd_fuse_search(MVDFuseScene *scene, MVDFuseWorkers *workers);
 void ff_mvd_fuse_scene_uninit(MVDFuseScene *scene);
 
-#endif /* AVFILTER_MVD_FUSE_SEARCH_H */
+#endif /* AVUTIL_FUSE_SEARCH_H */

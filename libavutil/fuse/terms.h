@@ -9,8 +9,8 @@
  * The terms that fusion weighs, and the classes of cells that choose the weights.
  */
 
-#ifndef AVFILTER_MVD_FUSE_TERMS_H
-#define AVFILTER_MVD_FUSE_TERMS_H
+#ifndef AVUTIL_FUSE_TERMS_H
+#define AVUTIL_FUSE_TERMS_H
 
 #include "search.h"
 
@@ -81,4 +81,4 @@ static inline int ff_mvd_fuse_own_row(int term, int direction)
     return (2 * taps[direction][term >> 1] + (term & 1)) * MVD_NB_SHAPES + (direction + 1) / 2;
 }
 
-#endif /* AVFILTER_MVD_FUSE_TERMS_H */
+#endif /* AVUTIL_FUSE_TERMS_H */

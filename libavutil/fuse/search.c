@@ -6,8 +6,6 @@
 
 #include "libavutil/mem.h"
 
-#include "libavcodec/mathops.h"
-
 #include "search.h"
 
 #define RANGE_X       8   ///< of the exhaustive search on the smallest level
@@ -113,7 +111,7 @@ static av_always_inline void start_from_above(Probe *p, const MVDFuseField *abov
     };
 
     /* One of the two may be a false match, so the offset is only as large as both say. */
-    p->brightness = mid_pred(a->brightness, b->brightness, 0);
+    p->brightness = av_clip(0, FFMIN(a->brightness, b->brightness), FFMAX(a->brightness, b->brightness));
     try_places(p, places);
 }
 
@@ -170,7 +168,7 @@ static av_always_inline void search_row(const Work *work, int neighbour, int row
     }
 }
 
-static int search_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
+static void search_slice(void *arg, int job, int nb_jobs)
 {
     const Work *work = arg;
     const int rows = work->scene->field[0][work->level].rows;
@@ -185,7 +183,6 @@ static int search_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
                 search_row(work, i, row, 1);
         }
     }
-    return 0;
 }
 
 /* Returns how many vectors the fields have, and places them in memory if there is any yet. */
@@ -207,7 +204,7 @@ static size_t place_fields(MVDFuseScene *scene, MVDFuseVector *memory)
     return count;
 }
 
-int ff_mvd_fuse_search(MVDFuseScene *scene, const MVDFuseWorkers *workers)
+int ff_mvd_fuse_search(MVDFuseScene *scene, MVDFuseWorkers *workers)
 {
     if (!scene->nb_neighbours)
         return 0;

@@ -9,8 +9,8 @@
  * The encoder's choice of neighbours, and of the weights that are worth fitting.
  */
 
-#ifndef AVFILTER_MVD_FUSE_MODEL_H
-#define AVFILTER_MVD_FUSE_MODEL_H
+#ifndef AVUTIL_FUSE_MODEL_H
+#define AVUTIL_FUSE_MODEL_H
 
 #include "libavutil/mvd.h"
 
@@ -44,4 +44,4 @@ static inline int ff_mvd_fuse_unknown(int row, int class)
     return (row + 1) * AV_MVD_FUSION_CLASSES - 1 - class;
 }
 
-#endif /* AVFILTER_MVD_FUSE_MODEL_H */
+#endif /* AVUTIL_FUSE_MODEL_H */

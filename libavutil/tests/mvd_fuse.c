@@ -6,7 +6,7 @@
 
 /**
  * @file
- * viewfuse against a plain reading of doc/fusion.md, on random clips and weights,
+ * Fusion against a plain reading of doc/fusion.md, on random clips and weights,
  * with any number of threads and with and without assembly.
  */
 
@@ -17,12 +17,8 @@
 #include "libavutil/cpu.h"
 #include "libavutil/lfg.h"
 #include "libavutil/mem.h"
-#include "libavutil/mvd.h"
+#include "libavutil/mvd_fuse.h"
 #include "libavutil/pixdesc.h"
-
-#include "libavfilter/avfilter.h"
-#include "libavfilter/buffersink.h"
-#include "libavfilter/buffersrc.h"
 
 #define MAX_SIDE   192
 #define MAX_FRAMES 11
@@ -407,7 +403,7 @@ static void check_picture(const AVFrame *out, const AVFrame *in, const AVFrame *
 }
 
 /*
- * Random clips through the filter
+ * Random clips through the library
  */
 
 typedef struct Clip {
@@ -525,96 +521,102 @@ static void check_frame(const Clip *c, int time, int view, const AVFrame *out)
         av_assert0(out->data[0] == in->data[0]);
 }
 
-static AVFilterContext *add_filter(AVFilterGraph *graph, const char *name, const char *options)
+static AVFrame *get_buffer(void *log_ctx, const AVFrame *like)
 {
-    AVFilterContext *filter;
+    AVFrame *frame = av_frame_alloc();
 
-    av_assert0(avfilter_graph_create_filter(&filter, avfilter_get_by_name(name), NULL, options, NULL, graph) >= 0);
-    return filter;
+    av_assert0(frame);
+    frame->format = like->format;
+    frame->width  = like->width;
+    frame->height = like->height;
+    av_assert0(av_frame_get_buffer(frame, 0) >= 0);
+    return frame;
 }
 
-static AVFilterGraph *make_graph(const Clip *c, AVFilterContext **sources, AVFilterContext **sinks)
+static FFMVDFuseContext *make_context(void)
 {
-    AVFilterGraph *graph = avfilter_graph_alloc();
-    AVFilterContext *fuse;
-    char options[128];
+    FFMVDFuseContext *s;
 
-    av_assert0(graph);
-    graph->nb_threads = pick(1, 4);
     av_force_cpu_flags(pick(0, 1) ? 0 : -1);
-    snprintf(options, sizeof(options), "views=%d:depths=0", c->nb_views);
-    fuse = add_filter(graph, "viewfuse", options);
-    snprintf(options, sizeof(options), "video_size=%dx%d:pix_fmt=%d:time_base=1/25", c->width, c->height, c->format);
-    for (int v = 0; v < c->nb_views; v++) {
-        sources[v] = add_filter(graph, "buffer", options);
-        sinks[v]   = add_filter(graph, "buffersink", NULL);
-        av_assert0(avfilter_link(sources[v], 0, fuse, v) >= 0 && avfilter_link(fuse, v, sinks[v], 0) >= 0);
-    }
-    av_assert0(avfilter_graph_config(graph, NULL) >= 0);
-    return graph;
+    s = avpriv_mvd_fuse_alloc(NULL, pick(1, 4), get_buffer);
+    av_assert0(s);
+    return s;
 }
 
-static void check_clip(const Clip *c)
+/* The pictures before the start are skipped, as after a seek, and must still serve as neighbours. */
+static void check_clip(FFMVDFuseContext *s, const Clip *c, int start)
 {
-    AVFilterContext *sources[AV_MVD_MAX_VIEWS], *sinks[AV_MVD_MAX_VIEWS];
-    AVFilterGraph *graph = make_graph(c, sources, sinks);
-    AVFrame *out = av_frame_alloc();
+    AVFrame *out[AV_MVD_MAX_VIEWS];
+    int time = 0, ret = 0;
 
-    for (int v = 0; v < c->nb_views; v++) {
-        for (int t = 0; t < c->nb_frames; t++)
-            av_assert0(!c->frame[t][v] || av_buffersrc_write_frame(sources[v], c->frame[t][v]) >= 0);
-        av_assert0(av_buffersrc_add_frame(sources[v], NULL) >= 0);
-    }
-    for (int v = 0; v < c->nb_views; v++) {
-        for (int t = 0; t < c->nb_frames; t++) {
-            if (!c->frame[t][v])
-                continue;
-            av_assert0(out && av_buffersink_get_frame(sinks[v], out) >= 0);
-            check_frame(c, t, v, out);
-            av_frame_unref(out);
+    for (int t = 0; t <= c->nb_frames; t++) {
+        av_assert0(!avpriv_mvd_fuse_send(s, t < c->nb_frames ? c->frame[t] : NULL, NULL, t < start ? ~0U : 0));
+        for (; (ret = avpriv_mvd_fuse_receive(s, out)) >= 0; time++) {
+            for (int v = 0; v < AV_MVD_MAX_VIEWS; v++) {
+                av_assert0(!out[v] == !c->frame[time][v]);
+                if (out[v] && time < start)
+                    av_assert0(out[v]->data[0] == c->frame[time][v]->data[0]);
+                else if (out[v])
+                    check_frame(c, time, v, out[v]);
+                av_frame_free(&out[v]);
+            }
         }
-        av_assert0(av_buffersink_get_frame(sinks[v], out) == AVERROR_EOF);
     }
-    av_frame_free(&out);
-    avfilter_graph_free(&graph);
+    av_assert0(ret == AVERROR_EOF && time == c->nb_frames);
 }
 
-/* Frames wait for as many later ones as their weights name, and without weights for none. */
-static void check_delay(int delay)
+/*
+ * Frames wait for as many later ones as their weights name, and without weights for none.
+ * Their size changes on the way. Those that are left waiting must not outlast a flush.
+ */
+static void check_delay(FFMVDFuseContext *s, int delay)
 {
-    const Clip c = { 1, .width = 16, .height = 16, .format = AV_PIX_FMT_GRAY8 };
-    AVFilterContext *source, *sink;
-    AVFilterGraph *graph = make_graph(&c, &source, &sink);
-
     for (int t = 0; t < 20; t++) {
-        AVFrame *frame  = make_frame(&c, t, 0, 1);
-        AVMVDInfo *info = av_mvd_info_attach(frame, av_mvd_info_get(frame));
+        const Clip c = { 1, .width = t < 10 ? 16 : 80, .height = 16, .format = AV_PIX_FMT_GRAY8 };
+        AVFrame *in[AV_MVD_MAX_VIEWS] = { make_frame(&c, t, 0, 1) }, *out[AV_MVD_MAX_VIEWS];
+        AVMVDInfo *info = av_mvd_info_attach(in[0], av_mvd_info_get(in[0]));
 
         av_assert0(info);
-        info->fusion = delay ? (AVMVDFusion) { 8, 2, { { 0, -8 }, { 0, delay } } } : (AVMVDFusion) { 0 };
-        frame->flags = 0;
-        av_assert0(av_buffersrc_add_frame(source, frame) >= 0);
-        av_assert0(t < delay ? av_buffersink_get_frame(sink, frame) == AVERROR(EAGAIN)
-                             : av_buffersink_get_frame(sink, frame) >= 0 && frame->pts == t - delay);
-        av_frame_free(&frame);
+        info->fusion = (AVMVDFusion) { 0 };
+        if (delay) {
+            info->fusion = (AVMVDFusion) { 8, 2, { { 0, -8 }, { 0, delay } } };
+            info->fusion.weight[0][AV_MVD_FUSION_ROWS(1)][0] = 1;
+        }
+        in[0]->flags = 0;
+        av_assert0(!avpriv_mvd_fuse_send(s, in, NULL, 0));
+        if (t >= delay) {
+            av_assert0(!avpriv_mvd_fuse_receive(s, out) && out[0]->pts == t - delay);
+            av_frame_free(&out[0]);
+        }
+        av_assert0(avpriv_mvd_fuse_receive(s, out) == AVERROR(EAGAIN));
+        av_frame_free(&in[0]);
     }
-    avfilter_graph_free(&graph);
+    avpriv_mvd_fuse_flush(s);
 }
 
 int main(void)
 {
-    av_log_set_level(AV_LOG_ERROR);
+    FFMVDFuseContext *s;
+
     av_lfg_init(&lfg, 1);
+    s = make_context();
     for (int delay = 0; delay <= AV_MVD_FUSION_MAX_REACH; delay++)
-        check_delay(delay);
+        check_delay(s, delay);
     for (int i = 0; i < 80; i++) {
         Clip clip;
 
+        /* Some clips follow another in one context. */
+        if (i % 3) {
+            avpriv_mvd_fuse_free(&s);
+            s = make_context();
+        }
         make_clip(&clip, i);
-        check_clip(&clip);
+        check_clip(s, &clip, i % 4 ? 0 : clip.nb_frames / 2);
+        avpriv_mvd_fuse_flush(s);
         for (int t = 0; t < clip.nb_frames; t++)
             for (int v = 0; v < clip.nb_views; v++)
                 av_frame_free(&clip.frame[t][v]);
     }
+    avpriv_mvd_fuse_free(&s);
     return 0;
 }

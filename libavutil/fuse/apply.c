@@ -146,7 +146,7 @@ static void copy_rows(const Work *work, int p, int first, int end)
                         work->scene->own->plane[p].width << work->deep, end - first);
 }
 
-static int apply_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
+static void apply_slice(void *arg, int job, int nb_jobs)
 {
     const Work *work = arg;
 
@@ -170,11 +170,10 @@ static int apply_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
         else
             copy_rows(work, p, plane->height * job / nb_jobs, plane->height * (job + 1) / nb_jobs);
     }
-    return 0;
 }
 
 int ff_mvd_fuse_apply(AVFrame *out, const AVFrame *in, const AVMVDFusion *fusion, const MVDFuseScene *scene,
-                      MVDFuseScratch *scratch, const MVDFuseWorkers *workers)
+                      MVDFuseScratch *scratch, MVDFuseWorkers *workers)
 {
     Work work = { &workers->dsp, scene, scratch, in, out, ff_mvd_fuse_is_deep(in) };
     const int ret = ff_mvd_fuse_scratch_reserve(scratch, scene, workers->nb_jobs);

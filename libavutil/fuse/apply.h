@@ -9,8 +9,8 @@
  * Adding the weighted terms to a picture.
  */
 
-#ifndef AVFILTER_MVD_FUSE_APPLY_H
-#define AVFILTER_MVD_FUSE_APPLY_H
+#ifndef AVUTIL_FUSE_APPLY_H
+#define AVUTIL_FUSE_APPLY_H
 
 #include "terms.h"
 
@@ -19,6 +19,6 @@ unsigned ff_mvd_fuse_used_neighbours(const AVMVDFusion *fusion, int chroma);
 
 /** Write the fused picture of a scene that has been searched. in is the frame of its own reference. */
 int ff_mvd_fuse_apply(AVFrame *out, const AVFrame *in, const AVMVDFusion *fusion, const MVDFuseScene *scene,
-                      MVDFuseScratch *scratch, const MVDFuseWorkers *workers);
+                      MVDFuseScratch *scratch, MVDFuseWorkers *workers);
 
-#endif /* AVFILTER_MVD_FUSE_APPLY_H */
+#endif /* AVUTIL_FUSE_APPLY_H */

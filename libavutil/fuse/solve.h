@@ -9,8 +9,8 @@
  * Least squares for the weights of fusion, and rounding them at the price of their bits.
  */
 
-#ifndef AVFILTER_MVD_FUSE_SOLVE_H
-#define AVFILTER_MVD_FUSE_SOLVE_H
+#ifndef AVUTIL_FUSE_SOLVE_H
+#define AVUTIL_FUSE_SOLVE_H
 
 #include "moments.h"
 
@@ -35,4 +35,4 @@ double ff_mvd_fuse_mean_error(const MVDFuseMoments *moments);
 
 int ff_mvd_fuse_solve(MVDFuseSolution *solution, const MVDFuseProblem *problem);
 
-#endif /* AVFILTER_MVD_FUSE_SOLVE_H */
+#endif /* AVUTIL_FUSE_SOLVE_H */

@@ -9,8 +9,8 @@
  * The kernels of fusion. doc/fusion.md specifies their arithmetic.
  */
 
-#ifndef AVFILTER_MVD_FUSE_FUSEDSP_H
-#define AVFILTER_MVD_FUSE_FUSEDSP_H
+#ifndef AVUTIL_FUSE_FUSEDSP_H
+#define AVUTIL_FUSE_FUSEDSP_H
 
 #include <stddef.h>
 #include <stdint.h>
@@ -125,4 +125,4 @@ void ff_mvd_fuse_narrow(uint8_t *dst, const uint16_t *src, int width);
 void ff_mvd_fuse_correct(uint8_t *dst, ptrdiff_t dst_stride, const uint8_t *src, ptrdiff_t src_stride,
                          const MVDFuseSum *sum, int width, int height, int deep);
 
-#endif /* AVFILTER_MVD_FUSE_FUSEDSP_H */
+#endif /* AVUTIL_FUSE_FUSEDSP_H */

@@ -12,11 +12,11 @@
  * clipped, it needs twice as many registers, and shuffles to get there and back.
  */
 
-#ifndef AVFILTER_MVD_ENGINE_INT16_H
-#define AVFILTER_MVD_ENGINE_INT16_H
+#ifndef AVUTIL_MVD_INT16_H
+#define AVUTIL_MVD_INT16_H
 
 #include <stdint.h>
-#include "libavutil/attributes.h"
+#include "attributes.h"
 
 static av_always_inline int16_t min16(int16_t a, int16_t b)
 {
@@ -86,4 +86,4 @@ static av_always_inline int16_t mul16(int16_t a, int16_t b)
     return 2 * high + ((uint16_t)((low >> 14) + 1) >> 1);
 }
 
-#endif /* AVFILTER_MVD_ENGINE_INT16_H */
+#endif /* AVUTIL_MVD_INT16_H */

@@ -8,8 +8,8 @@
 
 #include "libavutil/attributes.h"
 #include "libavutil/common.h"
+#include "libavutil/mvd_int16.h"
 
-#include "libavfilter/mvd/engine/int16.h"
 #include "fusedsp.h"
 
 static av_always_inline int average(int a, int b)

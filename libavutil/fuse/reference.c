@@ -73,7 +73,7 @@ static void extend_row(const MVDFusePlane *plane, uint8_t *row, int y)
         memcpy(start + i * plane->stride, start, plane->stride);
 }
 
-static int copy_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
+static void copy_slice(void *arg, int job, int nb_jobs)
 {
     const Work *work = arg;
     const int deep = ff_mvd_fuse_is_deep(work->frame);
@@ -95,7 +95,6 @@ static int copy_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
             extend_row(plane, dst, y);
         }
     }
-    return 0;
 }
 
 static void reduce_rows(const MVDFuseDSPContext *dsp, const MVDFusePlane *level, int first, int end)
@@ -125,7 +124,7 @@ static void interpolate_rows(const MVDFuseDSPContext *dsp, const MVDFusePlane *l
     }
 }
 
-static int derive_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
+static void derive_slice(void *arg, int job, int nb_jobs)
 {
     const Work *work = arg;
     const MVDFusePlane *luma = &work->ref->level[0], *half = &work->ref->level[1];
@@ -133,21 +132,26 @@ static int derive_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
     if (luma->phase_step)
         interpolate_rows(work->dsp, luma, luma->height * job / nb_jobs, luma->height * (job + 1) / nb_jobs);
     reduce_rows(work->dsp, half, half->height * job / nb_jobs, half->height * (job + 1) / nb_jobs);
-    return 0;
 }
 
-int ff_mvd_fuse_reference_prepare(MVDFuseReference *ref, MVDFuseReferencePool *pools, const MVDFuseWorkers *workers,
+int ff_mvd_fuse_reference_prepare(MVDFuseReference *ref, MVDFuseReferencePool *pools, MVDFuseWorkers *workers,
                                   const AVFrame *frame, int halves)
 {
     AVBufferPool **pool = &pools->pool[halves];
     Work work = { &workers->dsp, ref, frame };
+    size_t size;
 
     if (ref->buffer && (!halves || ref->plane[0].phase_step))
         return 0;
     ff_mvd_fuse_reference_release(ref);
-    if (!*pool && !(*pool = av_buffer_pool_init(place_planes(ref, NULL, frame, halves), NULL)))
-        return AVERROR(ENOMEM);
-    if (!(ref->buffer = av_buffer_pool_get(*pool)))
+    size = place_planes(ref, NULL, frame, halves);
+    if (!*pool || size != pools->size[halves]) {
+        av_buffer_pool_uninit(pool);
+        *pool = av_buffer_pool_init(size, NULL);
+        pools->size[halves] = size;
+    }
+    ref->buffer = *pool ? av_buffer_pool_get(*pool) : NULL;
+    if (!ref->buffer)
         return AVERROR(ENOMEM);
     place_planes(ref, ref->buffer->data, frame, halves);
 

@@ -1,5 +1,5 @@
 ;*****************************************************************************
-;* Fusion across views and time; see libavfilter/mvd/fuse/fusedsp.h
+;* Fusion across views and time; see libavutil/fuse/fusedsp.h
 ;*
 ;* This file is part of FFmpeg-MVD.
 ;*

@@ -15,7 +15,7 @@ typedef struct Work {
     const MVDFuseDSPContext *dsp;
     MVDFuseMoments *moments;
     const MVDFuseUnknowns *unknowns;
-    const MVDFuseLesson *lesson;
+    const MVDFuseSample *sample;
     const MVDFuseScratch *scratch;
     int plane, deep;
 } Work;
@@ -75,7 +75,7 @@ static av_always_inline int quarters(const uint8_t *row, int x, int deep)
 static void gather_error(Cell *cell, int left, int top)
 {
     const Work *work = cell->work;
-    const AVFrame *original = work->lesson->original, *decoded = work->lesson->decoded;
+    const AVFrame *original = work->sample->original, *decoded = work->sample->decoded;
     int16_t *error = cell->signals[cell->count].sample;
 
     cell->unknown[cell->count++] = work->moments->size - 1;
@@ -105,7 +105,7 @@ static void add_group(void *opaque, const MVDFuseGroup *group)
 {
     Cell *cell = opaque;
     const Work *work = cell->work;
-    const MVDFusePlane *plane = &work->lesson->scene->own->plane[work->plane];
+    const MVDFusePlane *plane = &work->sample->scene->own->plane[work->plane];
 
     if (group->y + MVD_CELL > plane->height)
         return;
@@ -118,37 +118,36 @@ static void add_group(void *opaque, const MVDFuseGroup *group)
     }
 }
 
-static int add_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
+static void add_slice(void *arg, int job, int nb_jobs)
 {
     const Work *work = arg;
-    const MVDFusePlane *plane = &work->lesson->scene->own->plane[work->plane];
+    const MVDFusePlane *plane = &work->sample->scene->own->plane[work->plane];
     const int nb_strips = ff_mvd_fuse_strips(plane);
     const int enough    = work->plane ? ENOUGH_CELLS / 4 : ENOUGH_CELLS;
     LOCAL_ALIGNED_32(Cell, cell, [1]);
     const MVDFuseWalk walk = {
         .dsp        = work->dsp,
-        .scene      = work->lesson->scene,
+        .scene      = work->sample->scene,
         .plane      = work->plane,
         .neighbours = work->unknowns->neighbours,
         .first      = nb_strips *  job      / nb_jobs,
         .end        = nb_strips * (job + 1) / nb_jobs,
         .thinning   = av_log2(plane->width / MVD_CELL * nb_strips * 3 / (2 * enough) | 1),
-        .phase      = work->lesson->phase,
+        .phase      = work->sample->phase,
         .visit      = add_group,
         .opaque     = cell,
     };
 
     *cell = (Cell) { .work = work, .job = job };
     ff_mvd_fuse_walk(&walk, work->scratch, job);
-    return 0;
 }
 
-int ff_mvd_fuse_moments_add(MVDFuseMoments *m, const MVDFuseUnknowns *unknowns, const MVDFuseLesson *lesson,
-                            int chroma, MVDFuseScratch *scratch, const MVDFuseWorkers *workers)
+int ff_mvd_fuse_moments_add(MVDFuseMoments *m, const MVDFuseUnknowns *unknowns, const MVDFuseSample *sample,
+                            int chroma, MVDFuseScratch *scratch, MVDFuseWorkers *workers)
 {
     const int nb_jobs = FFMIN(workers->nb_jobs, MVD_MOMENTS_MAX_JOBS);
-    const int ret = ff_mvd_fuse_scratch_reserve(scratch, lesson->scene, nb_jobs);
-    Work work = { &workers->dsp, m, unknowns, lesson, scratch, .deep = ff_mvd_fuse_is_deep(lesson->decoded) };
+    const int ret = ff_mvd_fuse_scratch_reserve(scratch, sample->scene, nb_jobs);
+    Work work = { &workers->dsp, m, unknowns, sample, scratch, .deep = ff_mvd_fuse_is_deep(sample->decoded) };
 
     if (ret < 0)
         return ret;
@@ -156,7 +155,7 @@ int ff_mvd_fuse_moments_add(MVDFuseMoments *m, const MVDFuseUnknowns *unknowns, 
     for (int job = 0; job < nb_jobs; job++)
         if (!m->sums[job] && !(m->sums[job] = av_calloc(ff_mvd_triangle_row(m->size), sizeof(**m->sums))))
             return AVERROR(ENOMEM);
-    for (work.plane = chroma; work.plane < (chroma ? lesson->scene->own->nb_planes : 1); work.plane++)
+    for (work.plane = chroma; work.plane < (chroma ? sample->scene->own->nb_planes : 1); work.plane++)
         ff_mvd_fuse_execute(workers, add_slice, &work, nb_jobs);
     return 0;
 }

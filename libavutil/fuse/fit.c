@@ -16,26 +16,26 @@
 #define HEADER_BITS     16
 #define NEIGHBOUR_BITS  8
 
-void ff_mvd_fuse_fit_start(MVDFuseFit *fit, const MVDFuseFitOptions *options, const AVMVDInfo *rig, int view)
+void ff_mvd_fuse_fit_start(MVDFuseFit *fit, const FFMVDFitParams *params, const AVMVDInfo *rig, int view)
 {
     ff_mvd_fuse_fit_uninit(fit);
     *fit = (MVDFuseFit) { 0 };
-    ff_mvd_fuse_model_init(&fit->model, rig, view, options->spacing, options->nb_neighbours >= 0 ?
-                           options->nb_neighbours : FFMIN(ff_mvd_fuse_usual_neighbours(rig), options->max_neighbours));
+    ff_mvd_fuse_model_init(&fit->model, rig, view, params->spacing, params->nb_neighbours >= 0 ?
+                           params->nb_neighbours : FFMIN(ff_mvd_fuse_usual_neighbours(rig), params->max_neighbours));
 }
 
-int ff_mvd_fuse_fit_learn(MVDFuseFit *fit, const MVDFuseFitOptions *options, MVDFuseLesson lesson,
-                          MVDFuseScratch *scratch, const MVDFuseWorkers *workers)
+int ff_mvd_fuse_fit_add(MVDFuseFit *fit, const FFMVDFitParams *params, MVDFuseSample sample,
+                        MVDFuseScratch *scratch, MVDFuseWorkers *workers)
 {
-    const MVDFuseReference *own = lesson.scene->own;
+    const MVDFuseReference *own = sample.scene->own;
     int ret = 0;
 
     /* An even pace could meet only one type of picture. */
-    fit->next    = fit->nb_frames + options->step + (options->step > 1 && fit->nb_lessons & 1);
-    lesson.phase = fit->nb_lessons++;
+    fit->next    = fit->nb_frames + params->step + (params->step > 1 && fit->nb_pictures & 1);
+    sample.phase = fit->nb_pictures++;
     for (int chroma = 0; chroma < FFMIN(own->nb_planes, 2) && ret >= 0; chroma++) {
         fit->nb_samples[chroma] = own->plane[chroma].width * own->plane[chroma].height << chroma;
-        ret = ff_mvd_fuse_moments_add(&fit->moments[chroma], &fit->model.unknowns[chroma], &lesson, chroma,
+        ret = ff_mvd_fuse_moments_add(&fit->moments[chroma], &fit->model.unknowns[chroma], &sample, chroma,
                                       scratch, workers);
     }
     return ret;
@@ -84,10 +84,10 @@ static int solve_plane(MVDFuseSolution *solution, const MVDFuseFit *fit, int chr
     return ff_mvd_fuse_solve(solution, &problem);
 }
 
-static int solve(MVDFuseFit *fit, const MVDFuseFitOptions *options)
+static int solve(MVDFuseFit *fit, const FFMVDFitParams *params)
 {
     const double mean_error = ff_mvd_fuse_mean_error(&fit->moments[0]);
-    const double price      = options->bit_cost * bit_price(fit, mean_error);
+    const double price      = params->bit_cost * bit_price(fit, mean_error);
     MVDFuseSolution solutions[2] = { 0 };
     AVMVDFusion fusion = fit->model.fusion;
     int header_bits, ret;
@@ -109,13 +109,13 @@ static int solve(MVDFuseFit *fit, const MVDFuseFitOptions *options)
     return 0;
 }
 
-int ff_mvd_fuse_fit_finish(MVDFuseFit *fit, const MVDFuseFitOptions *options)
+int ff_mvd_fuse_fit_finish(MVDFuseFit *fit, const FFMVDFitParams *params)
 {
     int ret;
 
     for (int chroma = 0; chroma < 2; chroma++)
         ff_mvd_fuse_moments_merge(&fit->moments[chroma]);
-    ret = fit->moments[0].nb_cells[0] ? solve(fit, options) : 0;
+    ret = fit->moments[0].nb_cells[0] ? solve(fit, params) : 0;
     ff_mvd_fuse_fit_uninit(fit);
     return ret;
 }
