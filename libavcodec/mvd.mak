@@ -1,4 +1,4 @@
-OBJS += mvd_nal.o mvd_sei.o mvd_stream.o
+OBJS += mvd_damage.o mvd_nal.o mvd_sei.o mvd_stream.o
 
 OBJS-$(CONFIG_LIBX265_ENCODER)  += mvd_multiview.o
 OBJS-$(CONFIG_MVD_METADATA_BSF) += bsf/mvd_metadata.o mvd_stats.o

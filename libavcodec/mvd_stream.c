@@ -142,6 +142,7 @@ static int decode_layer(MVDStream *s, AVCodecContext *avctx, AVPacket *pkt, enum
 
 int ff_mvd_decode_packet(MVDStream *s, AVCodecContext *avctx, AVPacket *pkt)
 {
+    MVDStream *layer1;
     int ret;
 
     av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, AV_PKT_DATA_MVD_INFO);
@@ -154,8 +155,18 @@ int ff_mvd_decode_packet(MVDStream *s, AVCodecContext *avctx, AVPacket *pkt)
     ret = decode_layer(s, avctx, pkt, AV_PKT_DATA_MVD_INFO);
     if (ret < 0 || avctx->codec_id != AV_CODEC_ID_HEVC)
         return ret;
-    s = ff_mvd_stream_layer1(s);
-    return s ? decode_layer(s, avctx, pkt, PKT_DATA_LAYER1_INFO) : AVERROR(ENOMEM);
+
+    /* To look for a second layer is to read all slice data of the first. Its messages
+     * begin at a keyframe, where the base layer has one too. */
+    if (!s->nal.nb_messages && !(s->layer1 && s->layer1->read_key.info))
+        return 0;
+    layer1 = ff_mvd_stream_layer1(s);
+    if (!layer1)
+        return AVERROR(ENOMEM);
+    layer1->nal.is_hevc     = 1;
+    layer1->nal.length_size = s->nal.length_size;
+    layer1->configured      = 1;
+    return decode_layer(layer1, avctx, pkt, PKT_DATA_LAYER1_INFO);
 }
 
 static int attach_info(AVFrame *frame, const AVPacket *pkt, enum AVPacketSideDataType type)

@@ -33,7 +33,7 @@ static int add_track(TrackReader *c, int stream)
             return AVERROR(ENOMEM);
     if (!(t->next = av_frame_alloc()))
         return AVERROR(ENOMEM);
-    return stream_decoder_open(c->decoder, stream, STREAM_ALL_LAYERS | STREAM_TRACK_DAMAGE);
+    return stream_decoder_open(c->decoder, stream, STREAM_ALL_LAYERS | STREAM_KEEP_PTS);
 }
 
 int track_reader_refuse(const StreamDecoder *d)

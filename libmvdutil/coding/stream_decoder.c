@@ -20,6 +20,7 @@ int stream_decoder_open(StreamDecoder *d, int stream, unsigned flags)
     const int ret = decoder_open(&s->decoder, s->parameters, s->time_base, flags & STREAM_ALL_LAYERS,
                                  d->host->threads);
 
+    s->flags    = flags;
     s->last_pts = s->resume_pts = AV_NOPTS_VALUE;
     if (ret == AVERROR_DECODER_NOT_FOUND)
         return host_fail(d->host, ret, "This build cannot decode the %s video of '%s'. %s",
@@ -28,7 +29,7 @@ int stream_decoder_open(StreamDecoder *d, int stream, unsigned flags)
     if (ret < 0)
         return host_fail(d->host, ret, "Cannot decode the %s video of '%s': %s.",
                          avcodec_get_name(s->parameters->codec_id), d->name, av_err2str(ret));
-    return flags & STREAM_TRACK_DAMAGE && !(s->damage = damage_alloc(s->decoder)) ? AVERROR(ENOMEM) : 0;
+    return 0;
 }
 
 void stream_decoder_note_damage(StreamDecoder *d)
@@ -123,7 +124,6 @@ void stream_decoder_close(StreamDecoder *d, int stream)
     s->in_use = 0;
     stream_decoder_restart(d, stream);
     avcodec_free_context(&s->decoder);
-    damage_free(&s->damage);
     packet_queue_free(&s->packets);
 }
 
@@ -172,32 +172,6 @@ static int feed_decoder(StreamDecoder *d, int stream)
     return tolerate(d, s, ret);
 }
 
-/* As decoder_receive(), with a timestamp if there is any to be had. */
-static int receive_timed(CodedStream *s, AVFrame *frame)
-{
-    const int ret = decoder_receive(s->decoder, frame);
-
-    /* After one wrong timestamp the best effort is the dts, which need not match those of other tracks. */
-    if (ret >= 0 && (!s->damage || frame->pts == AV_NOPTS_VALUE))
-        frame->pts = frame->best_effort_timestamp;
-    return ret;
-}
-
-static int receive_tracked(CodedStream *s, AVFrame *frame)
-{
-    int ret = 0;
-
-    while (!damage_get(s->damage, frame, ret == AVERROR_EOF)) {
-        if (ret < 0)
-            return ret;
-        if ((ret = receive_timed(s, frame)) >= 0) {
-            ret = damage_put(s->damage, frame);
-            av_frame_unref(frame);
-        }
-    }
-    return 0;
-}
-
 /* The HEVC decoder puts out the pictures before the first keyframe, from references that it makes up. */
 static int precedes_start(CodedStream *s, const AVFrame *frame)
 {
@@ -214,9 +188,13 @@ static int receive(CodedStream *s, AVFrame *frame)
 {
     int ret;
 
-    while ((ret = s->damage ? receive_tracked(s, frame) : receive_timed(s, frame)) >= 0 &&
-           (frame->pts < s->resume_pts || precedes_start(s, frame)))
+    while ((ret = decoder_receive(s->decoder, frame)) >= 0) {
+        if (!(s->flags & STREAM_KEEP_PTS) || frame->pts == AV_NOPTS_VALUE)
+            frame->pts = frame->best_effort_timestamp;
+        if (frame->pts >= s->resume_pts && !precedes_start(s, frame))
+            break;
         av_frame_unref(frame);
+    }
     if (ret >= 0) {
         s->nb_given += frame->pts != s->last_pts || frame->pts == AV_NOPTS_VALUE ||
                        !av_frame_get_side_data(frame, AV_FRAME_DATA_VIEW_ID);

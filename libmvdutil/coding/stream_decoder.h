@@ -12,10 +12,10 @@
 #ifndef LIBMVDUTIL_CODING_STREAM_DECODER_H
 #define LIBMVDUTIL_CODING_STREAM_DECODER_H
 
+#include "libavcodec/avcodec.h"
+
 #include "libmvdutil/core/host.h"
 #include "libmvdutil/core/queue.h"
-
-#include "damage.h"
 
 /**
  * Decoding may begin between keyframes or in an open GOP, as in a recording or after a seek.
@@ -38,7 +38,7 @@ typedef struct CodedStream {
     int64_t nb_from_key;                 ///< those of the packets from the first keyframe on
 
     AVCodecContext *decoder;
-    DamageTracker *damage;
+    unsigned flags;      ///< enum StreamFlags
     StreamStart start;
     PacketQueue packets;
     int64_t last_queued; ///< StreamDecoder.nb_ever_queued at its latest packet
@@ -69,8 +69,9 @@ typedef struct StreamDecoder {
 } StreamDecoder;
 
 enum StreamFlags {
-    STREAM_ALL_LAYERS   = 1 << 0, ///< give both views of MV-HEVC
-    STREAM_TRACK_DAMAGE = 1 << 1, ///< flag all pictures that may be wrong; for H.264 and HEVC
+    STREAM_ALL_LAYERS = 1 << 0, ///< give both views of MV-HEVC
+    /** Never take the dts for a pts that seems wrong, since that need not match those of other tracks. */
+    STREAM_KEEP_PTS   = 1 << 1,
 };
 
 /** Choose a stream for stream_decoder_get(), before the first call of that. */
@@ -111,7 +112,7 @@ int stream_decoder_counts(const CodedStream *stream, const AVPacket *packet);
  */
 int stream_decoder_skip_to(StreamDecoder *decoder, int stream, const AVPacket *key, int nb_leading);
 
-/** Drop all that is queued or held of a stream whose damage is not tracked, for a seek. */
+/** Drop all that is queued or held of a stream, for a seek. */
 void stream_decoder_restart(StreamDecoder *decoder, int stream);
 
 /** Drop the packets in front of the first keyframe, and look at that as stream_decoder_peek() does. */

@@ -182,6 +182,43 @@ test_corrupt() {
     usable 1 3
 }
 
+# FILE THREADS: write the time and checksum of each picture to sums, and print the times of those that are flagged.
+flagged() {
+    ffmpeg -nostdin -y -v repeat+info -debug_ts -threads "$2" -copyts -i "$1" -fps_mode passthrough -enc_time_base demux \
+        -f framecrc crc 2>&1 | awk '/corrupt decoded frame/ { bad = 1 }
+            bad && sub(/.*decoder -> pts:/, "") { print $1; bad = 0 }' | xargs
+    awk -F ', *' '!/^#/ { print $3, $6 }' crc >sums
+}
+
+# The decoders flag each picture that is wrong, with any number of threads. The second of three open GOPs is spoilt.
+test_flags() {
+    scene 1 views=1:depths=0:d=0.96
+    gop=keyint=8:min-keyint=8:scenecut=0:open-gop=1:bframes=3:b-adapt=0
+    ff -i in0.mkv -c:v "$codec" -crf 10 "-${codec#lib}-params" $gop:log-level=0 good.mp4
+    empty "flags in a sound file" "$(flagged good.mp4 3)"
+    mv sums good.sums
+    ffprobe -v error -show_entries packet=pts,size,pos -of csv=p=0 good.mp4 | tr , ' ' >packets
+    last_key=$(sed -n '17s/ .*//p' good.sums)
+    counts=
+    for n in 5 6 7 9 10 12; do
+        ff -i good.mp4 -c copy -bsf:v "noise=drop='eq(n,$n)'" lost.mp4
+        cp good.mp4 cut.mp4
+        sed -n "$((n + 1))p" packets >packet
+        read -r _ size position _ <packet
+        dd if=/dev/zero of=cut.mp4 bs=1 seek=$((position + size - size / 2)) count=$((size / 2)) conv=notrunc 2>/dev/null
+        for file in lost.mp4 cut.mp4; do
+            flags=$(flagged $file 1)
+            same "threads with packet $n of $file" "[$(flagged $file 4)]" "[$flags]"
+            for time in $(grep -v -x -F -f good.sums sums | cut -d ' ' -f 1); do
+                case " $flags " in *" $time "*) ;; *) fail "packet $n of $file: $time is wrong, and not among '$flags'" ;; esac
+            done
+            [ -z "$flags" ] || above "the last GOP with packet $n of $file" "$last_key" "${flags##* }"
+        done
+        counts="$counts $(echo "$flags" | wc -w)"
+    done
+    case "$counts " in *" 1 "*) ;; *) fail "a picture that nothing refers to spoils others: $counts" ;; esac
+}
+
 # A whole GOP goes with its cluster. No picture is wrong then, but a format without timestamps must keep time.
 test_cluster() {
     start
