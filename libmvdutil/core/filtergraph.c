@@ -4,6 +4,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -13,14 +14,16 @@
 #include "libavutil/avassert.h"
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
+#include "libavutil/threadmessage.h"
 #include "libavutil/opt.h"
 
 #include "filtergraph.h"
 #include "queue.h"
-#include "worker.h"
 
 #define MAX_PORTS 32
-#define LAG       3 ///< frames of each input by which the results of a threaded graph come late
+#define LAG       3   ///< frames of each input by which the results of a threaded graph come late
+#define MAX_LAG   15  ///< and the most of all inputs together
+#define MAX_READY 256 ///< results that the thread can put out before they are taken
 
 /** An input or an output. */
 typedef struct Port {
@@ -41,13 +44,11 @@ typedef struct Ports {
     int count;
 } Ports;
 
-/** One frame into the filters, and what comes out for it. */
-typedef struct Task {
-    Port *input;
-    AVFrame *frame;    ///< NULL for the end
-    FrameQueue output; ///< AVFrame.opaque is the Port, and an empty frame its end
-    int error;
-} Task;
+/** To or from the thread. It follows the results of each input frame with a message without a port. */
+typedef struct Message {
+    Port *port;
+    AVFrame *frame; ///< NULL for the end
+} Message;
 
 struct Graph {
     const Host *host;
@@ -58,9 +59,11 @@ struct Graph {
     Ports inputs, outputs;
     int draining;
 
-    int threaded;
-    Worker *worker; ///< once there is one, only its thread touches the filters, and the error
-    int error;
+    int wants_thread;
+    int has_thread; ///< from then on only that touches the filters
+    pthread_t thread;
+    AVThreadMessageQueue *to_thread, *from_thread;
+    int nb_pending; ///< input frames whose results have not been taken
 };
 
 Graph *graph_alloc(const Host *host, AVRational frame_rate)
@@ -77,23 +80,19 @@ Graph *graph_alloc(const Host *host, AVRational frame_rate)
     return g;
 }
 
-static void task_free(Task *task)
-{
-    av_frame_free(&task->frame);
-    frame_queue_free(&task->output);
-    av_free(task);
-}
-
 void graph_free(Graph **graph)
 {
     Graph *g = *graph;
-    Task *task;
 
     if (!g)
         return;
-    while (g->worker && (task = worker_take(g->worker, 0)))
-        task_free(task);
-    worker_free(&g->worker);
+    if (g->has_thread) {
+        av_thread_message_queue_set_err_recv(g->to_thread, AVERROR_EXIT);
+        av_thread_message_queue_set_err_send(g->from_thread, AVERROR_EXIT);
+        pthread_join(g->thread, NULL);
+    }
+    av_thread_message_queue_free(&g->to_thread);
+    av_thread_message_queue_free(&g->from_thread);
     for (int i = 0; i < g->inputs.count; i++)
         frame_queue_free(&g->inputs.port[i].early);
     avfilter_graph_free(&g->filters);
@@ -104,7 +103,7 @@ void graph_free(Graph **graph)
 
 void graph_use_thread(Graph *g)
 {
-    g->threaded = host_cpu_count(g->host) > 1;
+    g->wants_thread = host_cpu_count(g->host) > 1;
 }
 
 AVBPrint *graph_text(Graph *g)
@@ -114,7 +113,8 @@ AVBPrint *graph_text(Graph *g)
 
 int graph_finish_text(AVBPrint *text, char **result)
 {
-    const int complete = av_bprint_is_complete(text), ret = av_bprint_finalize(text, complete ? result : NULL);
+    const int complete = av_bprint_is_complete(text);
+    const int ret = av_bprint_finalize(text, complete ? result : NULL);
 
     return complete ? ret : AVERROR(ENOMEM);
 }
@@ -220,13 +220,16 @@ static int configure(Graph *g)
     if (!av_bprint_is_complete(&g->text) || !(g->filters = avfilter_graph_alloc()))
         return AVERROR(ENOMEM);
     /* Other graphs and the encoders run beside one that has a thread of its own. */
-    g->filters->nb_threads = g->threaded ? host_cpu_count(g->host) / 2 : g->host->threads;
+    g->filters->nb_threads = g->wants_thread ? host_cpu_count(g->host) / 2 : g->host->threads;
     av_opt_set_int(g->filters, "log_level_offset", g->host->log_level_offset, 0);
     av_log(g->host->log_ctx, AV_LOG_VERBOSE + g->host->log_level_offset, "Graph: %s\n", g->text.str);
 
-    if ((ret = avfilter_graph_parse2(g->filters, g->text.str, &inputs, &outputs)) >= 0 &&
-        (ret = link_ports(g, &g->inputs,  inputs,  add_source)) >= 0 &&
-        (ret = link_ports(g, &g->outputs, outputs, add_sink))   >= 0)
+    ret = avfilter_graph_parse2(g->filters, g->text.str, &inputs, &outputs);
+    if (ret >= 0)
+        ret = link_ports(g, &g->inputs, inputs, add_source);
+    if (ret >= 0)
+        ret = link_ports(g, &g->outputs, outputs, add_sink);
+    if (ret >= 0)
         ret = avfilter_graph_config(g->filters, NULL);
     avfilter_inout_free(&inputs);
     avfilter_inout_free(&outputs);
@@ -239,35 +242,44 @@ static int pass_on(const Graph *g, Port *port, const AVFrame *frame)
     return !frame && g->draining ? 0 : outlet_put(&port->outlet, frame);
 }
 
-static int keep(Task *task, Port *port, AVFrame *frame)
+/* The message gets a reference of its own. */
+static int send_message(AVThreadMessageQueue *queue, Port *port, const AVFrame *frame)
 {
-    frame->opaque = port;
-    return frame_queue_move(&task->output, frame);
+    Message message = { port, frame ? av_frame_clone(frame) : NULL };
+    int ret;
+
+    if (frame && !message.frame)
+        return AVERROR(ENOMEM);
+    ret = av_thread_message_queue_send(queue, &message, 0);
+    if (ret < 0)
+        av_frame_free(&message.frame);
+    return ret;
 }
 
-/* Returns 1 if the output gave a frame or its end, 0 if it has nothing. Without a task they are passed on at once. */
-static int pull(Graph *g, Port *port, Task *task)
+/* Returns 1 if the output gave a frame or its end, 0 if it has nothing. */
+static int pull(Graph *g, Port *port)
 {
     int ret = port->exhausted ? AVERROR(EAGAIN) : av_buffersink_get_frame(port->filter, g->frame);
+    const AVFrame *result = ret < 0 ? NULL : g->frame;
 
     if (ret == AVERROR(EAGAIN))
         return 0;
     if (ret < 0 && ret != AVERROR_EOF)
         return ret;
-    port->exhausted     = ret < 0;
+    port->exhausted     = !result;
     g->frame->time_base = av_buffersink_get_time_base(port->filter);
-    ret = task ? keep(task, port, g->frame) : pass_on(g, port, port->exhausted ? NULL : g->frame);
+    ret = g->from_thread ? send_message(g->from_thread, port, result) : pass_on(g, port, result);
     av_frame_unref(g->frame);
     return ret < 0 ? ret : 1;
 }
 
 /* The outputs take turns, so that none runs ahead and fills a queue further on. */
-static int run(Graph *g, Task *task)
+static int run(Graph *g)
 {
     for (int busy = 1; busy;) {
         busy = 0;
         for (int i = 0; i < g->outputs.count; i++) {
-            int ret = pull(g, &g->outputs.port[i], task);
+            int ret = pull(g, &g->outputs.port[i]);
             if (ret < 0)
                 return ret;
             busy |= ret;
@@ -294,47 +306,68 @@ static int feed(Port *port, const AVFrame *frame)
     return ret == AVERROR_EOF ? 0 : ret;
 }
 
-static void run_task(void *opaque, void *arg)
+static int filter(Port *port, const AVFrame *frame)
 {
-    Graph *g = opaque;
-    Task *task = arg;
+    const int ret = feed(port, frame);
 
-    if (g->error >= 0 && (g->error = feed(task->input, task->frame)) >= 0)
-        g->error = run(g, task);
-    task->error = g->error;
-    av_frame_free(&task->frame);
+    return ret < 0 ? ret : run(port->graph);
 }
 
-static int finish_task(const Graph *g, Task *task)
+static void *filter_thread(void *opaque)
 {
-    AVFrame *frame;
-    int ret = task->error;
+    Graph *g = opaque;
+    Message message;
+    int ret = 0;
 
-    while (ret >= 0 && (frame = frame_queue_pop(&task->output))) {
-        Port *port = frame->opaque;
-
-        frame->opaque = NULL;
-        ret = pass_on(g, port, frame->buf[0] ? frame : NULL);
-        av_frame_free(&frame);
+    while (ret >= 0 && av_thread_message_queue_recv(g->to_thread, &message, 0) >= 0) {
+        ret = filter(message.port, message.frame);
+        av_frame_free(&message.frame);
+        if (ret >= 0)
+            ret = send_message(g->from_thread, NULL, NULL);
     }
-    task_free(task);
-    return ret;
+    av_thread_message_queue_set_err_recv(g->from_thread, ret);
+    return NULL;
+}
+
+static void free_message(void *message)
+{
+    av_frame_free(&((Message *)message)->frame);
+}
+
+static int start_thread(Graph *g)
+{
+    int ret = av_thread_message_queue_alloc(&g->to_thread, MAX_LAG + 1, sizeof(Message));
+
+    if (ret >= 0)
+        ret = av_thread_message_queue_alloc(&g->from_thread, MAX_READY, sizeof(Message));
+    if (ret < 0)
+        return ret;
+    av_thread_message_queue_set_free_func(g->to_thread,   free_message);
+    av_thread_message_queue_set_free_func(g->from_thread, free_message);
+    ret = pthread_create(&g->thread, NULL, filter_thread, g);
+    g->has_thread = !ret;
+    return AVERROR(ret);
 }
 
 /* Results are taken a fixed number of frames later, so their order does not depend on the timing. */
-static int hand_over(Graph *g, Port *port, const AVFrame *frame)
+static int filter_in_thread(Graph *g, Port *port, const AVFrame *frame)
 {
-    int ret = g->worker ? 0 : worker_alloc(&g->worker, run_task, g);
-    Task *task = av_mallocz(sizeof(*task));
+    const int lag = frame ? FFMIN(LAG * g->inputs.count, MAX_LAG) : 0;
+    int ret = g->has_thread ? 0 : start_thread(g);
 
-    if (ret < 0 || !task || (frame && !(task->frame = av_frame_clone(frame)))) {
-        av_free(task);
-        return ret < 0 ? ret : AVERROR(ENOMEM);
+    if (ret >= 0)
+        ret = send_message(g->to_thread, port, frame);
+    g->nb_pending += ret >= 0;
+    while (ret >= 0 && g->nb_pending > lag) {
+        Message message = { 0 };
+
+        ret = av_thread_message_queue_recv(g->from_thread, &message, 0);
+        if (message.port)
+            ret = pass_on(g, message.port, message.frame);
+        else
+            g->nb_pending--;
+        av_frame_free(&message.frame);
     }
-    task->input = port;
-    worker_give(g->worker, task);
-    while (ret >= 0 && (task = worker_take(g->worker, frame ? FFMIN(LAG * g->inputs.count, MAX_TASKS - 1) : 0)))
-        ret = finish_task(g, task);
     return ret;
 }
 
@@ -345,21 +378,19 @@ static int start(Graph *g)
     for (int i = 0; i < g->inputs.count; i++)
         if (!frame_queue_peek(&g->inputs.port[i].early, 0))
             return 0;
-    if ((ret = configure(g)) < 0)
-        return ret;
+    ret = configure(g);
 
-    for (int i = 0; i < g->inputs.count; i++) {
-        Port *port = &g->inputs.port[i];
+    for (Port *port = g->inputs.port; port < g->inputs.port + g->inputs.count; port++) {
         AVFrame *frame;
 
         while (ret >= 0 && (frame = frame_queue_pop(&port->early))) {
             ret = feed(port, frame);
             av_frame_free(&frame);
         }
-        if (ret < 0 || (port->ended && (ret = feed(port, NULL)) < 0))
-            return ret;
+        if (ret >= 0 && port->ended)
+            ret = feed(port, NULL);
     }
-    return run(g, NULL);
+    return ret < 0 ? ret : run(g);
 }
 
 static int put(void *opaque, const AVFrame *frame)
@@ -372,12 +403,14 @@ static int put(void *opaque, const AVFrame *frame)
         return 0;
     port->ended = !frame;
 
-    if (g->filters && g->threaded)
-        return hand_over(g, port, frame);
+    if (g->filters && g->wants_thread)
+        return filter_in_thread(g, port, frame);
     if (g->filters)
-        return (ret = feed(port, frame)) < 0 ? ret : run(g, NULL);
-    if (frame)
-        return (ret = frame_queue_push(&port->early, frame)) < 0 ? ret : start(g);
+        return filter(port, frame);
+    if (frame) {
+        ret = frame_queue_push(&port->early, frame);
+        return ret < 0 ? ret : start(g);
+    }
     if (!frame_queue_peek(&port->early, 0))
         return host_fail(g->host, AVERROR_INVALIDDATA,
                          "No pictures reached the filters; check that the inputs overlap in time.");
