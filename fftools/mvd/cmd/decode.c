@@ -41,32 +41,44 @@ static int open_writers(RestoreJob *d)
     return ret >= 0 && o->depth_out ? open_depth_writers(d) : ret;
 }
 
+static int connect_depth(RestoreJob *d, Graph *graph, int view)
+{
+    const DisparityRange *range = &d->range;
+    AVBPrint *text = graph_text(graph);
+    int ret = 0;
+
+    graph_read(graph, &d->pictures[MVD_DEPTH(view)].outlet, "depth", view);
+    av_bprintf(text, "extractplanes=y");
+    if (range->dmin < range->dmax && (range->varies || !demux_can_reopen(&d->file.demuxer)))
+        av_bprintf(text, ",depthconv=out_dmin=%.9g:out_dmax=%.9g", range->dmin, range->dmax);
+    if (d->options->in.depth_options)
+        ret = depth_converter_append(text, d->options->in.depth_options);
+    outlet_connect(graph_write(graph, "map", view), writer_pad(&d->depths[view], 0));
+    av_bprintf(text, ";");
+    return ret;
+}
+
 static int connect_outputs(RestoreJob *d, Graph *graph)
 {
-    const Options *o = d->options;
-    AVBPrint *text = graph_text(graph);
-    int ret;
+    int ret = 0;
 
-    if (o->layout != STEREO_NONE)
-        stereo_output_views(graph, &d->views[0], d->shape, 0, d->nb_views - 1);
-
-    for (int i = 0; i < d->nb_views; i++) {
-        if (o->layout == STEREO_NONE)
-            outlet_connect(graph_output(graph, "view", i), writer_pad(&d->views[i], 0));
-        if (d->depths[i].output && d->depths_at_hand) {
-            av_bprintf(text, "[depth%d]extractplanes=y", i);
-            if (d->range.dmin < d->range.dmax && (d->range.varies || !demux_can_reopen(&d->file.demuxer)))
-                av_bprintf(text, ",depthconv=out_dmin=%.9g:out_dmax=%.9g", d->range.dmin, d->range.dmax);
-            if (o->in.depth_options && (ret = depth_converter_append(text, o->in.depth_options)) < 0)
-                return ret;
-            av_bprintf(text, "[map%d];", i);
-            outlet_connect(graph_output(graph, "map", i), writer_pad(&d->depths[i], 0));
-        }
+    if (d->options->layout != STEREO_NONE)
+        stereo_output_pair(graph, &d->views[0], d->shape, &d->pictures[MVD_VIEW(0)].outlet,
+                           &d->pictures[MVD_VIEW(d->nb_views - 1)].outlet);
+    for (int i = 0; i < d->nb_views && ret >= 0; i++) {
+        if (d->options->layout == STEREO_NONE)
+            outlet_connect(&d->pictures[MVD_VIEW(i)].outlet, writer_pad(&d->views[i], 0));
+        if (d->depths[i].output && d->depths_at_hand)
+            ret = connect_depth(d, graph, i);
     }
-    return 0;
+    return ret;
 }
 
 int run_decode(const Options *o, FileSet *files)
 {
-    return restore_job_run(o, files, &(const RestoreCommand){ o->depth_out ? "depth=all" : "depth=none", open_writers, connect_outputs });
+    const RestoreCommand command = {
+        o->depth_out ? "depth=all" : "depth=none", open_writers, connect_outputs,
+    };
+
+    return restore_job_run(o, files, &command);
 }

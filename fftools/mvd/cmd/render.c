@@ -73,13 +73,7 @@ static int connect_viewpoint(Graph *graph, Writer *w, const Options *o, int nb_v
         av_bprintf(text, ":output=quilt:columns=%d:rows=%d", o->quilt.width, o->quilt.height);
     if (o->quilt_size.width)
         av_bprintf(text, ":quilt_size=%dx%d", o->quilt_size.width, o->quilt_size.height);
-
-    if (o->layout == STEREO_NONE) {
-        outlet_connect(graph_write(graph, "rendered", 0), writer_pad(w, 0));
-    } else {
-        av_bprintf(text, ":output=pair[pair];");
-        stereo_output_packed(graph, w, shape);
-    }
+    stereo_output_rendered(graph, w, shape);
     return 0;
 }
 
@@ -89,21 +83,18 @@ static int open_for_coded(RestoreJob *d)
 }
 
 /* From the outer two of the views at hand, as a pair of their own. */
-static ViewSpan estimate_depth(AVBPrint *text, unsigned views)
+static ViewSpan estimate_depth(RestoreJob *d, Graph *graph)
 {
+    const unsigned views = d->views_at_hand;
     const int first = av_log2(views & -views), last = av_log2(views);
+    AVBPrint *text = graph_text(graph);
 
-    for (int eye = 0; eye < 2; eye++)
-        av_bprintf(text, "[view%d]sidedata=delete:type=%d[eye%d];", eye ? last : first, AV_FRAME_DATA_MVD_INFO, eye);
+    for (int eye = 0; eye < 2; eye++) {
+        graph_read(graph, &d->pictures[MVD_VIEW(eye ? last : first)].outlet, "view", eye);
+        av_bprintf(text, "sidedata=delete:type=%d[eye%d];", AV_FRAME_DATA_MVD_INFO, eye);
+    }
     av_bprintf(text, "[eye0][eye1]stereodepth=adapt=1:depth_bits=10,viewsynth=views=2");
     return (ViewSpan){ first, last - first };
-}
-
-static void put_labels(AVBPrint *text, const char *name, unsigned views)
-{
-    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
-        if (views >> i & 1)
-            av_bprintf(text, "[%s%d]", name, i);
 }
 
 static int connect_coded(RestoreJob *d, Graph *graph)
@@ -117,10 +108,11 @@ static int connect_coded(RestoreJob *d, Graph *graph)
                     "'ffmvd decode' gets that view, and 'ffmvd render -view' takes it with a -depth.",
                     d->options->input, d->file.time / 1e6);
     if (!nb_depths && nb_views > 1) {
-        span = estimate_depth(text, d->views_at_hand);
+        span = estimate_depth(d, graph);
     } else {
-        put_labels(text, "view",  d->views_at_hand);
-        put_labels(text, "depth", d->depths_at_hand);
+        for (int i = 0; i < MVD_MAX_PICTURES; i++)
+            if (d->file.pictures[i]->width)
+                graph_read(graph, &d->pictures[i].outlet, "rig", i);
         av_bprintf(text, "viewsynth=views=%d:depths=%d:size=%dx%d", nb_views, nb_depths, d->shape.width, d->shape.height);
     }
     append_start(text, d->origin, d->file.lead->time_base, d->frame_number);

@@ -71,7 +71,7 @@ static unsigned pictures_at_hand(const CodedFile *file, int first_place)
 /* The filters that turn a picture make its side data stale, so it is described anew behind them. */
 static int put_upright(void *opaque, const AVFrame *frame)
 {
-    const UprightPicture *p = opaque;
+    const JobPicture *p = opaque;
     RestoreJob *d = p->job;
     AVFrame *picture = av_frame_clone(frame);
     int ret;
@@ -80,7 +80,7 @@ static int put_upright(void *opaque, const AVFrame *frame)
         return AVERROR(ENOMEM);
     ret = orientation_retag(&d->stored, d->decoded, picture, d->command->renders);
     if (ret >= 0)
-        ret = pad_put(p->pad, picture);
+        ret = outlet_put(&p->outlet, picture);
     av_frame_free(&picture);
     return ret;
 }
@@ -92,7 +92,22 @@ static int close_graphs(RestoreJob *d)
     return ret < 0 ? ret : graph_close(&d->graph);
 }
 
-static int make_graph(RestoreJob *d)
+static void connect_picture(RestoreJob *d, int place)
+{
+    JobPicture *p = &d->pictures[place];
+    AVBPrint *text = graph_text(d->turn);
+
+    *p = (JobPicture){ d, outlet_pad(&p->outlet) };
+    if (!d->stored.is_turned && has_shape(d->file.lead, d->shape))
+        return;
+    p->input = graph_input(d->turn, "stored", place);
+    av_bprintf(text, "[stored%d]null", place);
+    orientation_put(text, &d->stored, d->decoded);
+    outlet_connect(graph_write(d->turn, "upright", place), (Pad){ put_upright, p });
+    av_bprintf(text, ";");
+}
+
+static int connect_pictures(RestoreJob *d)
 {
     const CodedFile *c = &d->file;
     const int ret = close_graphs(d);
@@ -110,33 +125,20 @@ static int make_graph(RestoreJob *d)
     d->graph          = graph_alloc(&library_host, c->frame_rate);
     if (!d->turn || !d->graph)
         return AVERROR(ENOMEM);
-    for (int i = 0; i < MVD_MAX_PICTURES; i++) {
-        if (!c->pictures[i]->width)
-            continue;
-        d->upright[i] = (UprightPicture){ d, graph_input(d->graph, "in", i) };
-        av_bprintf(graph_text(d->graph), "[in%d]null[%s%d];", i, i < MVD_DEPTH(0) ? "view" : "depth", i % AV_MVD_MAX_VIEWS);
-
-        graph_input(d->turn, "in", i);
-        av_bprintf(graph_text(d->turn), "[in%d]null", i);
-        orientation_put(graph_text(d->turn), &d->stored, d->decoded);
-        outlet_connect(graph_write(d->turn, "out", i), (Pad){ put_upright, &d->upright[i] });
-        av_bprintf(graph_text(d->turn), ";");
-    }
+    for (int i = 0; i < MVD_MAX_PICTURES; i++)
+        if (c->pictures[i]->width)
+            connect_picture(d, i);
     return d->command->connect(d, d->graph);
 }
 
 static int write_picture(RestoreJob *d, int place)
 {
-    AVFrame *picture = av_frame_clone(d->file.pictures[place]);
-    int ret;
+    AVFrame *picture = d->file.pictures[place];
+    const int64_t origin = av_rescale_q(d->origin, AV_TIME_BASE_Q, picture->time_base);
 
-    if (!picture)
-        return AVERROR(ENOMEM);
     if (d->origin)
-        picture->pts = FFMAX(av_sat_sub64(picture->pts, av_rescale_q(d->origin, AV_TIME_BASE_Q, picture->time_base)), 0);
-    ret = pad_put(graph_input(d->turn, "in", place), picture);
-    av_frame_free(&picture);
-    return ret;
+        picture->pts = FFMAX(av_sat_sub64(picture->pts, origin), 0);
+    return pad_put(d->pictures[place].input, picture);
 }
 
 static int write_instant(RestoreJob *d)
@@ -152,7 +154,7 @@ static int write_instant(RestoreJob *d)
         d->views[i].is_damaged = d->depths[i].is_damaged = damaged;
     if (!d->graph || !has_shape(c->lead, d->decoded) || d->views_at_hand != pictures_at_hand(c, MVD_VIEW(0)) ||
         d->depths_at_hand != pictures_at_hand(c, MVD_DEPTH(0)))
-        ret = make_graph(d);
+        ret = connect_pictures(d);
     for (int i = 0; i < MVD_MAX_PICTURES && ret >= 0; i++)
         if (c->pictures[i]->width)
             ret = write_picture(d, i);

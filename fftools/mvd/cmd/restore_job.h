@@ -24,19 +24,17 @@ typedef struct RestoreCommand {
     const char *decoder_options;
     /** Called once the first instant has been read. */
     int (*open_writers)(RestoreJob *job);
-    /**
-     * Connect the outputs of a new graph, perhaps through more filters. So far it puts
-     * out [viewN] and [depthN] for the pictures at hand, upright, and its text ends in a semicolon.
-     */
+    /** Connect RestoreJob.pictures to the writers: directly, or through the new and empty graph. */
     int (*connect)(RestoreJob *job, Graph *graph);
     int renders; ///< the side data must give the geometry of the upright pictures
 } RestoreCommand;
 
-/** Where a picture goes once it has been turned. */
-typedef struct UprightPicture {
+/** The way of a view or a depth map from the decoder to the command. */
+typedef struct JobPicture {
     RestoreJob *job;
-    Pad pad;
-} UprightPicture;
+    Pad input;     ///< takes it as it is decoded
+    Outlet outlet; ///< gives it upright
+} JobPicture;
 
 struct RestoreJob {
     const Options *options;
@@ -54,9 +52,10 @@ struct RestoreJob {
     int64_t origin;       ///< the time of the file that becomes zero, in microseconds
     int64_t frame_number; ///< of the present instant in the file; after a seek it is reckoned from its time
 
-    /* The graphs are made anew when pictures come, go or change. */
-    Graph *turn, *graph;
-    UprightPicture upright[MVD_MAX_PICTURES];
+    /* These are made anew when pictures come, go or change. */
+    JobPicture pictures[MVD_MAX_PICTURES]; ///< by MVD_VIEW() and MVD_DEPTH()
+    Graph *turn;                           ///< empty unless the container turns or crops the pictures
+    Graph *graph;
     unsigned views_at_hand, depths_at_hand; ///< a bit for each view
     Shape decoded, shape; ///< of the views, as they are stored and upright
 };

@@ -6,7 +6,7 @@
 
 /**
  * @file
- * Connects a stereo pair in a filter graph to a writer, in the layout that was asked for
+ * Takes the eyes of a stereo pair to a writer, in the layout that was asked for
  */
 
 #ifndef FFTOOLS_MVD_CMD_STEREO_OUTPUT_H
@@ -16,14 +16,14 @@
 
 #include "fftools/mvd/output/video_writer.h"
 
-/*
- * The text of the graph must end in a semicolon, and does so afterwards. eye is the shape of one eye.
+/**
+ * Connect two views. Filters are added to the graph only if the layout needs them.
+ *
+ * @param eye the shape of each
  */
+void stereo_output_pair(Graph *graph, Writer *writer, Shape eye, Outlet *left, Outlet *right);
 
-/** The pair is [viewN] for two numbers. */
-void stereo_output_views(Graph *graph, Writer *writer, Shape eye, int left, int right);
-
-/** The pair is side by side in [pair]. */
-void stereo_output_packed(Graph *graph, Writer *writer, Shape eye);
+/** Finish the viewsynth filter in which the graph's text ends, for any layout or none. */
+void stereo_output_rendered(Graph *graph, Writer *writer, Shape eye);
 
 #endif /* FFTOOLS_MVD_CMD_STEREO_OUTPUT_H */

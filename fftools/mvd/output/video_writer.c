@@ -247,49 +247,47 @@ static int keep_time(Writer *w, const AVFrame *next)
 static int put_converted(void *opaque, const AVFrame *frame)
 {
     Writer *w = opaque;
-    AVFrame *copy = av_frame_clone(frame);
-    int ret;
+    int ret = keep_time(w, frame);
 
-    if (!copy)
-        return AVERROR(ENOMEM);
-    av_frame_remove_side_data(copy, AV_FRAME_DATA_MVD_INFO);
-    ret = keep_time(w, copy);
     if (ret > 0) {
-        ret = quality_prepare(&w->quality, &w->encoder, copy);
+        ret = quality_prepare(&w->quality, &w->encoder, frame);
         if (ret >= 0)
-            ret = pad_put(encoder_pad(&w->encoder), copy);
+            ret = pad_put(encoder_pad(&w->encoder), frame);
     }
-    if (w->encoder.constant_rate)
-        FFSWAP(AVFrame *, w->last, copy);
-    av_frame_free(&copy);
-    return ret;
+    if (ret < 0 || !w->encoder.constant_rate)
+        return ret;
+    av_frame_free(&w->last);
+    w->last = av_frame_clone(frame);
+    return w->last ? 0 : AVERROR(ENOMEM);
 }
 
+/* There is none for pictures that the encoder takes as they are. */
 static int make_converter(Writer *w, const AVFrame *frame)
 {
-    int ret = w->coded.width ? graph_close(&w->converter) : choose_format(w, frame);
+    const int ret = w->coded.width ? graph_close(&w->converter) : choose_format(w, frame);
+    const int keeps_range = (w->range == AVCOL_RANGE_JPEG) == (frame->color_range == AVCOL_RANGE_JPEG);
     enum AVColorSpace matrix;
     AVBPrint *text;
 
     if (ret < 0)
         return ret;
-    if (!(w->converter = graph_alloc(&library_host, w->encoder.frame_rate)))
-        return AVERROR(ENOMEM);
     w->input = shape_of(frame);
+    matrix   = choose_matrix(w, frame);
+    if (has_shape(frame, w->coded) && matrix == frame->colorspace && keeps_range)
+        return 0;
+
+    w->converter = graph_alloc(&library_host, w->encoder.frame_rate);
+    if (!w->converter)
+        return AVERROR(ENOMEM);
     text = graph_text(w->converter);
-    matrix = choose_matrix(w, frame);
-    if (has_shape(frame, w->coded) && matrix == frame->colorspace && (w->range == AVCOL_RANGE_JPEG) == (frame->color_range == AVCOL_RANGE_JPEG)) {
-        av_bprintf(text, "[in0]null[out0]");
-    } else {
-        av_bprintf(text, "[in0]scale=%d:%d:out_range=%d", w->scaled.width, w->scaled.height, w->range);
-        if (matrix != frame->colorspace)
-            av_bprintf(text, ":out_color_matrix=%d", matrix);
-        if (needs_square_pixels(w, frame))
-            av_bprintf(text, ",setsar=1");
-        av_bprintf(text, ",format=%s,crop=%d:%d:0:0:exact=1[out0]", av_get_pix_fmt_name(w->coded.format),
-                   w->coded.width, w->coded.height);
-    }
-    outlet_connect(graph_output(w->converter, "out", 0), (Pad){ put_converted, w });
+    av_bprintf(text, "[in0]scale=%d:%d:out_range=%d", w->scaled.width, w->scaled.height, w->range);
+    if (matrix != frame->colorspace)
+        av_bprintf(text, ":out_color_matrix=%d", matrix);
+    if (needs_square_pixels(w, frame))
+        av_bprintf(text, ",setsar=1");
+    av_bprintf(text, ",format=%s,crop=%d:%d:0:0:exact=1", av_get_pix_fmt_name(w->coded.format),
+               w->coded.width, w->coded.height);
+    outlet_connect(graph_write(w->converter, "out", 0), (Pad){ put_converted, w });
     return 0;
 }
 
@@ -324,13 +322,19 @@ static int put(void *opaque, const AVFrame *frame)
     if (!frame)
         return finish(w);
     ret = has_shape(frame, w->input) ? 0 : make_converter(w, frame);
-    return ret < 0 ? ret : pad_put(graph_input(w->converter, "in", 0), frame);
+    if (ret < 0)
+        return ret;
+    return w->converter ? pad_put(graph_input(w->converter, "in", 0), frame) : put_converted(w, frame);
 }
 
 static enum StreamRole writer_role(const WriterParams *params)
 {
-    return params->layout == STEREO_SBS ? ROLE_SBS : params->layout == STEREO_TAB ? ROLE_TAB :
-           params->layout == STEREO_SPATIAL ? ROLE_EYE : params->role;
+    switch (params->layout) {
+    case STEREO_SBS:     return ROLE_SBS;
+    case STEREO_TAB:     return ROLE_TAB;
+    case STEREO_SPATIAL: return ROLE_EYE;
+    default:             return params->role;
+    }
 }
 
 static int has_one_rate(const AVOutputFormat *format, const AVCodec *codec)
@@ -357,7 +361,7 @@ int writer_open(Writer *w, Outputs *outputs, const char *name, const WriterParam
     w->encoder.host          = &library_host;
     w->encoder.multiview     = spatial;
     w->encoder.props         = stream_props_for(params->props, writer_role(params));
-    w->grids[0].rate         = w->grids[1].rate = params->frame_rate;
+    w->grid.rate             = params->frame_rate;
     w->encoder.frame_rate    = av_mul_q(params->frame_rate, av_make_q(w->eyes.turns, 1));
     w->encoder.global_header = !!(format->flags & AVFMT_GLOBALHEADER);
     w->encoder.constant_rate = !spatial && has_one_rate(format, w->encoder.codec);
@@ -381,18 +385,26 @@ int writer_open_numbered(Writer *w, Outputs *outputs, const char *pattern, int n
     return ret;
 }
 
+/* The right eye gets its time from the left. */
 static int put_eye(Writer *w, int eye, const AVFrame *frame)
 {
-    AVFrame *copy = NULL;
+    const Pad pad = interleaver_pad(&w->eyes, eye);
+    AVFrame *copy;
     int ret;
 
-    if (frame && !(copy = av_frame_clone(frame)))
+    if (!frame)
+        return pad_put(pad, NULL);
+    copy = av_frame_clone(frame);
+    if (!copy)
         return AVERROR(ENOMEM);
-    if (copy) {
-        frame_grid_snap(&w->grids[eye], copy);
-        copy->pict_type = !eye && forced_keys_next(&w->keys, frame_time(copy)) ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
+    av_frame_remove_side_data(copy, AV_FRAME_DATA_MVD_INFO);
+    copy->pict_type = AV_PICTURE_TYPE_NONE;
+    if (!eye) {
+        frame_grid_snap(&w->grid, copy);
+        if (forced_keys_next(&w->keys, frame_time(copy)))
+            copy->pict_type = AV_PICTURE_TYPE_I;
     }
-    ret = pad_put(interleaver_pad(&w->eyes, eye), copy);
+    ret = pad_put(pad, copy);
     av_frame_free(&copy);
     return ret;
 }

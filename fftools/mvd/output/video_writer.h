@@ -55,10 +55,10 @@ typedef struct Writer {
     int is_pictures;           ///< the output is picture files, and not video
     Quality quality;
     ForcedKeys keys;
-    FrameGrid grids[2];
+    FrameGrid grid;
     Interleaver eyes;
     Encoder encoder;
-    Graph *converter;
+    Graph *converter;          ///< NULL if none is needed
     Shape input, coded;
     Shape scaled;              ///< as coded, before an odd row or column is cut off
     enum AVColorRange range;
