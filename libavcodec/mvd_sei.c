@@ -493,27 +493,33 @@ int ff_mvd_sei_write(uint8_t **payload, const AVMVDInfo *info, const MVDKeyframe
     return ret;
 }
 
+/* Move the fields to an allocation that has room for their layer map. */
+static int add_map(AVMVDInfo **info)
+{
+    AVMVDInfo *mapped = av_mvd_info_alloc(AV_CEIL_RSHIFT((*info)->coded_width,  4),
+                                          AV_CEIL_RSHIFT((*info)->coded_height, 4), NULL);
+
+    if (!mapped)
+        return AVERROR(ENOMEM);
+    av_mvd_info_copy(mapped, *info);
+    av_free(*info);
+    *info = mapped;
+    return 0;
+}
+
 static int read_info(Coder *c, AVMVDInfo **info, const AVMVDInfo *key)
 {
-    AVMVDInfo fields = { .scale = { 1, 1 } };
-    size_t size;
-    int layered;
-
-    code_sections(c, &fields, key);
-    if (c->bad || FFMAX(fields.coded_width, fields.coded_height) > AV_MVD_MAX_SIZE)
-        return AVERROR_INVALIDDATA;
-
-    layered = fields.nb_layers > 0;
-    *info   = av_mvd_info_alloc(layered * AV_CEIL_RSHIFT(fields.coded_width,  4),
-                                layered * AV_CEIL_RSHIFT(fields.coded_height, 4), &size);
+    *info = av_mvd_info_alloc(0, 0, NULL);
     if (!*info)
         return AVERROR(ENOMEM);
-    memcpy(*info, &fields, offsetof(AVMVDInfo, map_columns));
-    (*info)->fusion          = fields.fusion;
-    (*info)->vertical_offset = fields.vertical_offset;
-    (*info)->method          = fields.method;
+
+    code_sections(c, *info, key);
+    if (c->bad || FFMAX((*info)->coded_width, (*info)->coded_height) > AV_MVD_MAX_SIZE)
+        return AVERROR_INVALIDDATA;
+    if ((*info)->nb_layers && add_map(info) < 0)
+        return AVERROR(ENOMEM);
     code_map(c, *info, key);
-    return av_mvd_info_check(*info, size) ? AVERROR_INVALIDDATA : 0;
+    return av_mvd_info_check(*info, av_mvd_info_size(*info)) ? AVERROR_INVALIDDATA : 0;
 }
 
 static int ends_cleanly(Coder *c)

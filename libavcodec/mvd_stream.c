@@ -191,7 +191,7 @@ int ff_mvd_encode_frame(AVBufferRef **info, const AVFrame *frame)
 {
     const AVMVDInfo *source = av_mvd_info_get(frame);
 
-    if (!source)
+    if (!source || source->role == AV_MVD_ROLE_RESTORED)
         return 0;
     *info = av_buffer_alloc(av_mvd_info_size(source));
     if (!*info)

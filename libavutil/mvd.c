@@ -53,6 +53,59 @@ size_t av_mvd_info_size(const AVMVDInfo *info)
     return sizeof(*info) + (size_t)info->map_columns * info->map_rows;
 }
 
+void av_mvd_info_copy(AVMVDInfo *dst, const AVMVDInfo *src)
+{
+    AVMVDInfo copy = *src;
+
+    copy.map_columns = dst->map_columns;
+    copy.map_rows    = dst->map_rows;
+    copy.map_offset  = dst->map_offset;
+    *dst = copy;
+}
+
+/* Each field of AVMVDRig but the array of cameras, with the flag for a difference in it. */
+#define RIG_FIELDS(X)             \
+    X(nb_views,        SHAPE)     \
+    X(base_view,       OTHER)     \
+    X(depth_views,     OTHER)     \
+    X(scheme,          OTHER)     \
+    X(method,          OTHER)     \
+    X(width,           SHAPE)     \
+    X(height,          SHAPE)     \
+    X(geometry,        OTHER)     \
+    X(dmin,            DISPARITY) \
+    X(dmax,            DISPARITY) \
+    X(vertical_offset, DISPARITY) \
+    X(baseline,        OTHER)     \
+    X(field_of_view,   OTHER)
+
+#define GET_FIELD(field, kind)  rig->field = info->field;
+#define SET_FIELD(field, kind)  info->field = rig->field;
+#define DIFF_FIELD(field, kind) diff |= a->field != b->field ? AV_MVD_RIG_DIFF_ ## kind : 0;
+
+void av_mvd_info_get_rig(const AVMVDInfo *info, AVMVDRig *rig)
+{
+    *rig = (AVMVDRig) { 0 };
+    RIG_FIELDS(GET_FIELD)
+    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
+        rig->cameras[i] = info->cameras[i];
+}
+
+void av_mvd_info_set_rig(AVMVDInfo *info, const AVMVDRig *rig)
+{
+    RIG_FIELDS(SET_FIELD)
+    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
+        info->cameras[i] = rig->cameras[i];
+}
+
+int av_mvd_rig_diff(const AVMVDRig *a, const AVMVDRig *b)
+{
+    int diff = memcmp(a->cameras, b->cameras, sizeof(a->cameras)) ? AV_MVD_RIG_DIFF_OTHER : 0;
+
+    RIG_FIELDS(DIFF_FIELD)
+    return diff;
+}
+
 /* The comparisons are written so that a NaN fails them. */
 const char *av_mvd_camera_check(const AVMVDCamera *c)
 {
@@ -237,10 +290,11 @@ const AVMVDInfo *av_mvd_info_get(const AVFrame *frame)
     const AVFrameSideData *sd = av_frame_get_side_data(frame, AV_FRAME_DATA_MVD_INFO);
     const AVMVDInfo *info = sd ? (const AVMVDInfo *)sd->data : NULL;
 
-    if (!info || av_mvd_info_check(info, sd->size) || info->role == AV_MVD_ROLE_RESTORED ||
-        info->coded_width != frame->width || info->coded_height != frame->height)
+    if (!info || av_mvd_info_check(info, sd->size))
         return NULL;
-    return info;
+    if (info->role == AV_MVD_ROLE_RESTORED)
+        return frame->width == info->width && frame->height == info->height ? info : NULL;
+    return frame->width == info->coded_width && frame->height == info->coded_height ? info : NULL;
 }
 
 AVMVDInfo *av_mvd_info_attach(AVFrame *frame, const AVMVDInfo *info)

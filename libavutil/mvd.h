@@ -52,7 +52,7 @@
 
 #define AV_MVD_DISPARITY_ONE 256   ///< a disparity of one pixel
 #define AV_MVD_OFFSET_ONE    4     ///< a vertical offset of one pixel
-#define AV_MVD_WEIGHT_ONE    64    ///< a fusion weight of 1
+#define AV_MVD_WEIGHT_ONE    64    ///< a weight of 1 in AVMVDWeights
 #define AV_MVD_GAIN_ONE      8     ///< a prediction gain of 1
 
 enum AVMVDRole {
@@ -100,7 +100,7 @@ enum AVMVDGeometry {
     AV_MVD_GEOMETRY_NB         ///< not part of the ABI
 };
 
-/** The pixel classes and terms that a table of fusion weights refers to. */
+/** The pixel classes and terms that a table of AVMVDWeights refers to. */
 enum AVMVDModel {
     AV_MVD_MODEL_NONE,        ///< no table: the filter uses its built-in weights
     AV_MVD_MODEL_VSQM,        ///< the vsqm filter
@@ -189,13 +189,50 @@ typedef struct AVMVDFusion {
 } AVMVDFusion;
 
 /**
+ * What all pictures of a rig have in common at one time. The fields are those
+ * of AVMVDInfo, which describes them; av_mvd_info_get_rig() and
+ * av_mvd_info_set_rig() copy them.
+ *
+ * The size of this structure is part of the ABI, so it may be held by value.
+ * New fields take their room from reserved, and 0 means in each of them what
+ * was meant before it existed. A copy keeps the fields that its holder does
+ * not know.
+ */
+typedef struct AVMVDRig {
+    int nb_views;
+    int base_view;
+    unsigned depth_views;
+    enum AVMVDScheme scheme;
+    enum AVMVDMethod method;
+    int width, height;
+
+    enum AVMVDGeometry geometry;
+    int dmin, dmax;
+    int vertical_offset;
+    AVMVDCamera cameras[AV_MVD_MAX_VIEWS];
+
+    unsigned baseline;
+    unsigned field_of_view;
+
+    uint32_t reserved[32]; ///< 0 in a rig that the caller makes up
+} AVMVDRig;
+
+/** @name The ways in which two rigs can differ
+ *  @{ */
+#define AV_MVD_RIG_DIFF_SHAPE     (1 << 0) ///< the number of views or their full size
+#define AV_MVD_RIG_DIFF_DISPARITY (1 << 1) ///< dmin, dmax or the vertical offset
+#define AV_MVD_RIG_DIFF_OTHER     (1 << 2) ///< any other field
+/** @} */
+
+/**
  * The data of AV_FRAME_DATA_MVD_INFO and AV_PKT_DATA_MVD_INFO.
  *
- * Its size is not part of the ABI: allocate it with av_mvd_info_alloc().
+ * Its size is not part of the ABI, and new fields are added at its end. So
+ * allocate it with av_mvd_info_alloc(), and never hold or assign it by value.
  * Fields that do not apply are 0.
  */
 typedef struct AVMVDInfo {
-    /** @name The rig; the same on all its pictures of one time
+    /** @name The rig, see AVMVDRig; the same on all its pictures of one time
      *  @{ */
     int nb_views;         ///< 1 to AV_MVD_MAX_VIEWS
     int base_view;        ///< the view that the others depend on
@@ -222,8 +259,8 @@ typedef struct AVMVDInfo {
     int view; ///< the view that it shows, or whose depth it is
 
     /**
-     * Its size in pixels, with any padding at the right and the bottom. On a
-     * frame of another size the side data is stale and must be ignored.
+     * Its size in pixels, with any padding at the right and the bottom. See
+     * av_mvd_info_get() for side data on a frame of another size.
      */
     int coded_width, coded_height;
     /**
@@ -243,7 +280,7 @@ typedef struct AVMVDInfo {
     AVMVDWeights weights;
     AVMVDPrediction prediction;
 
-    int nb_layers; ///< how many layers this view is split into; 0 if it is whole
+    int nb_layers; ///< how many depth layers this view is split into; 0 if it is whole
     /**
      * Which of them this is, from 1. 0 if the view is whole, or if it was
      * merged from only some of its layers and the other blocks were filled in.
@@ -292,6 +329,26 @@ AVMVDInfo *av_mvd_info_alloc(int map_columns, int map_rows, size_t *size);
 size_t av_mvd_info_size(const AVMVDInfo *info);
 
 /**
+ * Copy all fields of src but the layer map, its size and its offset.
+ */
+void av_mvd_info_copy(AVMVDInfo *dst, const AVMVDInfo *src);
+
+/**
+ * Set all of rig to the rig that info describes.
+ */
+void av_mvd_info_get_rig(const AVMVDInfo *info, AVMVDRig *rig);
+
+/**
+ * Make info a picture of rig. The fields of the picture itself stay.
+ */
+void av_mvd_info_set_rig(AVMVDInfo *info, const AVMVDRig *rig);
+
+/**
+ * @return the AV_MVD_RIG_DIFF_* flags that apply; 0 if the rigs are equal
+ */
+int av_mvd_rig_diff(const AVMVDRig *a, const AVMVDRig *b);
+
+/**
  * Check that a buffer holds an AVMVDInfo that keeps every rule in this file.
  *
  * @return NULL if so, else a static text that names the first fault
@@ -299,8 +356,9 @@ size_t av_mvd_info_size(const AVMVDInfo *info);
 const char *av_mvd_info_check(const AVMVDInfo *info, size_t size);
 
 /**
- * @return the side data of a frame; NULL if there is none, or if it is
- *         invalid, stale or of AV_MVD_ROLE_RESTORED
+ * @return the side data of a frame; NULL if there is none, or if it is invalid
+ *         or stale. It is stale unless the frame has the coded size or, with
+ *         AV_MVD_ROLE_RESTORED, the full size.
  */
 const AVMVDInfo *av_mvd_info_get(const AVFrame *frame);
 

@@ -52,12 +52,6 @@ static inline int ff_mvd_turn(const AVMVDInfo *info)
     return info ? av_popcount(info->interleaved_views & ((1U << info->view) - 1)) : 0;
 }
 
-/** @return whether the depth of two pictures means the same, if it is that of rectified views */
-static inline int ff_mvd_same_disparities(const AVMVDInfo *a, const AVMVDInfo *b)
-{
-    return a->dmin == b->dmin && a->dmax == b->dmax && a->vertical_offset == b->vertical_offset;
-}
-
 /** @return how often views of a size are halved to estimate their depth, unless the user chooses */
 static inline int ff_mvd_matching_level(int width, int height)
 {

@@ -435,7 +435,7 @@ static void check_kept(const Case *c, const Result *r)
         CHECK(restored->width == c->width && restored->height == c->height && restored->format == source->format);
         CHECK(restored->color_range == source->color_range);
         CHECK(!av_cmp_q(restored->sample_aspect_ratio, source->sample_aspect_ratio));
-        CHECK(!av_mvd_info_get(restored));
+        CHECK(av_mvd_info_get(restored) && av_mvd_info_get(restored)->role == AV_MVD_ROLE_RESTORED);
         if (rows)
             CHECK(same_rows(source, restored, v & 1, 2));
         else if (is_base && (!strcmp(c->scheme, "mixed") || c->ratio.den == 1))

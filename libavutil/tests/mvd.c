@@ -150,10 +150,41 @@ static void test_frame(void)
     frame->width++;
     av_assert0(!av_mvd_info_get(frame));
     frame->width--;
-    copy->role = AV_MVD_ROLE_RESTORED;
+    copy->role    = AV_MVD_ROLE_RESTORED;
+    frame->width  = info->width;
+    frame->height = info->height;
+    av_assert0(av_mvd_info_get(frame) == copy);
+    frame->height++;
     av_assert0(!av_mvd_info_get(frame));
     av_frame_free(&frame);
     av_free(info);
+}
+
+/* A field that is added to AVMVDRig, and is not copied or compared, fails here. */
+static void test_rig(void)
+{
+    const AVMVDRig zero = { 0 };
+    AVMVDInfo *info = av_mvd_info_alloc(0, 0, NULL), *mapped = av_mvd_info_alloc(3, 2, NULL);
+
+    av_assert0(info && mapped);
+    info->view = 2;
+    for (size_t i = 0; i < offsetof(AVMVDRig, reserved); i++) {
+        AVMVDRig rig = zero, back;
+
+        ((uint8_t *)&rig)[i] = 1;
+        memset(&back, 0xff, sizeof(back));
+        av_mvd_info_set_rig(info, &rig);
+        av_mvd_info_copy(mapped, info);
+        av_mvd_info_get_rig(mapped, &back);
+        av_assert0(!memcmp(&rig, &back, sizeof(rig)) && !av_mvd_rig_diff(&rig, &back));
+        av_assert0(av_mvd_rig_diff(&rig, &zero) ==
+                   (rig.nb_views || rig.width || rig.height      ? AV_MVD_RIG_DIFF_SHAPE     :
+                    rig.dmin || rig.dmax || rig.vertical_offset ? AV_MVD_RIG_DIFF_DISPARITY :
+                                                                  AV_MVD_RIG_DIFF_OTHER));
+    }
+    av_assert0(mapped->view == 2 && mapped->map_columns == 3 && mapped->map_rows == 2 && mapped->map_offset);
+    av_free(info);
+    av_free(mapped);
 }
 
 static void test_weights_strings(void)
@@ -206,6 +237,7 @@ int main(void)
     test_fusion_check();
     test_fusion_strings();
     test_frame();
+    test_rig();
     test_weights_strings();
     print_dict(AV_MVD_GEOMETRY_DISPARITY);
     print_dict(AV_MVD_GEOMETRY_CAMERAS);

@@ -73,10 +73,11 @@ static int tag_picture(const Rig *rig, int index, AVFrame *frame)
 {
     const StereoCamera *c = &rig->props.camera;
     const int has_camera = index < rig->nb_views && rig->nb_views > 1 && (c->baseline || c->field_of_view);
+    const AVMVDInfo *given = av_mvd_info_get(frame);
     AVMVDInfo *tag;
     int ret;
 
-    if (av_mvd_info_get(frame) || (!has_camera && !rig_needs_tag(rig, index)))
+    if ((given && given->role != AV_MVD_ROLE_RESTORED) || (!has_camera && !rig_needs_tag(rig, index)))
         return 0;
     ret = (tag = rig_make_tag(rig, index, c->baseline, c->field_of_view)) ? rig_attach_tag(frame, tag) : AVERROR(ENOMEM);
     av_free(tag);

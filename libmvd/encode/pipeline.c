@@ -65,7 +65,7 @@ typedef struct Picture {
     int turn;
     unsigned depth_views, interleaved_views;
     int leads;        ///< its keyframes are those of all tracks
-    AVMVDInfo latest; ///< the side data of the frame before
+    AVMVDRig latest; ///< that of the frame before
     Outlet tagged;
     Outlet *to_code; ///< its last stage so far
     KeyframeSync keys; ///< marks where its layer map is renewed
@@ -197,6 +197,7 @@ static int tag(void *opaque, const AVFrame *frame)
     Picture *picture = opaque;
     const AVMVDInfo *old;
     AVMVDInfo *info;
+    AVMVDRig rig;
     AVFrame *copy;
     int ret = AVERROR(ENOMEM);
 
@@ -207,11 +208,12 @@ static int tag(void *opaque, const AVFrame *frame)
     if ((copy = av_frame_clone(frame)) && (info = av_mvd_info_attach(copy, old))) {
         info->depth_views       = picture->depth_views;
         info->interleaved_views = picture->interleaved_views;
+        av_mvd_info_get_rig(info, &rig);
         if (!picture->leads)
             copy->pict_type = AV_PICTURE_TYPE_NONE;
-        else if (picture->latest.nb_views && !ff_mvd_same_disparities(info, &picture->latest))
+        else if (picture->latest.nb_views && av_mvd_rig_diff(&rig, &picture->latest) & AV_MVD_RIG_DIFF_DISPARITY)
             copy->pict_type = AV_PICTURE_TYPE_I;
-        picture->latest = *info;
+        picture->latest = rig;
         ret = outlet_put(&picture->tagged, copy);
     }
     av_frame_free(&copy);

@@ -132,6 +132,7 @@ int orientation_retag(const StreamProps *p, Shape stored, AVFrame *picture, int 
     const Shape shown = orientation_shape(p, stored);
     const AVMVDInfo *old;
     AVMVDInfo *tag;
+    AVMVDRig rig;
     int ret;
 
     if (!sd || (!p->is_turned && !is_cropped(&s, stored)))
@@ -140,13 +141,14 @@ int orientation_retag(const StreamProps *p, Shape stored, AVFrame *picture, int 
     if (!tag)
         return AVERROR(ENOMEM);
     old = (const AVMVDInfo *)sd->data;
-    memcpy(tag, old, offsetof(AVMVDInfo, role));
+    av_mvd_info_get_rig(old, &rig);
+    av_mvd_info_set_rig(tag, &rig);
     tag->scheme          = AV_MVD_SCHEME_UNIFORM;
     tag->role            = old->role == AV_MVD_ROLE_DEPTH ? AV_MVD_ROLE_DEPTH : AV_MVD_ROLE_VIEW;
     tag->view            = old->view;
     tag->width           = tag->coded_width  = shown.width;
     tag->height          = tag->coded_height = shown.height;
-    tag->vertical_offset = old->vertical_offset;
+    tag->method          = AV_MVD_METHOD_FITTED;
     /* The focal length stays, and with it the distance that a disparity stands for. */
     if (tag->field_of_view < 180000)
         tag->field_of_view = lrint(atan(tan(old->field_of_view * M_PI / 360000) * shown.width / stored.width) *

@@ -234,7 +234,7 @@ static int merge_view(AVFilterContext *ctx, int view, int output)
     Merge m = { view, output, .can_render = ff_mvd_has_view(rig, rig->info.base_view) && ff_mvd_has_depth(rig) };
     int ret = 0;
 
-    if (present && !av_mvd_info_get(rig->view[view].frame)) {
+    if (present && av_mvd_info_get(rig->view[view].frame)->role == AV_MVD_ROLE_RESTORED) {
         av_log(ctx, AV_LOG_ERROR, "View %d has been restored; merge the layers before that.\n", view);
         return AVERROR(EINVAL);
     }
