@@ -24,7 +24,6 @@ parts '\0ffmvd_plan=1\nscheme=mixed\nratio=3/4 # c\ninterview=warp\ndepth_offset
 parts '\002100 0 4000000\n50 4000000 -1\n' -i a -quilt 8x6 -position t -force_key_frames 1,2.5 -t 3 out.mp4 >"$seeds/options/render"
 parts '\0' 'in/left_%04d.png' left_0012.png 'cam[01]/*.p?m' 1700000000.25.pgm '100%%_%d' 100%_7 >"$seeds/options/patterns"
 parts '' '0|65535|inf' 8/1+0,0-1/36=8,16,16,8,0,0_37=9,9,9,0,0,0/ 'none|16//0=1,2,3,4,5,6/' >"$seeds/stats/options"
-parts '' 'P5 # c\n2 1\n1023\n\1\2\3\4' 'Pf\n1 1\n-2.5\n\1\2\3\4' >"$seeds/headers/pictures"
 cp "$stored"/../fuzz/boxes/* "$seeds/boxes"
 
 for name in vsrs vsrs.cameras msr htm middlebury opencv sized saved.utf16le saved.comments; do

@@ -7,7 +7,7 @@
 /**
  * @file
  * Fuzz target: what muxers and ffmvd read of packets. The first part is extradata, and each
- * other a packet, which is taken for H.264, HEVC, PGM and PFM in turn.
+ * other a packet, which is taken for H.264 and HEVC in turn.
  */
 
 #include <string.h>
@@ -16,11 +16,10 @@
 #include "libavutil/avassert.h"
 
 #include "fftools/mvd/io/nal_units.h"
-#include "fftools/mvd/io/pnm_header.h"
 
 #include "fuzz.h"
 
-enum Reader { DROP_SETS, FIND_MVC, READ_PGM, READ_PFM, NB_READERS };
+enum Reader { DROP_SETS, FIND_MVC, NB_READERS };
 
 static void fill(AVPacket *packet, GetByteContext *part)
 {
@@ -32,17 +31,13 @@ static void fill(AVPacket *packet, GetByteContext *part)
 static void read_packet(enum Reader reader, AVCodecParameters *par, AVPacket *packet, int *changed)
 {
     const int size = packet->size;
-    double white = 1;
 
     par->codec_id = reader == FIND_MVC ? AV_CODEC_ID_H264 : AV_CODEC_ID_HEVC;
     if (reader == DROP_SETS) {
         ff_mvd_hevc_drop_repeated_sets(packet, par->extradata, par->extradata_size, changed);
         av_assert0(packet->size <= size);
-    } else if (reader == FIND_MVC) {
-        nal_units_have_mvc(par, packet);
     } else {
-        av_assert0(pnm_header_neutralise(packet, reader == READ_PGM ? AV_CODEC_ID_PGM : AV_CODEC_ID_PFM, &white) >= 0);
-        av_assert0(white > 0 && white <= 1);
+        nal_units_have_mvc(par, packet);
     }
 }
 

@@ -27,7 +27,7 @@
 #include "fftools/mvd/cli/parse.h"
 #include "fftools/mvd/cli/plan_file.h"
 #include "fftools/mvd/cmd/chunk_list.h"
-#include "fftools/mvd/input/depth_converter.h"
+#include "fftools/mvd/input/depth.h"
 #include "fftools/mvd/io/image_sequence.h"
 #include "fftools/mvd/sys/library_host.h"
 

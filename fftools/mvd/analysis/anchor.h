@@ -15,7 +15,7 @@
 #include "libmvdutil/coding/coding_params.h"
 #include "libmvdutil/coding/psnr.h"
 
-#include "fftools/mvd/input/info_tagger.h"
+#include "fftools/mvd/input/rig_reader.h"
 
 /**
  * The views are coded at full size, in a track each or taking turns in one.

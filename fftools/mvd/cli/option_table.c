@@ -54,7 +54,6 @@ static const OptionSpec input_options[] = {
     { "strength",     "PERCENT",               RIG,    AT(NUMBER,  in.strength),      "for one view: the range of disparity, in percent of the width (3)", 0, 12 },
     { "convergence",  "N",                     RIG,    AT(NUMBER,  in.convergence),   "for one view: the depth without disparity, 0 (far) to 1", 0, 1 },
     { "r",            "RATE",                  RIG,    AT(TEXT,    in.rate),          "frames a second of picture sequences and bare streams (25)" },
-    { "start",        "N",                     RIG,    AT(INTEGER, in.start),         "begin with this frame, counted from 0", 0, INT_MAX },
     { "frames",       "N",                     IN|D|R, AT(INTEGER, in.frames),        "stop after this many frames", 1, INT_MAX },
     { "ss",           "TIME",                  IN|D|R, AT(TIME,    in.seek),          "begin at this time, such as 90.5 or 1:30.5" },
     { "t",            "TIME",                  IN|D|R, AT(TIME,    in.length),        "stop after this long" },

@@ -12,7 +12,7 @@
 #include "libavutil/avassert.h"
 #include "libavutil/avstring.h"
 
-#include "fftools/mvd/input/depth_form.h"
+#include "fftools/mvd/input/depth.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "option_table.h"

@@ -12,7 +12,7 @@
 #ifndef FFTOOLS_MVD_CLI_PLAN_FILE_H
 #define FFTOOLS_MVD_CLI_PLAN_FILE_H
 
-#include "fftools/mvd/input/depth_geometry.h"
+#include "fftools/mvd/input/depth.h"
 
 #include "options.h"
 

@@ -206,8 +206,6 @@ int options_validate(const Options *o, const Command *command)
         return invalid("Give both -maxrate and -bufsize. A usual buffer holds one or two seconds of the rate.");
     if (o->coding.bit_rate > o->coding.max_rate)
         return invalid("-b is above -maxrate. Lower it, or give -crf in its place.");
-    if (!isnan(o->in.start) && !isnan(o->in.seek))
-        return invalid("Give either -start or -ss, not both.");
     if (forced_keys_check(o->keyframes) < 0 || check_names(o) < 0 || check_chunks(o) < 0 || check_spatial(o, command) < 0)
         return AVERROR(EINVAL);
 

@@ -179,7 +179,7 @@ int chunk_options(Options *o, char **name)
         share_cap(&o->coding, chunks, ret);
         o->output    = *name;
         o->format    = o->plan_out = o->movflags = NULL;
-        o->in.start  = o->in.frames = NAN;
+        o->in.frames = NAN;
         o->in.seek   = c->start;
         o->in.length = c->end == INT64_MAX ? NAN : (double)(c->end - c->start);
         o->in.no_sound        = o->in.no_subtitles = 1;

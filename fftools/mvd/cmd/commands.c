@@ -11,7 +11,6 @@
 
 #include "fftools/mvd/output/copied_streams.h"
 #include "fftools/mvd/output/spatial.h"
-#include "fftools/mvd/output/tags.h"
 
 #include "commands.h"
 

@@ -9,7 +9,7 @@
  * ffmvd decode
  */
 
-#include "fftools/mvd/input/depth_converter.h"
+#include "fftools/mvd/input/depth.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "commands.h"

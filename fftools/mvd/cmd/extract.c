@@ -19,7 +19,6 @@
 #include "fftools/mvd/coded/layer_rates.h"
 #include "fftools/mvd/output/copied_streams.h"
 #include "fftools/mvd/output/mux.h"
-#include "fftools/mvd/output/tags.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "commands.h"

@@ -11,10 +11,9 @@
 #include "libavutil/mem.h"
 
 #include "fftools/mvd/io/orientation.h"
-#include "fftools/mvd/io/seek.h"
+#include "fftools/mvd/io/demux.h"
 #include "fftools/mvd/output/copied_streams.h"
 #include "fftools/mvd/output/spatial.h"
-#include "fftools/mvd/output/tags.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 

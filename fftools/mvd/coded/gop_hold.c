@@ -7,7 +7,7 @@
 #include "libavutil/mem.h"
 #include "libavutil/mvd_rules.h"
 
-#include "fftools/mvd/io/seek.h"
+#include "fftools/mvd/io/demux.h"
 
 #include "gop_hold.h"
 

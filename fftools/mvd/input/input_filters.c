@@ -4,8 +4,11 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "libavutil/mem.h"
+
 #include "fftools/mvd/io/orientation.h"
 #include "fftools/mvd/sys/library_host.h"
+#include "fftools/mvd/sys/log.h"
 
 #include "input_filters.h"
 
@@ -37,49 +40,62 @@ static void put_cut(AVBPrint *text, const Part *p)
         av_bprintf(text, ",setsar=sar*%s:max=65535", part_is_column(p) == (p->stretch > 0) ? "2" : "0.5");
 }
 
+/* Give a picture a format, and the range and the matrix of props. */
+static void put_conversion(AVBPrint *text, const AVFrame *frame, enum AVPixelFormat format, const StreamProps *props)
+{
+    const int full = props->range == AVCOL_RANGE_JPEG, grey = is_grey(frame->format);
+    const int has_matrix = is_yuv(format) && props->matrix != AVCOL_SPC_UNSPECIFIED &&
+                           !grey && (!is_yuv(frame->format) || frame->colorspace != AVCOL_SPC_UNSPECIFIED);
+
+    /* The scaler takes all grey for full range, so limited grey must pass as if it were. */
+    if (grey && frame->color_range == AVCOL_RANGE_MPEG && !full)
+        av_bprintf(text, ",scale=in_range=pc:out_range=pc");
+    else if (frame->format != format || (frame->color_range == AVCOL_RANGE_JPEG) != full ||
+             (has_matrix && frame->colorspace != props->matrix))
+        av_bprintf(text, ",scale=out_range=%s:out_color_matrix=%d", full ? "pc" : "tv",
+                   has_matrix ? props->matrix : AVCOL_SPC_UNSPECIFIED);
+    av_bprintf(text, ",format=%s,setparams=range=%d:colorspace=%d", av_get_pix_fmt_name(format), props->range, props->matrix);
+}
+
+/* A palette is expanded first, since the scaler converts one with a fixed matrix. */
+static enum AVPixelFormat expanded(enum AVPixelFormat format)
+{
+    if (format == AV_PIX_FMT_PAL8)
+        return AV_PIX_FMT_RGB24;
+    return av_pix_fmt_desc_get(format)->comp[0].depth == 1 ? AV_PIX_FMT_GRAY8 : format;
+}
+
+/* From the present picture of a file to an upright part with the shape of its first. */
+static void put_part(AVBPrint *text, const InputLayout *f, const Part *p, int is_view)
+{
+    const AVFrame *frame = p->file->picture[p->layer];
+    const Shape first = p->file->shape;
+
+    av_bprintf(text, "null");
+    if (!has_shape(frame, (Shape){ first.width, first.height, expanded(frame->format) }))
+        av_bprintf(text, ",scale=%d:%d,format=%s", first.width, first.height,
+                   av_get_pix_fmt_name(expanded(frame->format)));
+    put_cut(text, p);
+    if (is_view)
+        put_conversion(text, frame, f->format, &f->props);
+    else if (expanded(frame->format) != expanded(first.format))
+        put_conversion(text, frame, expanded(first.format), &p->file->props);
+}
+
 void input_filters_describe(const InputLayout *f, Graph *graph, unsigned parts)
 {
     AVBPrint *text = graph_text(graph);
 
     for (int n = 0; n < NB_PARTS; n++) {
-        const Part *p = input_layout_part(f, n);
+        const int is_view = n < AV_MVD_MAX_VIEWS;
 
         if (!((parts & f->parts) >> n & 1))
             continue;
         graph_input(graph, "part", n);
-        av_bprintf(text, "[part%d]null", n);
-        put_cut(text, p);
-        if (n < AV_MVD_MAX_VIEWS)
-            conformer_put_conversion(text, p->file->picture[p->layer], f->format, &f->props);
-        av_bprintf(text, "[%s%d];", n < AV_MVD_MAX_VIEWS ? "view" : "depth", n % AV_MVD_MAX_VIEWS);
+        av_bprintf(text, "[part%d]", n);
+        put_part(text, f, &f->part[n], is_view);
+        av_bprintf(text, "[%s%d];", is_view ? "view" : "depth", n % AV_MVD_MAX_VIEWS);
     }
-}
-
-int input_filters_rig(Graph **graph, const InputLayout *f, const Rig *rig, const DepthGeometry *d, InfoTagger *taggers)
-{
-    AVBPrint *text;
-
-    if (!(*graph = graph_alloc(&library_host, rig->frame_rate)))
-        return AVERROR(ENOMEM);
-    text = graph_text(*graph);
-    input_filters_describe(f, *graph, f->parts);
-    if (d->estimated)
-        depth_geometry_estimator(text, d, rig);
-
-    for (int i = 0; i < rig->nb_views + rig->nb_depths; i++) {
-        const int view = rig_view_of(rig, i), is_depth = i >= rig->nb_views;
-        const char *label = is_depth ? "map" : d->estimated && rig->depth_views >> view & 1 ? "outer" : "view";
-
-        if (is_depth && d->converter)
-            av_bprintf(text, "[depth%d]%s[map%d];", view, d->converter, view);
-        outlet_connect(graph_output(*graph, label, view), info_tagger_pad(&taggers[i]));
-    }
-    return 0;
-}
-
-static int put_part(Graph *graph, int n, const AVFrame *frame)
-{
-    return pad_put(graph_input(graph, "part", n), frame);
 }
 
 int input_filters_feed(const InputLayout *f, Graph *graph, unsigned parts, int64_t pts, int64_t duration)
@@ -87,28 +103,82 @@ int input_filters_feed(const InputLayout *f, Graph *graph, unsigned parts, int64
     int ret = 0;
 
     for (int n = 0; n < NB_PARTS && ret >= 0; n++) {
-        const Part *p = input_layout_part(f, n);
+        const Part *p = &f->part[n];
         AVFrame *frame;
 
         if (!((parts & f->parts) >> n & 1))
             continue;
-        if (!(frame = av_frame_clone(p->file->picture[p->layer])))
+        frame = av_frame_clone(p->file->picture[p->layer]);
+        if (!frame)
             return AVERROR(ENOMEM);
         frame->pts       = pts;
         frame->duration  = duration;
         frame->time_base = f->file[0].picture[0]->time_base;
-        ret = put_part(graph, n, frame);
+        ret = pad_put(graph_input(graph, "part", n), frame);
         av_frame_free(&frame);
     }
     return ret;
 }
 
-int input_filters_feed_end(const InputLayout *f, Graph *graph)
+static int probe_instant(const Probe *probe, const InputLayout *f)
 {
+    Graph *graph = graph_alloc(&library_host, f->file[0].rate);
+    int ret;
+
+    if (!graph)
+        return AVERROR(ENOMEM);
+    input_filters_describe(f, graph, probe->parts);
+    av_bprintf(graph_text(graph), "%s", probe->filters->str);
+    outlet_connect(graph_output(graph, "found", 0), probe->found);
+    ret = input_filters_feed(f, graph, probe->parts, 0, 1);
+    if (ret >= 0)
+        ret = graph_drain(graph);
+    graph_free(&graph);
+    return ret;
+}
+
+static int probe_spread(const Probe *probe, InputLayout *f)
+{
+    const InputFile *first = f->file;
+    const int64_t step = FFMAX3(input_file_duration(first) / (probe->count - 1), probe->spacing,
+                                input_file_period(first));
+    int64_t time = input_file_time(first), seen = -1;
     int ret = 0;
 
-    for (int n = 0; n < NB_PARTS && ret >= 0; n++)
-        if (f->parts >> n & 1)
-            ret = put_part(graph, n, NULL);
+    for (int i = 0; i < probe->count && ret >= 0; i++) {
+        ret = input_layout_seek(f, time, probe->reach);
+        if (ret >= 0 && first->index != seen)
+            ret = interrupted(NULL) ? AVERROR_EXIT : probe_instant(probe, f);
+        seen = first->index;
+        time = av_sat_add64(time, step);
+    }
+    return ret;
+}
+
+static int probe_clip(const Probe *probe, const InputLayout *f)
+{
+    InputLayout *copy = av_mallocz(sizeof(*copy));
+    int ret;
+
+    if (!copy)
+        return AVERROR(ENOMEM);
+    ret = input_layout_reopen(copy, f, probe->parts);
+    if (ret >= 0)
+        ret = probe_spread(probe, copy);
+    input_layout_close(copy);
+    av_free(copy);
+    return ret;
+}
+
+int input_filters_probe(const InputLayout *f, const Probe *probe)
+{
+    const int is_spread = probe->count > 1 && input_layout_can_reopen(f, probe->parts);
+    int ret = AVERROR(ENOMEM);
+
+    log_quiet(1);
+    if (av_bprint_is_complete(probe->filters))
+        ret = is_spread ? probe_clip(probe, f) : probe_instant(probe, f);
+    av_bprint_finalize(probe->filters, NULL);
+    log_quiet(0);
     return ret;
 }

@@ -12,6 +12,8 @@
 #ifndef FFTOOLS_MVD_INPUT_INPUT_PARAMS_H
 #define FFTOOLS_MVD_INPUT_INPUT_PARAMS_H
 
+#include <math.h>
+
 #include "libavutil/mvd.h"
 
 #include "libmvdutil/core/stream_props.h"
@@ -64,7 +66,7 @@ typedef struct InputParams {
     int spatial; ///< the views are for spatial video: they become 4:2:0, and depth is estimated only with a depth_range
 
     const char *rate;
-    double start, frames;
+    double frames;
     double seek, length; ///< in microseconds
     int no_sound, no_subtitles;
 } InputParams;
@@ -75,6 +77,16 @@ static inline int input_params_is_sbs(const InputParams *params)
 }
 
 /** Put what the user said of the camera in the place of what its files say. */
-void input_params_set_camera(const InputParams *params, StereoCamera *camera);
+static inline void input_params_set_camera(const InputParams *p, StereoCamera *camera)
+{
+    if (!isnan(p->baseline))
+        camera->baseline = llrint(p->baseline * 1e3);
+    if (!isnan(p->fov))
+        camera->field_of_view = llrint(p->fov * 1e3);
+    if (!isnan(p->disparity_adjustment)) {
+        camera->has_adjustment = 1;
+        camera->adjustment     = lrint(p->disparity_adjustment * ADJUSTMENT_ONE);
+    }
+}
 
 #endif /* FFTOOLS_MVD_INPUT_INPUT_PARAMS_H */

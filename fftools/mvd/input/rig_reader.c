@@ -4,94 +4,209 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include <inttypes.h>
 #include <math.h>
 
 #include "libavutil/mem.h"
-#include "libavutil/pixdesc.h"
 
-#include "fftools/mvd/io/seek.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
-#include "depth_check.h"
-#include "depth_range.h"
 #include "input_filters.h"
 #include "rig_reader.h"
 
-static void check_precision(const RigReader *set, const InputParams *o)
-{
-    for (int v = 0; v < set->rig.nb_views && o->depth_bits < 0; v++) {
-        const InputFile *s = set->layout.depth[v].file;
-        const int bits = s ? av_pix_fmt_desc_get(s->stored_format)->comp[0].depth : 0;
+#define SAMPLE_REACH 48 ///< frames that are decoded at most to get to a run
 
-        if (bits > 8) {
-            warn("The precision of '%s' is reduced from %d bits to 8. -depth-bits 10 keeps more.",
-                 s->demuxer.name, bits);
-            return;
+static int put_tagged(void *opaque, const AVFrame *frame)
+{
+    const InfoTagger *tagger = opaque;
+    const AVMVDInfo *matched = frame ? av_mvd_info_get(frame) : NULL;
+    AVFrame *copy = frame ? av_frame_clone(frame) : NULL;
+    int ret = frame && !copy ? AVERROR(ENOMEM) : 0;
+
+    if (copy && tagger->distance && matched) {
+        tagger->tag->dmin            = matched->dmin / tagger->distance;
+        tagger->tag->dmax            = matched->dmax / tagger->distance;
+        tagger->tag->vertical_offset = matched->vertical_offset / tagger->distance;
+    }
+    if (copy)
+        av_frame_remove_side_data(copy, AV_FRAME_DATA_MVD_INFO);
+    if (copy && tagger->tag)
+        ret = rig_attach_tag(copy, tagger->tag);
+    if (ret >= 0)
+        ret = outlet_put(&tagger->outlet, copy);
+    av_frame_free(&copy);
+    return ret;
+}
+
+Pad info_tagger_pad(InfoTagger *tagger)
+{
+    return (Pad){ put_tagged, tagger };
+}
+
+static int has_view(const RigReader *r, const InputFile *s)
+{
+    return !!(input_layout_parts_of(&r->layout, s) & PART_VIEWS);
+}
+
+static const char *kind_of(const RigReader *r, const InputFile *s)
+{
+    return has_view(r, s) ? "view" : "depth";
+}
+
+static void check_starts(RigReader *r)
+{
+    InputLayout *f = &r->layout;
+    InputFile *first = f->file;
+
+    for (InputFile *s = first + 1; s < f->file + f->count; s++) {
+        const double lag = av_sat_sub64(input_file_time(s), input_file_time(first)) / 1e6;
+
+        if (fabs(lag) * av_q2d(first->rate) > 0.5) {
+            warn("The %s '%s' starts %.3f s %s '%s'; pictures are paired by timestamp.",
+                 kind_of(r, s), s->demuxer.name, fabs(lag), lag > 0 ? "after" : "before", first->demuxer.name);
+            s->warned_step = 1;
+        }
+        if (fabs(av_q2d(s->rate) / av_q2d(first->rate) - 1) > 5e-4) {
+            warn("The %s '%s' has %.5g frames a second and '%s' has %.5g; pictures are paired by timestamp.",
+                 kind_of(r, s), s->demuxer.name, av_q2d(s->rate), first->demuxer.name, av_q2d(first->rate));
+            s->warned_step = 1;
         }
     }
 }
 
-/* How long -frames, at the nominal rate, or -t lasts; 0 if there is no limit. */
-static int64_t longest(const RigReader *set)
+/* Bring a file to its picture that is nearest to a time. The filters would pair pictures too, but
+ * they cannot name a file, and they queue all other inputs while one has a gap. */
+static int pair_file(RigReader *r, InputFile *s, int64_t time)
 {
-    const int64_t by_frames = set->max_frames == INT64_MAX ? INT64_MAX :
-                              av_rescale_q(set->max_frames, av_inv_q(set->layout.file[0].rate), AV_TIME_BASE_Q);
-    const int64_t most = FFMIN(by_frames, set->end == INT64_MAX ? INT64_MAX : FFMAX(set->end - set->start, 1));
+    const int64_t index = s->index;
+    const int ret = input_file_follow(s, time);
+    const int64_t end = av_sat_add64(input_file_time(s), input_file_period(s));
 
-    return most == INT64_MAX ? 0 : most;
+    if (ret < 0)
+        return ret;
+    if (s->ended && (s->index == index || !r->nb_frames)) {
+        if (av_sat_sub64(end, time) <= ff_mvd_same_time(input_file_period(s)) && !s->warned_end) {
+            warn("The %s '%s' ends at %.3f s, before '%s'; its last picture is held.",
+                 kind_of(r, s), s->demuxer.name, end / 1e6, r->clock->demuxer.name);
+            s->warned_end = 1;
+            s->demuxer.video.damaged |= has_view(r, s);
+        }
+    } else if (r->nb_frames && s->index != index + 1 && !s->warned_step) {
+        warn("The %s '%s' has %s frames than '%s' at %.3f s; pictures are paired by timestamp.", kind_of(r, s),
+             s->demuxer.name, s->index == index ? "fewer" : "more", r->clock->demuxer.name, time / 1e6);
+        s->warned_step = 1;
+        s->demuxer.video.damaged |= has_view(r, s);
+    }
+    return 0;
 }
 
-static void limit_sound(const RigReader *set, int is_cut, StreamCopy *sound)
+/* Go to the next frame. Views come first, so a depth map is reached only if no view goes on. */
+static int advance(RigReader *r)
 {
-    sound->from   = is_cut ? set->origin : INT64_MIN;
-    sound->origin = set->origin;
-    sound->to     = set->end;
-    if (longest(set))
-        sound->chapters_to = av_sat_add64(set->start, longest(set));
-    if (set->max_frames != INT64_MAX)
-        sound->settled = set->start;
+    InputLayout *f = &r->layout;
+    InputFile *old = r->clock;
+    const int64_t end = av_sat_add64(input_file_time(old), input_file_period(old));
+    int ret = input_file_advance(old);
+
+    if (ret < 0 || !old->ended)
+        return ret;
+    r->clock = NULL;
+    for (InputFile *s = old + 1; s < f->file + f->count && !r->clock; s++) {
+        while (!s->ended && !ff_mvd_in_instant(av_sat_sub64(end, input_file_time(s)),
+                                               FFMIN(input_file_period(s), input_file_period(old)))) {
+            ret = input_file_advance(s);
+            if (ret < 0)
+                return ret;
+        }
+        if (!s->ended && has_view(r, s))
+            r->clock = s;
+        else if (!s->ended)
+            warn("The depth '%s' goes on after the views end at %.3f s; the rest is not used.",
+                 s->demuxer.name, end / 1e6);
+    }
+    return 0;
 }
 
-static int go_to_start(RigReader *set, const InputParams *o)
+/* Whether there is a frame, and it begins before a time by more than rounding explains. */
+static int is_before(const RigReader *r, int64_t time)
 {
-    const InputFile *first = &set->layout.file[0];
+    return r->clock && ff_mvd_begins_before(input_file_time(r->clock), input_file_period(r->clock), time);
+}
+
+/* Go to the first frame that is not before a time. */
+static int seek(RigReader *r, int64_t time)
+{
+    InputLayout *f = &r->layout;
+    int ret = 0;
+
+    for (int i = 0; i < f->count && ret >= 0; i++)
+        ret = input_file_seek(&f->file[i], time, 0);
+    while (ret >= 0 && is_before(r, time))
+        ret = advance(r);
+    if (ret >= 0 && !r->clock)
+        return invalid("-ss is past the end: the last frame of '%s' is at %.3f s.", f->file->demuxer.name,
+                       input_file_time(f->file) / 1e6);
+    return ret;
+}
+
+/* How long -frames, at the nominal rate, or -t lasts; INT64_MAX if there is no limit. */
+static int64_t longest(const RigReader *r)
+{
+    const int64_t by_time = r->end == INT64_MAX ? INT64_MAX : FFMAX(r->end - r->start, 1);
+
+    if (r->max_frames == INT64_MAX)
+        return by_time;
+    return FFMIN(av_rescale_q(r->max_frames, av_inv_q(r->layout.file[0].rate), AV_TIME_BASE_Q), by_time);
+}
+
+static int go_to_start(RigReader *r, const InputParams *o)
+{
+    const InputFile *first = &r->layout.file[0];
     const int64_t file_start = first->untimed ? AV_NOPTS_VALUE : demux_start(&first->demuxer);
-    const int is_cut = o->start > 0 || o->seek > 0;
     int64_t from;
     int ret;
 
-    for (int i = 0; i < set->layout.count; i++) {
-        seek_keep_sound(&set->layout.file[i].demuxer, o->no_sound, o->no_subtitles);
+    for (int i = 0; i < r->layout.count; i++) {
+        seek_keep_sound(&r->layout.file[i].demuxer, o->no_sound, o->no_subtitles);
         /* A camera file may have a pose for each frame. */
-        set->layout.file[i].counts_frames |= !!o->cameras;
+        r->layout.file[i].counts_frames |= !!o->cameras;
     }
-    set->zero = file_start == AV_NOPTS_VALUE ? input_file_time(first) : FFMIN(file_start, input_file_time(first));
-    from      = av_sat_add64(set->zero, isnan(o->seek) ? 0 : o->seek);
-    ret       = isnan(o->seek) ? input_sync_seek_index(&set->sync, isnan(o->start) ? 0 : o->start)
-                               : input_sync_seek_time(&set->sync, from);
+    r->clock = r->layout.file;
+    r->zero  = file_start == AV_NOPTS_VALUE ? input_file_time(first) : FFMIN(file_start, input_file_time(first));
+    from = av_sat_add64(r->zero, isnan(o->seek) ? 0 : o->seek);
+    ret  = isnan(o->seek) ? 0 : seek(r, from);
+    for (int i = 1; i < r->layout.count && ret >= 0; i++)
+        ret = input_file_follow(&r->layout.file[i], input_file_time(r->clock));
     if (ret < 0)
         return ret;
-    set->start       = set->last = input_file_time(set->sync.clock);
-    set->first_frame = set->sync.clock->index;
-    set->origin      = !isnan(o->seek) ? from : !isnan(o->start) ? set->start : 0;
-    set->max_frames  = isnan(o->frames) ? INT64_MAX : o->frames;
-    set->end         = isnan(o->length) ? INT64_MAX : av_sat_add64(isnan(o->start) ? from : set->start, o->length);
-    if (!input_sync_is_before(&set->sync, set->end))
+    r->start       = r->last = input_file_time(r->clock);
+    r->first_frame = r->clock->index;
+    r->origin      = isnan(o->seek)   ? 0 : from;
+    r->max_frames  = isnan(o->frames) ? INT64_MAX : o->frames;
+    r->end         = isnan(o->length) ? INT64_MAX : av_sat_add64(from, o->length);
+    if (!is_before(r, r->end))
         return invalid("No frame of '%s' begins in the time that -t leaves. Raise it.", first->demuxer.name);
-    for (int i = 0; i < set->layout.count; i++)
-        limit_sound(set, is_cut, &set->layout.file[i].demuxer.sound);
+
+    for (int i = 0; i < r->layout.count; i++) {
+        StreamCopy *sound = &r->layout.file[i].demuxer.sound;
+
+        sound->from    = o->seek > 0 ? r->origin : INT64_MIN;
+        sound->origin  = r->origin;
+        sound->to      = r->end;
+        sound->settled = isnan(o->frames) ? INT64_MAX : r->start;
+        if (longest(r) < INT64_MAX)
+            sound->chapters_to = av_sat_add64(r->start, longest(r));
+    }
     return 0;
 }
 
 /* The geometry is left to Rig.geometry, which overrides it. One that changes comes with the first view. */
-static int make_tag(RigReader *set, int index)
+static int make_tag(RigReader *r, int index)
 {
-    const Rig *rig = &set->rig;
-    const DepthGeometry *d = &set->depth;
+    const Rig *rig = &r->rig;
+    const DepthGeometry *d = &r->depth;
     const int is_depth = index >= rig->nb_views;
-    InfoTagger *t = &set->taggers[index];
+    InfoTagger *t = &r->taggers[index];
 
     t->distance = !index && d->estimated ? rig->nb_views - 1 : 0;
     if (is_depth ? !rig_needs_tag(rig, index) : !d->baseline && !d->field_of_view && (index || !depth_geometry_in_tag(d)))
@@ -99,17 +214,8 @@ static int make_tag(RigReader *set, int index)
     if (is_depth && d->cameras)
         return fail(AVERROR(EINVAL), "With -cameras, give depth for every view, for the base view alone, "
                     "or for the outer two.");
-    return (t->tag = rig_make_tag(rig, index, d->baseline, d->field_of_view)) ? 0 : AVERROR(ENOMEM);
-}
-
-static int make_tags(RigReader *set)
-{
-    int ret = 0;
-
-    for (int i = 0; i < set->rig.nb_views + set->rig.nb_depths && ret >= 0; i++)
-        ret = make_tag(set, i);
-    depth_geometry_update_tag(&set->depth, set->taggers[0].tag);
-    return ret;
+    t->tag = rig_make_tag(rig, index, d->baseline, d->field_of_view);
+    return t->tag ? 0 : AVERROR(ENOMEM);
 }
 
 /* How the eyes are to be shown is known only to a file that holds both. */
@@ -125,14 +231,14 @@ static StereoCamera camera_of(const InputLayout *f, const InputParams *o)
     return camera;
 }
 
-static void describe_rig(RigReader *set, const InputParams *o)
+static void describe_rig(RigReader *r, const InputParams *o)
 {
-    const InputLayout *f = &set->layout;
-    const DepthGeometry *d = &set->depth;
+    const InputLayout *f = &r->layout;
+    const DepthGeometry *d = &r->depth;
     const unsigned depth_views = d->estimated ? 1 | 1 << (f->nb_views - 1) : f->parts / PART_DEPTH(0);
     const Size size = part_size(&f->view[0]);
 
-    set->rig = (Rig){
+    r->rig = (Rig){
         .nb_views    = f->nb_views,
         .nb_depths   = av_popcount(depth_views),
         .depth_views = depth_views,
@@ -144,29 +250,16 @@ static void describe_rig(RigReader *set, const InputParams *o)
         .geometry    = d->geometry,
         .props       = f->props,
     };
-    set->rig.estimated_depth = d->estimated;
-    set->rig.props.camera    = camera_of(f, o);
+    r->rig.estimated_depth = d->estimated;
+    r->rig.props.camera    = camera_of(f, o);
     /* For one view with distances, these may have been assumed. */
     if (d->baseline && d->field_of_view) {
-        set->rig.props.camera.baseline      = d->baseline;
-        set->rig.props.camera.field_of_view = d->field_of_view;
+        r->rig.props.camera.baseline      = d->baseline;
+        r->rig.props.camera.field_of_view = d->field_of_view;
     }
 }
 
-static int settle_depth(DepthGeometry *d, const InputLayout *f, const InputParams *o)
-{
-    const StereoCamera camera = camera_of(f, o);
-    int ret = 0;
-
-    depth_geometry_init(d, o, &camera, part_size(&f->view[0]).width);
-    if (f->parts & PART_DEPTHS)
-        ret = depth_range_of_maps(d, f, o);
-    else if (f->nb_views > 1 && !o->depths.count && (!o->spatial || o->depth_range >= 0))
-        ret = depth_range_of_views(d, f);
-    return ret;
-}
-
-static void tell_of_props(const InputFile *s)
+static void report_props(const InputFile *s)
 {
     if (s->props.dynamic_hdr)
         warn("The %s metadata of '%s' cannot be kept. Its colour tags and static HDR metadata are.",
@@ -176,207 +269,292 @@ static void tell_of_props(const InputFile *s)
                "smaller file.\n", s->demuxer.name);
 }
 
-static int open_reader(RigReader *set, const InputParams *o, int with_depth)
+static int open_reader(RigReader *r, const InputParams *o, int with_depth)
 {
-    int ret;
+    int ret = input_layout_open(&r->layout, o);
 
-    if ((ret = input_layout_open(&set->layout, o)) < 0 ||
-        (with_depth && (ret = settle_depth(&set->depth, &set->layout, o)) < 0))
+    if (ret >= 0 && with_depth) {
+        const StereoCamera camera = camera_of(&r->layout, o);
+
+        ret = depth_geometry_init(&r->depth, &r->layout, o, &camera);
+    }
+    if (ret < 0)
         return ret;
-    input_sync_init(&set->sync, &set->layout);
-    if ((ret = go_to_start(set, o)) < 0 || (with_depth && (ret = depth_geometry_finish(&set->depth, o, set->first_frame)) < 0))
-        return ret;
-    describe_rig(set, o);
-    return 0;
+    check_starts(r);
+    ret = go_to_start(r, o);
+    if (ret >= 0 && with_depth)
+        ret = depth_geometry_finish(&r->depth, &r->layout, o, r->first_frame);
+    if (ret >= 0)
+        describe_rig(r, o);
+    return ret;
 }
 
-int rig_reader_open(RigReader *set, const InputParams *o)
+int rig_reader_open(RigReader *r, const InputParams *o)
 {
-    int ret = open_reader(set, o, 1);
+    int ret = open_reader(r, o, 1);
 
-    if (ret < 0 || (ret = make_tags(set)) < 0)
-        return ret;
-    tell_of_props(&set->layout.file[0]);
-    check_precision(set, o);
-    return depth_check(&set->layout, &set->depth);
+    for (int i = 0; i < r->rig.nb_views + r->rig.nb_depths && ret >= 0; i++)
+        ret = make_tag(r, i);
+    if (ret >= 0)
+        report_props(&r->layout.file[0]);
+    return ret;
 }
 
-int rig_reader_open_times(RigReader *set, const InputParams *o)
+int rig_reader_open_times(RigReader *r, const InputParams *o)
 {
     int ret;
 
     log_quiet(1);
-    ret = open_reader(set, o, 0);
+    ret = open_reader(r, o, 0);
     log_quiet(0);
     return ret;
 }
 
-void rig_reader_close(RigReader *set)
+void rig_reader_close(RigReader *r)
 {
-    rig_sampler_free(&set->sampler);
-    graph_free(&set->graph);
+    rig_reader_end_sampling(r);
+    graph_free(&r->graph);
     for (int i = 0; i < MAX_RIG; i++)
-        av_freep(&set->taggers[i].tag);
-    depth_geometry_uninit(&set->depth);
-    input_layout_close(&set->layout);
+        av_freep(&r->taggers[i].tag);
+    depth_geometry_uninit(&r->depth);
+    input_layout_close(&r->layout);
 }
 
-static int is_exhausted(const RigReader *set)
+static int is_exhausted(const RigReader *r)
 {
-    return set->nb_frames == set->max_frames || !input_sync_is_before(&set->sync, set->end);
+    return r->nb_frames == r->max_frames || !is_before(r, r->end);
 }
 
 /* With -frames, sound is passed on only as far as it is known to be wanted. */
-static int settle_sound(RigReader *set)
+static int settle_sound(RigReader *r)
 {
-    const InputFile *clock = set->sync.clock;
-    const int complete = set->nb_frames == set->max_frames;
+    const InputFile *clock = r->clock;
+    const int complete = r->nb_frames == r->max_frames;
     int ret = 0;
 
-    for (int i = 0; i < set->layout.count && set->max_frames != INT64_MAX && ret >= 0; i++) {
-        StreamCopy *sound = &set->layout.file[i].demuxer.sound;
+    for (int i = 0; i < r->layout.count && r->max_frames != INT64_MAX && ret >= 0; i++) {
+        StreamCopy *sound = &r->layout.file[i].demuxer.sound;
 
         if (complete && clock)
             sound->to = FFMIN(input_file_time(clock), sound->to);
-        sound->settled = is_exhausted(set) ? INT64_MAX : input_file_time(clock);
-        ret = stream_copy_flush(sound);
+        sound->settled = is_exhausted(r) ? INT64_MAX : input_file_time(clock);
+        ret = demux_flush_sound(&r->layout.file[i].demuxer);
     }
     return ret;
 }
 
-/* A wider range of depth takes new filters. */
-static int follow_depth(RigReader *set)
+/* Make the graph that turns the parts into the pictures of the rig, anew if a file has changed. */
+static int update_graph(const RigReader *r, Graph **graph, InputLayout *f, InfoTagger *taggers)
 {
-    int ret = depth_range_follow(&set->depth, &set->layout);
+    const DepthGeometry *d = &r->depth;
+    const Rig *rig = &r->rig;
+    int ret = 0;
 
-    if (ret <= 0)
+    for (int i = 0; i < f->count && ret >= 0; i++) {
+        if (f->file[i].changed)
+            ret = graph_close(graph);
+        f->file[i].changed = 0;
+    }
+    if (ret < 0 || *graph)
         return ret;
-    ret = graph_close(&set->graph);
-    if (ret < 0)
-        return ret;
-    depth_geometry_update_tag(&set->depth, set->taggers[0].tag);
-    return input_filters_rig(&set->graph, &set->layout, &set->rig, &set->depth, set->taggers);
+
+    *graph = graph_alloc(&library_host, rig->frame_rate);
+    if (!*graph)
+        return AVERROR(ENOMEM);
+    input_filters_describe(f, *graph, f->parts);
+    depth_geometry_put_filters(graph_text(*graph), d, rig);
+    for (int i = 0; i < rig->nb_views + rig->nb_depths; i++) {
+        const int view = rig_view_of(rig, i);
+        const char *label = d->estimated && rig->depth_views >> view & 1 ? "outer" : "view";
+
+        outlet_connect(graph_output(*graph, i < rig->nb_views ? label : "map", view), info_tagger_pad(&taggers[i]));
+    }
+    if (depth_geometry_in_tag(d) && !d->estimated) {
+        taggers->tag->dmin = lrint(d->dmin * AV_MVD_DISPARITY_ONE);
+        taggers->tag->dmax = lrint(d->dmax * AV_MVD_DISPARITY_ONE);
+    }
+    return 0;
 }
 
-static int feed_instant(RigReader *set)
+static int feed_instant(RigReader *r)
 {
-    const AVRational time_base = set->layout.file[0].picture[0]->time_base;
-    const AVFrame *clock = set->sync.clock->picture[0];
+    InputLayout *f = &r->layout;
+    const AVRational time_base = f->file[0].picture[0]->time_base;
+    const AVFrame *clock = r->clock->picture[0];
     const int64_t pts = av_sat_sub64(av_rescale_q(clock->pts, clock->time_base, time_base),
-                                     av_rescale_q(set->origin, AV_TIME_BASE_Q, time_base));
-    const int ret = follow_depth(set);
+                                     av_rescale_q(r->origin, AV_TIME_BASE_Q, time_base));
+    int ret = 0;
 
+    r->last = frame_time(clock);
+    for (InputFile *s = f->file; s < f->file + f->count && ret >= 0; s++)
+        if (s != r->clock)
+            ret = pair_file(r, s, r->last);
+    if (ret >= 0)
+        ret = depth_geometry_follow(&r->depth, f);
+    if (ret > 0)
+        ret = graph_close(&r->graph);
+    if (ret >= 0)
+        ret = update_graph(r, &r->graph, f, r->taggers);
     if (ret < 0)
         return ret;
-    set->last = frame_time(clock);
-    set->nb_frames++;
-    return input_filters_feed(&set->layout, set->graph, set->layout.parts, pts,
-                              av_rescale_q(clock->duration, clock->time_base, time_base));
+    if (r->threaded)
+        graph_use_thread(r->graph);
+    r->nb_frames++;
+    return input_filters_feed(f, r->graph, f->parts, pts, av_rescale_q(clock->duration, clock->time_base, time_base));
 }
 
-int rig_reader_step(RigReader *set)
+int rig_reader_step(RigReader *r)
 {
-    int ret;
+    int ret = 0;
 
-    if (set->ended)
+    if (r->ended)
         return 0;
-    if (!set->graph && (ret = input_filters_rig(&set->graph, &set->layout, &set->rig, &set->depth, set->taggers)) < 0)
-        return ret;
-    if (set->threaded)
-        graph_use_thread(set->graph);
-    if (is_exhausted(set)) {
-        set->ended = 1;
-        ret = input_filters_feed_end(&set->layout, set->graph);
-    } else if ((ret = input_sync_gather(&set->sync)) >= 0 && (ret = feed_instant(set)) >= 0 &&
-               (ret = input_sync_advance(&set->sync)) >= 0) {
-        ret = settle_sound(set);
+    r->ended = is_exhausted(r);
+    if (r->ended) {
+        for (int n = 0; n < NB_PARTS && ret >= 0; n++)
+            if (r->layout.part[n].file)
+                ret = pad_put(graph_input(r->graph, "part", n), NULL);
+    } else {
+        ret = feed_instant(r);
+        if (ret >= 0)
+            ret = advance(r);
+        if (ret >= 0)
+            ret = settle_sound(r);
     }
     return ret < 0 ? ret : 1;
 }
 
-int rig_reader_skip(RigReader *set, int64_t *time)
+int rig_reader_skip(RigReader *r, int64_t *time)
 {
     int ret;
 
-    *time = set->sync.clock ? input_file_time(set->sync.clock) : INT64_MAX;
-    if (is_exhausted(set))
+    *time = r->clock ? input_file_time(r->clock) : INT64_MAX;
+    if (is_exhausted(r))
         return 0;
-    set->last = *time;
-    set->nb_frames++;
-    return (ret = input_sync_advance(&set->sync)) < 0 ? ret : 1;
+    r->last = *time;
+    r->nb_frames++;
+    ret = advance(r);
+    return ret < 0 ? ret : 1;
 }
 
-int rig_reader_start_sound(RigReader *set)
+int rig_reader_start_sound(RigReader *r)
 {
     int ret = 0;
 
-    for (int i = 0; i < set->layout.count && ret >= 0; i++)
-        ret = demux_start_sound(&set->layout.file[i].demuxer);
+    for (int i = 0; i < r->layout.count && ret >= 0; i++)
+        ret = demux_start_sound(&r->layout.file[i].demuxer);
     return ret;
 }
 
-void rig_reader_end_sound(RigReader *set, int64_t time)
+void rig_reader_end_sound(RigReader *r, int64_t time)
 {
-    for (int i = 0; i < set->layout.count; i++) {
-        StreamCopy *sound = &set->layout.file[i].demuxer.sound;
+    for (int i = 0; i < r->layout.count; i++) {
+        StreamCopy *sound = &r->layout.file[i].demuxer.sound;
 
         sound->to      = FFMIN(sound->to, time);
         sound->settled = INT64_MAX;
     }
 }
 
-int rig_reader_read_sound(RigReader *set, int64_t time)
+int rig_reader_read_sound(RigReader *r, int64_t time)
 {
     int ret = 0;
 
-    for (int i = 0; i < set->layout.count && ret >= 0; i++)
-        if (set->layout.file[i].demuxer.sound.outlet.nb_pads)
-            ret = demux_skim(&set->layout.file[i].demuxer, time);
+    for (int i = 0; i < r->layout.count && ret >= 0; i++)
+        if (r->layout.file[i].demuxer.sound.outlet.nb_pads)
+            ret = demux_skim(&r->layout.file[i].demuxer, time);
     return ret;
 }
 
-int rig_reader_finish_sound(RigReader *set)
+int rig_reader_finish_sound(RigReader *r)
 {
     int ret = 0;
 
-    for (int i = 0; i < set->layout.count && ret >= 0; i++)
-        if (set->layout.file[i].demuxer.sound.outlet.nb_pads)
-            ret = demux_finish(&set->layout.file[i].demuxer);
+    for (int i = 0; i < r->layout.count && ret >= 0; i++)
+        if (r->layout.file[i].demuxer.sound.outlet.nb_pads)
+            ret = demux_finish(&r->layout.file[i].demuxer);
     return ret;
 }
 
-int64_t rig_reader_duration(const RigReader *set)
+int64_t rig_reader_duration(const RigReader *r)
 {
-    const InputFile *first = &set->layout.file[0];
-    const int64_t rest = FFMAX(input_file_duration(first) - set->origin, 0);
-    const int64_t most = longest(set);
+    const InputFile *first = &r->layout.file[0];
+    const int64_t rest = FFMAX(input_file_duration(first) - r->origin, 0);
+    const int64_t most = longest(r);
 
-    return rest && most ? FFMIN(rest, most) : rest + most;
+    if (rest)
+        return FFMIN(rest, most);
+    return most < INT64_MAX ? most : 0;
 }
 
-Outlet *rig_reader_outlet(RigReader *set, int index)
+Outlet *rig_reader_outlet(RigReader *r, int index)
 {
-    return &set->taggers[index].outlet;
+    return &r->taggers[index].outlet;
 }
 
-int rig_reader_can_sample(const RigReader *set)
+int rig_reader_can_sample(const RigReader *r)
 {
-    return input_layout_can_reopen(&set->layout, set->layout.parts);
+    return input_layout_can_reopen(&r->layout, r->layout.parts);
 }
 
-int rig_reader_sample(RigReader *set, int64_t time, int nb_frames, const Pad *pads)
+static int open_samples(RigReader *r)
 {
-    const int ret = set->sampler ? 0 : rig_sampler_alloc(&set->sampler, &set->layout, &set->rig, &set->depth, set->taggers);
-
-    return ret < 0 ? ret : rig_sampler_read(set->sampler, av_sat_add64(set->start, time), nb_frames, pads);
+    r->samples = av_mallocz(sizeof(*r->samples));
+    return r->samples ? input_layout_reopen(r->samples, &r->layout, r->layout.parts) : AVERROR(ENOMEM);
 }
 
-void rig_reader_end_sampling(RigReader *set)
+/* Each run has filters of its own, since estimated depth builds on the frames before. */
+static int read_run(const RigReader *r, int nb_frames, const Pad *pads)
 {
-    rig_sampler_free(&set->sampler);
+    InputLayout *f = r->samples;
+    InputFile *first = f->file;
+    InfoTagger taggers[MAX_RIG] = { 0 };
+    Graph *graph = NULL;
+    int ret = 0;
+
+    for (int i = 0; i < r->rig.nb_views + r->rig.nb_depths; i++) {
+        taggers[i].tag      = r->taggers[i].tag;
+        taggers[i].distance = r->taggers[i].distance;
+        outlet_connect(&taggers[i].outlet, pads[i]);
+    }
+    for (int n = 0; n < nb_frames && ret >= 0 && !first->ended; n++) {
+        for (int i = 1; i < f->count && ret >= 0; i++)
+            ret = input_file_follow(&f->file[i], input_file_time(first));
+        if (ret >= 0)
+            ret = update_graph(r, &graph, f, taggers);
+        if (ret >= 0)
+            ret = input_filters_feed(f, graph, f->parts, first->picture[0]->pts, first->picture[0]->duration);
+        if (ret >= 0)
+            ret = input_file_advance(first);
+    }
+    if (ret >= 0)
+        ret = graph_close(&graph);
+    graph_free(&graph);
+    return ret;
 }
 
-int rig_reader_progress(const RigReader *set)
+int rig_reader_sample(RigReader *r, int64_t time, int nb_frames, const Pad *pads)
 {
-    return progress(set->nb_frames, set->last - set->start, rig_reader_duration(set));
+    int ret;
+
+    log_quiet(1);
+    ret = r->samples ? 0 : open_samples(r);
+    if (ret >= 0)
+        ret = input_layout_seek(r->samples, av_sat_add64(r->start, time), SAMPLE_REACH);
+    if (ret >= 0)
+        ret = read_run(r, nb_frames, pads);
+    log_quiet(0);
+    return ret;
+}
+
+void rig_reader_end_sampling(RigReader *r)
+{
+    if (r->samples)
+        input_layout_close(r->samples);
+    av_freep(&r->samples);
+}
+
+int rig_reader_progress(const RigReader *r)
+{
+    return progress(r->nb_frames, r->last - r->start, rig_reader_duration(r));
 }

@@ -6,7 +6,7 @@
 
 /**
  * @file
- * From the user's files to a rig of pictures
+ * From the user's files, paired by their timestamps, to a rig of pictures
  */
 
 #ifndef FFTOOLS_MVD_INPUT_RIG_READER_H
@@ -14,20 +14,28 @@
 
 #include "libmvdutil/core/filtergraph.h"
 
-#include "depth_geometry.h"
-#include "info_tagger.h"
-#include "input_sync.h"
-#include "rig_sampler.h"
+#include "depth.h"
+
+typedef struct InfoTagger {
+    Outlet outlet;
+    AVMVDInfo *tag; ///< for what the filters cannot be told by options; NULL if there is no need
+    /** If not 0, the tag takes its disparities from the pictures, which stereodepth has matched so many views away. */
+    int distance;
+} InfoTagger;
+
+/** @return the pad that gives pictures the tag, in place of any other, and passes them to the outlet */
+Pad info_tagger_pad(InfoTagger *tagger);
 
 typedef struct RigReader {
     Rig rig;
     int threaded; ///< set it at any time to have the filters run in a thread of their own
 
     InputLayout layout;
-    InputSync sync;
+    /** Its instants are the frames: the first view, and after its end any other that goes on. NULL after all. */
+    InputFile *clock;
     DepthGeometry depth;
     Graph *graph; ///< made at the first step
-    RigSampler *sampler;
+    InputLayout *samples; ///< the files once more, for rig_reader_sample()
     InfoTagger taggers[MAX_RIG];
 
     /* Times are in microseconds, as they are in the files. */

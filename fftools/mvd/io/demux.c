@@ -4,7 +4,6 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include <math.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -19,29 +18,33 @@
 #include "demux.h"
 #include "nal_units.h"
 #include "photo.h"
-#include "pnm_header.h"
 
-/* How far, in microseconds, the sound of a file may lag behind its other streams. */
+/* How far the sound of a file may lag behind its other streams. */
 #define MAX_INTERLEAVE (10 * AV_TIME_BASE)
 
 /* How many packets a parser can put between a flag and the data that it was set for */
 #define PARSER_DELAY 3
 
-static int open_format(Demuxer *r, const char *name)
-{
-    /* With the protocol spelt out, a name is never taken for a URL, and a playlist can name only files. */
-    char *url = strcmp(name, "-") ? av_asprintf("file:%s", name) : av_strdup("pipe:0");
-    AVDictionary *options = NULL;
-    int ret = url && (r->format = avformat_alloc_context()) ? av_dict_set(&options, "pattern_type", "none", 0)
-                                                            : AVERROR(ENOMEM);
+/* Less than the first two is no jump of a clock; streams within the third have jumped together. */
+#define MAX_STEP_BACK (AV_TIME_BASE / 10)
+#define MAX_GAP       (10 * AV_TIME_BASE)
+#define SAME_JUMP     (2 * AV_TIME_BASE)
 
-    if (ret >= 0) {
-        r->format->interrupt_callback.callback = interrupted;
-        ret = avformat_open_input(&r->format, url, NULL, &options);
-    }
-    av_dict_free(&options);
-    av_free(url);
-    return ret;
+/* The least that is worth a jump, and how long a packet may last across its target */
+#define MIN_JUMP         (2 * AV_TIME_BASE)
+#define SOUND_PREROLL    AV_TIME_BASE
+#define SUBTITLE_PREROLL (30 * AV_TIME_BASE)
+
+typedef struct StreamClock {
+    int started;
+    int64_t last, next; ///< when its latest packet is decoded, and when that ends, with the offset
+    int64_t offset;
+    int doubted;        ///< for how many more packets a gap in time is taken for a loss
+} StreamClock;
+
+static int is_format(const Demuxer *r, const char *names)
+{
+    return av_match_list(r->format->iformat->name, names, ',');
 }
 
 /* Where the header states the size, no picture need be read to refuse it. */
@@ -57,16 +60,26 @@ static int check_size(const Demuxer *r)
     return 0;
 }
 
-/* The clock of a transport stream starts anywhere; other timestamps are meant. */
-static int64_t find_origin(const Demuxer *r)
+static int open_format(Demuxer *r, const char *name)
 {
-    for (int i = 0; i < r->video.nb_streams && r->format->iformat->flags & AVFMT_TS_DISCONT; i++) {
-        const AVStream *st = r->format->streams[i];
+    /* With its protocol, a name is never taken for a URL, and a playlist can name only files. */
+    char *url = strcmp(name, "-") ? av_asprintf("file:%s", name) : av_strdup("pipe:0");
+    AVDictionary *options = NULL;
+    int ret;
 
-        if (demux_is_video(r, i) && st->start_time != AV_NOPTS_VALUE)
-            return av_rescale_q(st->start_time, st->time_base, AV_TIME_BASE_Q);
+    r->format = avformat_alloc_context();
+    ret = url && r->format ? av_dict_set(&options, "pattern_type", "none", 0) : AVERROR(ENOMEM);
+    if (ret >= 0) {
+        r->format->interrupt_callback.callback = interrupted;
+        ret = avformat_open_input(&r->format, url, NULL, &options);
     }
-    return 0;
+    av_dict_free(&options);
+    av_free(url);
+    if (ret >= 0 && check_size(r) < 0)
+        return AVERROR(EINVAL);
+    if (ret >= 0)
+        ret = avformat_find_stream_info(r->format, NULL);
+    return ret < 0 ? fail(ret, "Cannot read '%s': %s.", name, av_err2str(ret)) : 0;
 }
 
 int demux_is_video(const Demuxer *r, int stream)
@@ -76,7 +89,7 @@ int demux_is_video(const Demuxer *r, int stream)
     return st->codecpar->codec_type == AVMEDIA_TYPE_VIDEO && !(st->disposition & AV_DISPOSITION_ATTACHED_PIC);
 }
 
-int demux_has(const Demuxer *r, enum AVMediaType type)
+static int has_stream(const Demuxer *r, enum AVMediaType type)
 {
     for (int i = 0; i < r->video.nb_streams; i++)
         if (r->format->streams[i]->codecpar->codec_type == type && r->format->streams[i]->codecpar->codec_id)
@@ -126,6 +139,91 @@ int demux_is_pictures(const Demuxer *r)
            photo_is_format(r->format);
 }
 
+static int64_t start_of(const AVPacket *packet)
+{
+    return av_rescale_q_rnd(packet->pts, packet->time_base, AV_TIME_BASE_Q, AV_ROUND_NEAR_INF | AV_ROUND_PASS_MINMAX);
+}
+
+static int64_t end_of(const AVPacket *packet)
+{
+    return av_sat_add64(start_of(packet), av_rescale_q(packet->duration, packet->time_base, AV_TIME_BASE_Q));
+}
+
+static int64_t ticks(const AVPacket *packet, int64_t time)
+{
+    return av_rescale_q(time, AV_TIME_BASE_Q, packet->time_base);
+}
+
+/* A cue, which is a subtitle or data, holds for all of its duration.
+ * It is also cut where an edit list has trimmed the file. */
+static int64_t span_start(const StreamCopy *s, const AVPacket *packet, int is_cue)
+{
+    return is_cue && packet->duration > 0 ? FFMAX(s->from, 0) : s->from;
+}
+
+static int is_before(const StreamCopy *s, const AVPacket *packet, int is_cue)
+{
+    const int64_t from = span_start(s, packet, is_cue);
+
+    return start_of(packet) < from && (!is_cue || end_of(packet) <= from);
+}
+
+/* The last packet of sound keeps its samples but not its duration. The file
+ * is then as long as its pictures, and the next is joined on at the right time. */
+static int pass_on(StreamCopy *s, AVPacket *packet, int is_cue)
+{
+    const int64_t from = span_start(s, packet, is_cue);
+
+    if (is_before(s, packet, is_cue) || start_of(packet) >= s->to)
+        return 0;
+    if (start_of(packet) < from) {
+        packet->duration -= ticks(packet, from) - packet->pts;
+        packet->pts       = packet->dts = ticks(packet, from);
+        packet->flags    &= ~AV_PKT_FLAG_DISCARD;
+    }
+    if (end_of(packet) > s->to)
+        packet->duration = FFMAX(ticks(packet, s->to) - packet->pts, 1);
+    if (packet->pts != AV_NOPTS_VALUE)
+        packet->pts -= ticks(packet, s->origin);
+    if (packet->dts != AV_NOPTS_VALUE)
+        packet->dts -= ticks(packet, s->origin);
+    packet->opaque = s;
+    return packet_outlet_put(&s->outlet, packet);
+}
+
+static int flush_spool(StreamCopy *s, int is_cue)
+{
+    const AVPacket *next;
+    int ret = 0;
+
+    while (ret >= 0 && (next = packet_spool_peek(&s->waiting[is_cue])) &&
+           (is_before(s, next, is_cue) || (s->started && end_of(next) <= s->settled))) {
+        AVPacket *packet;
+
+        ret = packet_spool_pop(&s->waiting[is_cue], &packet);
+        if (ret >= 0)
+            ret = pass_on(s, packet, is_cue);
+        av_packet_free(&packet);
+    }
+    return ret;
+}
+
+int demux_flush_sound(Demuxer *r)
+{
+    const int ret = flush_spool(&r->sound, 1);
+
+    return ret < 0 ? ret : flush_spool(&r->sound, 0);
+}
+
+static int put_sound(Demuxer *r, const AVPacket *packet, int is_cue)
+{
+    StreamCopy *s = &r->sound;
+    const int is_unwanted = (s->started && !s->outlet.nb_pads) || start_of(packet) >= s->to;
+    const int ret = is_unwanted ? 0 : packet_spool_push(&s->waiting[is_cue], packet);
+
+    return ret < 0 ? ret : demux_flush_sound(r);
+}
+
 /* What lies behind the part that is wanted does not matter. */
 static void note_damage(Demuxer *r)
 {
@@ -140,72 +238,94 @@ static void note_events(Demuxer *r, int flags)
     r->format->event_flags &= ~flags;
 }
 
-/* Where transport streams have been joined, their counters jump and an intact packet of video is
- * flagged as corrupt. So the flag counts only if a picture is missing too, or fails to decode. */
-static void follow_clock(Demuxer *r, AVPacket *packet, enum AVMediaType type)
+/* Find the offset that makes a stream go on from its packets before, though the clock has gone
+ * back or far ahead. All streams move by the same time where they can, so they stay in step. */
+static void bridge_jump(Demuxer *r, StreamClock *c, int64_t time, int is_video)
 {
-    const int is_video = type == AVMEDIA_TYPE_VIDEO;
-    DemuxClock *c = &r->clocks[packet->stream_index];
-    const StreamClock before = c->clock;
-    const int jumped = clock_bridge_jump(&r->clock, &c->clock, packet, !is_video && type != AVMEDIA_TYPE_AUDIO, is_video);
+    const int64_t own = av_sat_sub64(c->next, time), now = av_sat_add64(time, c->offset);
 
-    if (jumped && !r->warned_of_jump++)
-        warn("The clock of '%s' jumps at %.3f s; what follows is joined on there.", r->name,
-             av_sat_sub64(c->clock.last, r->origin) / 1e6);
+    if (now >= c->last - MAX_STEP_BACK && now <= r->clock_end + MAX_GAP)
+        return;
+    if (c->offset == r->clock_offset || FFABS(av_sat_sub64(own, r->clock_offset) / 2) >= SAME_JUMP / 2) {
+        if (!r->warned_of_jump++)
+            warn("The clock of '%s' jumps at %.3f s; what follows is joined on there.", r->name,
+                 av_sat_sub64(c->next, r->origin) / 1e6);
+        r->clock_offset = own;
+    } else if (is_video) { /* sound may overlap a little, but pictures must rise */
+        r->clock_offset = FFMAX(own, r->clock_offset);
+    }
+    c->offset = r->clock_offset;
+}
 
-    if (is_video && packet->flags & AV_PKT_FLAG_CORRUPT && !strcmp(r->format->iformat->name, "mpegts")) {
+/* For a packet of video or sound. Other streams have gaps by nature, and only follow these. */
+static void follow_clock(Demuxer *r, AVPacket *packet, int is_video)
+{
+    StreamClock *c = &r->clocks[packet->stream_index];
+    const StreamClock before = *c;
+
+    if (packet->dts != AV_NOPTS_VALUE) {
+        const int64_t time = av_rescale_q(packet->dts, packet->time_base, AV_TIME_BASE_Q);
+
+        if (c->started)
+            bridge_jump(r, c, time, is_video);
+        else
+            c->offset = r->clock_offset;
+        c->next = c->last = time + c->offset;
+        if (packet->duration > 0)
+            c->next += av_rescale_q(packet->duration, packet->time_base, AV_TIME_BASE_Q);
+        else if (c->started)
+            c->next += av_clip64(c->last - before.last, 0, MAX_GAP);
+        r->clock_end = FFMAX(r->clock_end, c->next);
+        c->started   = 1;
+    }
+
+    /* Where transport streams have been joined, their counters jump and an intact packet of video
+     * is flagged as corrupt. So the flag counts only if a picture is missing too. */
+    if (is_video && packet->flags & AV_PKT_FLAG_CORRUPT && is_format(r, "mpegts")) {
         packet->flags &= ~AV_PKT_FLAG_CORRUPT;
         c->doubted     = PARSER_DELAY;
     }
-    if (c->doubted && before.started && c->clock.offset == before.offset &&
-        c->clock.last - before.next > (before.next - before.last) * 3 / 4)
+    if (c->doubted && before.started && c->offset == before.offset &&
+        c->last - before.next > (before.next - before.last) * 3 / 4)
         note_damage(r);
     c->doubted -= !!c->doubted;
-}
-
-static int put_video(Demuxer *r, AVPacket *packet, const CodedStream *s)
-{
-    double white = 0;
-    int ret;
-
-    if (s->parameters && s->parameters->codec_id == AV_CODEC_ID_H264 && s->nb_packets <= 2)
-        r->has_mvc |= nal_units_have_mvc(s->parameters, packet);
-    if (s->parameters && r->wants_numbers && (ret = pnm_header_neutralise(packet, s->parameters->codec_id, &white)) < 0)
-        return ret;
-    r->white = r->white ? r->white : white;
-    return stream_decoder_put(&r->video, packet);
 }
 
 static int route_packet(Demuxer *r, AVPacket *packet, int decoding)
 {
     const AVStream *st = r->format->streams[packet->stream_index];
-    const int64_t origin = av_rescale_q(r->origin, AV_TIME_BASE_Q, st->time_base);
     const enum AVMediaType type = st->codecpar->codec_type;
     CodedStream *s = &r->video.streams[packet->stream_index];
+    int64_t offset = r->clock_offset;
 
     s->nb_packets++;
     s->nb_from_key += s->nb_from_key || packet->flags & AV_PKT_FLAG_KEY;
     s->bytes       += packet->size;
     packet->time_base = st->time_base;
-    if (r->clocks)
-        follow_clock(r, packet, type);
+    if (r->clocks && (type == AVMEDIA_TYPE_VIDEO || type == AVMEDIA_TYPE_AUDIO)) {
+        follow_clock(r, packet, type == AVMEDIA_TYPE_VIDEO);
+        offset = r->clocks[packet->stream_index].offset;
+    }
+    offset = av_sat_sub64(ticks(packet, offset), ticks(packet, r->origin));
     if (packet->pts != AV_NOPTS_VALUE)
-        packet->pts -= origin;
+        packet->pts = av_sat_add64(packet->pts, offset);
     if (packet->dts != AV_NOPTS_VALUE) {
-        packet->dts -= origin;
-        r->latest    = FFMAX(r->latest, av_rescale_q(packet->dts, st->time_base, AV_TIME_BASE_Q));
+        packet->dts = av_sat_add64(packet->dts, offset);
+        r->latest   = FFMAX(r->latest, av_rescale_q(packet->dts, st->time_base, AV_TIME_BASE_Q));
     }
     if (packet->flags & AV_PKT_FLAG_CORRUPT)
         note_damage(r);
 
     /* Asynchronous data belongs to the pictures around it. */
     if (type == AVMEDIA_TYPE_DATA && packet->pts == AV_NOPTS_VALUE)
-        packet->pts = packet->dts = av_rescale_q(FFMAX(r->latest, 0), AV_TIME_BASE_Q, st->time_base);
+        packet->pts = packet->dts = ticks(packet, FFMAX(r->latest, 0));
     if (type == AVMEDIA_TYPE_AUDIO || type == AVMEDIA_TYPE_SUBTITLE || type == AVMEDIA_TYPE_DATA)
-        return stream_copy_put(&r->sound, packet, type != AVMEDIA_TYPE_AUDIO);
+        return put_sound(r, packet, type != AVMEDIA_TYPE_AUDIO);
     if (!decoding)
         return packet_outlet_put(&r->undecoded, packet);
-    return put_video(r, packet, s);
+    if (s->parameters && s->parameters->codec_id == AV_CODEC_ID_H264 && s->nb_packets <= 2)
+        r->has_mvc |= nal_units_have_mvc(s->parameters, packet);
+    return stream_decoder_put(&r->video, packet);
 }
 
 static int read_packet(Demuxer *r, int decoding)
@@ -252,52 +372,56 @@ static AVRational frame_rate_of(const Demuxer *r, AVStream *st)
     return rate.num > 0 && rate.den > 0 ? rate : av_make_q(25, 1);
 }
 
-static int describe_streams(Demuxer *r)
-{
-    CodedStream *streams = av_calloc(r->format->nb_streams, sizeof(*streams));
-
-    if (!streams)
-        return AVERROR(ENOMEM);
-    r->video = (StreamDecoder){ &library_host, r->name, streams, r->format->nb_streams, read_to_decode, r };
-    for (int i = 0; i < r->video.nb_streams; i++) {
-        AVStream *st = r->format->streams[i];
-
-        if (demux_is_video(r, i))
-            streams[i] = (CodedStream){ st->codecpar, st->time_base, frame_rate_of(r, st), st->sample_aspect_ratio };
-    }
-    return 0;
-}
-
 int demux_open(Demuxer *r, const char *name)
 {
-    int ret;
+    CodedStream *streams;
+    int count, ret;
 
     r->name   = name;
-    r->latest = INT64_MIN;
-    stream_copy_init(&r->sound);
+    r->latest = r->clock_end = r->sound.from = INT64_MIN;
+    r->sound.to = r->sound.chapters_to = r->sound.settled = INT64_MAX;
     if (access(name, F_OK) && image_sequence_is_pattern(name)) {
-        if ((ret = image_sequence_open(&r->sequence, name)) < 0)
+        ret = image_sequence_open(&r->sequence, name);
+        if (ret < 0)
             return ret;
         name = r->sequence.pictures[0].name;
     }
-    if ((ret = open_format(r, name)) >= 0 && (ret = check_size(r)) < 0)
+    ret = open_format(r, name);
+    if (ret < 0)
         return ret;
-    if (ret < 0 || (ret = avformat_find_stream_info(r->format, NULL)) < 0)
-        return fail(ret, "Cannot read '%s': %s.", name, av_err2str(ret));
     if (r->sequence.count && !demux_is_pictures(r))
-        return invalid("'%s' names a sequence of pictures, but '%s' is none. Join videos with ffmpeg's concat "
-                       "demuxer first.", r->name, name);
-    if (!(r->packet = av_packet_alloc()) || describe_streams(r) < 0 ||
-        (r->format->iformat->flags & AVFMT_TS_DISCONT && !(r->clocks = av_calloc(r->video.nb_streams, sizeof(*r->clocks)))))
+        return invalid("'%s' names a sequence of pictures, but '%s' is none. Join videos with "
+                       "ffmpeg's concat demuxer first.", r->name, name);
+
+    count   = r->format->nb_streams;
+    streams = av_calloc(count, sizeof(*streams));
+    if (!streams)
         return AVERROR(ENOMEM);
-    r->origin = find_origin(r);
-    return 0;
+    r->video = (StreamDecoder){ &library_host, r->name, streams, count, read_to_decode, r };
+    if (r->format->iformat->flags & AVFMT_TS_DISCONT) {
+        r->clocks = av_calloc(count, sizeof(*r->clocks));
+        if (!r->clocks)
+            return AVERROR(ENOMEM);
+    }
+    for (int i = count - 1; i >= 0; i--) {
+        AVStream *st = r->format->streams[i];
+
+        if (!demux_is_video(r, i))
+            continue;
+        streams[i] = (CodedStream){ st->codecpar, st->time_base, frame_rate_of(r, st), st->sample_aspect_ratio };
+        /* A clock that may jump starts anywhere, so the first video is its origin. */
+        if (r->clocks && st->start_time != AV_NOPTS_VALUE)
+            r->origin = av_rescale_q(st->start_time, st->time_base, AV_TIME_BASE_Q);
+    }
+    r->packet = av_packet_alloc();
+    return r->packet ? 0 : AVERROR(ENOMEM);
 }
 
 void demux_close(Demuxer *r)
 {
     stream_decoder_uninit(&r->video);
-    stream_copy_uninit(&r->sound);
+    packet_spool_free(&r->sound.waiting[0]);
+    packet_spool_free(&r->sound.waiting[1]);
     image_sequence_close(&r->sequence);
     av_freep(&r->clocks);
     av_packet_free(&r->packet);
@@ -307,7 +431,7 @@ void demux_close(Demuxer *r)
 int demux_start_sound(Demuxer *r)
 {
     r->sound.started = 1;
-    return stream_copy_flush(&r->sound);
+    return demux_flush_sound(r);
 }
 
 int demux_read(Demuxer *r)
@@ -329,4 +453,192 @@ int demux_finish(Demuxer *r)
     const int ret = demux_start_sound(r);
 
     return ret < 0 ? ret : demux_skim(r, av_sat_add64(r->sound.to, MAX_INTERLEAVE));
+}
+
+void seek_keep_sound(Demuxer *r, int no_sound, int no_subtitles)
+{
+    if (!no_subtitles && has_stream(r, AVMEDIA_TYPE_SUBTITLE))
+        r->preroll = SUBTITLE_PREROLL;
+    else if (!no_sound && has_stream(r, AVMEDIA_TYPE_AUDIO))
+        r->preroll = SOUND_PREROLL;
+}
+
+/* The clock of a transport stream may jump, so what its times mean is known only by reading it. */
+int seek_should_jump(const Demuxer *r, int stream, int64_t position, int64_t time)
+{
+    AVStream *st = r->format->streams[stream];
+    const int64_t target = av_sat_sub64(time, r->preroll);
+    const AVIndexEntry *key = NULL;
+
+    if (!demux_can_reopen(r) || !is_format(r, "matroska,mov,nut,yuv4mpegpipe") || av_sat_sub64(target, position) < MIN_JUMP)
+        return 0;
+    /* Matroska's index is read with the first seek. */
+    if (is_format(r, r->has_seeked ? "mov,matroska" : "mov"))
+        key = avformat_index_get_entry_from_timestamp(st, av_rescale_q(target, AV_TIME_BASE_Q, st->time_base), AVSEEK_FLAG_BACKWARD);
+    return !key || av_rescale_q(key->timestamp, st->time_base, AV_TIME_BASE_Q) > position;
+}
+
+static int move_to(Demuxer *r, int stream, int64_t time, int flags)
+{
+    const int64_t pts = av_rescale_q(time, AV_TIME_BASE_Q, r->format->streams[stream]->time_base);
+
+    packet_spool_free(&r->sound.waiting[0]);
+    packet_spool_free(&r->sound.waiting[1]);
+    r->has_seeked  = 1;
+    r->video.ended = 0;
+    r->latest      = INT64_MIN;
+    return av_seek_frame(r->format, stream, pts, flags);
+}
+
+int seek_jump(Demuxer *r, int stream, int64_t time, int (*arrive)(void *opaque), void *opaque)
+{
+    const int64_t start = demux_start(r) == AV_NOPTS_VALUE ? 0 : demux_start(r);
+    const int64_t end   = demux_duration(r) ? av_sat_add64(start, demux_duration(r)) : INT64_MAX;
+    int64_t target = av_sat_sub64(FFMIN(time, end), r->preroll);
+    int ret = 0;
+
+    for (int64_t step = AV_TIME_BASE / 4; !ret && target > start; step = av_sat_add64(step, step)) {
+        if (move_to(r, stream, target, AVSEEK_FLAG_BACKWARD) >= 0)
+            ret = arrive(opaque);
+        target = av_sat_sub64(target, step);
+    }
+    if (ret)
+        return FFMIN(ret, 0);
+
+    ret = move_to(r, stream, start, AVSEEK_FLAG_BACKWARD);
+    if (ret < 0)
+        ret = move_to(r, stream, start, 0);
+    if (ret < 0)
+        return fail(ret, "Cannot seek in '%s': %s. Copy it into a new file with ffmpeg -c copy.",
+                    r->name, av_err2str(ret));
+    ret = arrive(opaque);
+    return FFMIN(ret, 0);
+}
+
+typedef struct Landing {
+    StreamDecoder *decoder;
+    int stream;
+    int64_t time;
+    int64_t key_pts;
+} Landing;
+
+static int lands_on_key(void *opaque)
+{
+    Landing *l = opaque;
+    const AVPacket *key;
+    int ret;
+
+    stream_decoder_restart(l->decoder, l->stream);
+    if ((ret = stream_decoder_find_key(l->decoder, l->stream, &key)) < 0)
+        return ret;
+    l->key_pts = key ? key->pts : AV_NOPTS_VALUE;
+    return l->key_pts != AV_NOPTS_VALUE && packet_time(key) <= l->time;
+}
+
+/* A picture that is missing or broken is stood in for by the one before, so some of those are read too. */
+static int jump_in_sequence(Demuxer *r, int64_t time)
+{
+    ImageSequence *sequence = &r->sequence;
+    CodedStream *s = r->video.streams;
+    int64_t index = FFMIN(av_rescale_q(time, AV_TIME_BASE_Q, s->time_base), sequence->count) - 2;
+
+    while (index > sequence->next && !sequence->pictures[index].name)
+        index--;
+    if (index <= sequence->next)
+        return 0;
+    stream_decoder_restart(&r->video, 0);
+    s->resume_pts = s->nb_taken = s->nb_given = sequence->next = index;
+    return 1;
+}
+
+int seek_jump_decoding(Demuxer *r, int stream, int64_t time, int nb_unused)
+{
+    CodedStream *s = &r->video.streams[stream];
+    const int64_t wanted = av_sat_add64(s->last_pts, !nb_unused);
+    Landing landing = { &r->video, stream, time, AV_NOPTS_VALUE };
+    int ret;
+
+    if (r->sequence.count)
+        return jump_in_sequence(r, time);
+    if (s->last_pts == AV_NOPTS_VALUE || !seek_should_jump(r, stream, av_rescale_q(wanted, s->time_base, AV_TIME_BASE_Q), time))
+        return 0;
+    if ((ret = seek_jump(r, stream, time, lands_on_key, &landing)) < 0)
+        return ret;
+    s->resume_pts = FFMAX(landing.key_pts, wanted);
+    s->nb_given  -= nb_unused;
+    if (landing.key_pts > wanted) {
+        const int64_t since = av_sat_sub64(av_rescale_q(landing.key_pts, s->time_base, AV_TIME_BASE_Q), demux_stream_start(r, stream));
+
+        s->nb_given = FFMAX(av_rescale_q(since, AV_TIME_BASE_Q, av_inv_q(s->frame_rate)), s->nb_given + 1);
+    }
+    s->nb_taken = s->nb_given;
+    return 1;
+}
+
+typedef struct Keyframe {
+    const AVPacket *packet;
+    int nb_leading; ///< frames that are decoded after it but shown before it
+    int64_t index;  ///< how many frames of the stream are shown before it
+} Keyframe;
+
+/* Whether each packet is one frame, and a keyframe a place to start. */
+static int can_skip(const AVCodecParameters *par)
+{
+    const AVCodecDescriptor *desc = avcodec_descriptor_get(par->codec_id);
+
+    if (!desc || desc->props & AV_CODEC_PROP_INTRA_ONLY)
+        return !!desc;
+    return par->field_order <= AV_FIELD_PROGRESSIVE && av_match_name(desc->name, "av1,ffv1,h264,hevc,png,vp9");
+}
+
+/*
+ * Find the first keyframe after the head of the queue. Its index is known only
+ * at the next packet that is shown after it, since leading frames come between.
+ * Returns 1, or 0 if there is none up to the index and the time.
+ */
+static int find_keyframe(StreamDecoder *d, int stream, int64_t index, int64_t time, Keyframe *key)
+{
+    int64_t nb_frames = d->streams[stream].nb_taken; /* before the packet at hand */
+
+    *key = (Keyframe){ 0 };
+    for (int place = 0;; place++) {
+        const AVPacket *packet;
+        const int ret = stream_decoder_peek(d, stream, place, &packet);
+        const int is_shown = ret >= 0 && packet && !(packet->flags & AV_PKT_FLAG_DISCARD);
+
+        if (ret < 0 || !packet || packet->pts == AV_NOPTS_VALUE)
+            return ret;
+        if (key->packet && packet->pts > key->packet->pts)
+            return key->index <= index;
+        if (packet_time(packet) > time || nb_frames > index)
+            return 0;
+
+        if (key->packet) {
+            key->nb_leading += is_shown;
+            key->index      += is_shown;
+        } else if (place && packet->flags & AV_PKT_FLAG_KEY && is_shown) {
+            *key = (Keyframe){ packet, 0, nb_frames };
+        }
+        nb_frames += stream_decoder_counts(&d->streams[stream], packet);
+    }
+}
+
+/* One keyframe at a time, so that the queue never holds more than a GOP. */
+int seek_forward(Demuxer *r, int stream, int64_t index, int64_t time)
+{
+    Keyframe key;
+    int skipped = 0, ret;
+
+    if (!r->sequence.count && !can_skip(r->video.streams[stream].parameters))
+        return 0;
+    while ((ret = find_keyframe(&r->video, stream, index, time, &key)) > 0) {
+        r->sound.from = FFMAX(r->sound.from, packet_time(key.packet));
+        ret = stream_decoder_skip_to(&r->video, stream, key.packet, key.nb_leading);
+        if (ret >= 0)
+            ret = demux_flush_sound(r);
+        if (ret < 0)
+            return ret;
+        skipped = 1;
+    }
+    return ret < 0 ? ret : skipped;
 }

@@ -207,12 +207,14 @@ int image_sequence_open(ImageSequence *s, const char *pattern)
     int ret;
 
     translate(&p, pattern);
-    ret = glob(p.text, 0, NULL, &found) == GLOB_NOSPACE || found.gl_pathc > MAX_PICTURES ||
-          !(s->pictures = av_calloc(found.gl_pathc + 1, sizeof(*s->pictures))) ? AVERROR(ENOMEM) : 0;
-    if (ret >= 0 && (ret = list_pictures(s, &p, &found)) >= 0 && !s->count)
-        ret = found.gl_pathc ? fail(AVERROR(ENOENT), "'%s' does not match '%s'. Give the number its width, as in %%04d, "
-                                    "or put * in its place.", pattern, found.gl_pathv[0])
-                             : fail(AVERROR(ENOENT), "Cannot read '%s': %s.", pattern, av_err2str(AVERROR(ENOENT)));
+    if (glob(p.text, 0, NULL, &found) != GLOB_NOSPACE && found.gl_pathc <= MAX_PICTURES)
+        s->pictures = av_calloc(found.gl_pathc + 1, sizeof(*s->pictures));
+    ret = s->pictures ? list_pictures(s, &p, &found) : AVERROR(ENOMEM);
+    if (ret >= 0 && !found.gl_pathc)
+        ret = fail(AVERROR(ENOENT), "Cannot read '%s': %s.", pattern, av_err2str(AVERROR(ENOENT)));
+    else if (ret >= 0 && !s->count)
+        ret = fail(AVERROR(ENOENT), "'%s' does not match '%s'. Give the number its width, as in "
+                   "%%04d, or put * in its place.", pattern, found.gl_pathv[0]);
     globfree(&found);
     return ret < 0 ? ret : put_in_order(s);
 }
@@ -266,7 +268,7 @@ AVRational image_sequence_rate(const ImageSequence *s)
     if (s->count > 3) {
         const int64_t b = p[2].number - p[1].number, c = p[3].number - p[2].number;
 
-        usual = FFMAX(FFMIN(usual, b), FFMIN(FFMAX(usual, b), c));
+        usual = av_clip64(usual, FFMIN(b, c), FFMAX(b, c)); /* the median */
     }
     for (int i = 1; i < s->count; i++) {
         if (p[i].number - p[i - 1].number < usual + usual / 2 + 1) {

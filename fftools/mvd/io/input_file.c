@@ -9,6 +9,7 @@
 
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
+#include "libavutil/opt.h"
 #include "libavutil/parseutils.h"
 #include "libavutil/pixdesc.h"
 
@@ -16,7 +17,149 @@
 
 #include "input_file.h"
 #include "photo.h"
-#include "seek.h"
+
+int is_yuv(enum AVPixelFormat format)
+{
+    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(format);
+
+    return desc->nb_components >= 3 && !(desc->flags & (AV_PIX_FMT_FLAG_RGB | AV_PIX_FMT_FLAG_XYZ));
+}
+
+int is_grey(enum AVPixelFormat format)
+{
+    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(format);
+
+    return desc->nb_components < 3 && !(desc->flags & AV_PIX_FMT_FLAG_PAL);
+}
+
+static void add_track(InputFile *s, InputTrack track, const AVDictionary *tags, int disposition)
+{
+    const AVDictionaryEntry *role = av_dict_get(tags, "role", NULL, 0);
+    const AVDictionaryEntry *viewpoint = av_dict_get(tags, "viewpoint", NULL, 0);
+
+    track.viewpoint  = viewpoint ? atoi(viewpoint->value) : 0;
+    track.is_depth   = role && !strcmp(role->value, "depth");
+    track.is_default = !!(disposition & AV_DISPOSITION_DEFAULT);
+    if (track.viewpoint || track.is_depth || (!role && !(disposition & AV_DISPOSITION_DEPENDENT)))
+        s->tracks[s->nb_tracks++] = track;
+}
+
+static int place_in_photo(const InputTrack *t)
+{
+    if (t->viewpoint)
+        return t->viewpoint;
+    return t->is_depth ? INT_MAX : INT_MAX - 1 - t->is_default;
+}
+
+static int compare_pictures(const void *first, const void *second)
+{
+    const InputTrack *a = first, *b = second;
+
+    return place_in_photo(a) != place_in_photo(b) ? FFDIFFSIGN(place_in_photo(a), place_in_photo(b))
+                                                  : FFDIFFSIGN(a->stream, b->stream);
+}
+
+static int list_tracks(InputFile *s)
+{
+    const Demuxer *r = &s->demuxer;
+
+    s->tracks = av_calloc(r->video.nb_streams + r->format->nb_stream_groups + 1, sizeof(*s->tracks));
+    if (!s->tracks)
+        return AVERROR(ENOMEM);
+    for (int i = 0; i < r->video.nb_streams; i++) {
+        const AVStream *st = r->format->streams[i];
+        const InputTrack track = { i, NULL, st->codecpar->width, st->codecpar->height, st->codecpar->format };
+
+        if (demux_is_video(r, i))
+            add_track(s, track, demux_is_pictures(r) ? st->metadata : NULL,
+                      st->disposition & (s->is_photo ? ~0 : AV_DISPOSITION_DEFAULT));
+    }
+    for (unsigned i = 0; i < r->format->nb_stream_groups && s->is_photo; i++) {
+        const AVStreamGroup *g = r->format->stream_groups[i];
+
+        if (g->type == AV_STREAM_GROUP_PARAMS_TILE_GRID && demux_is_video(r, g->streams[0]->index))
+            add_track(s, (InputTrack){ g->streams[0]->index, g, g->params.tile_grid->width, g->params.tile_grid->height,
+                                     g->streams[0]->codecpar->format }, g->metadata, g->disposition);
+    }
+    if (s->is_photo)
+        qsort(s->tracks, s->nb_tracks, sizeof(*s->tracks), compare_pictures);
+    return 0;
+}
+
+/* The streams of a photo are tiles, so there a number counts whole pictures. */
+static int find_named(InputFile *s, const char *specifier)
+{
+    AVFormatContext *format = s->demuxer.format;
+    const char *number = specifier + (av_strstart(specifier, "v:", NULL) ? 2 : 0);
+    const int by_number = s->is_photo && av_isdigit(*number) && !number[strspn(number, "0123456789")];
+
+    for (int i = 0; i < s->nb_tracks; i++) {
+        AVStream *st = format->streams[s->tracks[i].stream];
+        const int ret = by_number ? strtol(number, NULL, 10) == i
+                                  : avformat_match_stream_specifier(format, st, specifier);
+
+        if (ret < 0)
+            return invalid("'%s' is not a stream specifier. The second video track, for example, is v:1.", specifier);
+        if (ret)
+            return i;
+    }
+    return fail(AVERROR_STREAM_NOT_FOUND, "'%s' has no video track that matches '%s'. It has %d, from v:0 on.",
+                s->demuxer.name, specifier, s->nb_tracks);
+}
+
+/* In falling order: depth only if that is wanted, not in use, grey if and only if depth is wanted, the default,
+ * and in a playlist large. */
+static int64_t score(const InputFile *s, int index)
+{
+    const InputTrack *t = &s->tracks[index];
+    const int suits = (t->format >= 0 && is_grey(t->format)) == s->request.is_depth;
+    int64_t rank = t->viewpoint ? 3 : 2 * suits + t->is_default;
+    int is_free = 1;
+
+    for (int i = 0; i < s->request.nb_taken; i++)
+        is_free &= s->request.taken[i] != index;
+    rank += 8 * (t->is_depth == s->request.is_depth) + 4 * is_free;
+    return rank << 32 | (demux_is_playlist(&s->demuxer) ? (int64_t)t->width * t->height : 0);
+}
+
+static int find_best(const InputFile *s)
+{
+    const InputRequest *wish = &s->request;
+    int best = -1;
+
+    for (int i = 0; i < s->nb_tracks; i++)
+        if ((!wish->viewpoint || wish->viewpoint == s->tracks[i].viewpoint) &&
+            (best < 0 || score(s, i) > score(s, best)))
+            best = i;
+    if (best < 0 && wish->viewpoint)
+        return AVERROR_STREAM_NOT_FOUND;
+    if (best < 0)
+        return fail(AVERROR_STREAM_NOT_FOUND, "'%s' holds no video.", wish->name);
+    if (wish->is_depth && wish->is_view_too && s->is_photo && !s->tracks[best].is_depth)
+        return fail(AVERROR_STREAM_NOT_FOUND, "The photo '%s' has no depth map. Leave -depth out, "
+                    "or give another file.", wish->name);
+    return best;
+}
+
+static int open_track(InputFile *s)
+{
+    int ret;
+
+    s->demuxer.packed = s->request.packed;
+    ret = demux_open(&s->demuxer, s->request.name);
+    if (ret < 0)
+        return ret;
+    s->is_photo = photo_is_format(s->demuxer.format);
+    ret = list_tracks(s);
+    if (ret < 0)
+        return ret;
+    ret = s->request.specifier ? find_named(s, s->request.specifier) : find_best(s);
+    if (ret < 0)
+        return ret;
+    s->track  = &s->tracks[ret];
+    s->stream = s->track->stream;
+    return 0;
+}
 
 static const CodedStream *stream_of(const InputFile *s)
 {
@@ -26,20 +169,15 @@ static const CodedStream *stream_of(const InputFile *s)
 /* From a photo of a sequence, the picture that corresponds to that of the first. */
 static int decode_photo_file(InputFile *s, const char *name)
 {
-    TrackWish wish = s->request.track;
-    Demuxer r = { .packed = s->request.packed };
-    TrackList list = { 0 };
-    int ret = demux_open(&r, name);
+    InputFile photo = { s->request };
+    int ret;
 
-    wish.viewpoint = s->track->viewpoint;
+    photo.request.name      = name;
+    photo.request.viewpoint = s->track->viewpoint;
+    ret = open_track(&photo);
     if (ret >= 0)
-        ret = track_list_read(&list, &r);
-    if (ret >= 0)
-        ret = track_choose(&list, &r, &wish);
-    if (ret >= 0)
-        ret = photo_decode(r.format, list.tracks[ret].stream, list.tracks[ret].grid, s->next);
-    av_free(list.tracks);
-    demux_close(&r);
+        ret = photo_decode(photo.demuxer.format, photo.stream, photo.track->grid, s->next);
+    input_file_close(&photo);
     return ret;
 }
 
@@ -53,7 +191,7 @@ static int read_photo(InputFile *s)
         ret = photo_decode(s->demuxer.format, s->stream, s->track->grid, s->next);
     if (ret == AVERROR_INVALIDDATA)
         return fail(ret, "Picture v:%d of the %sphoto '%s' is damaged, or stored in a way that FFmpeg cannot decode.",
-                    (int)(s->track - s->list.tracks), s->track->viewpoint ? "multi-view " : "", s->demuxer.name);
+                    (int)(s->track - s->tracks), s->track->viewpoint ? "multi-view " : "", s->demuxer.name);
     while (ret == AVERROR_EOF && sequence->next < sequence->count) {
         const char *name = sequence->pictures[sequence->next++].name;
 
@@ -73,10 +211,6 @@ static int read_next(InputFile *s)
 
     if (ret < 0)
         return ret;
-    if (s->due_pts != AV_NOPTS_VALUE && s->next->pts != s->due_pts)
-        return fail(AVERROR_INVALIDDATA, "'%s' cannot be decoded from its keyframe before -start. "
-                    "Convert it with ffmpeg first.", s->demuxer.name);
-    s->due_pts    = AV_NOPTS_VALUE;
     s->tags_eyes |= ff_mvd_eye_of(s->next) == AV_STEREO3D_VIEW_RIGHT;
     return 0;
 }
@@ -142,11 +276,6 @@ static int64_t clock_time(const InputFile *s, int64_t index)
                         AV_TIME_BASE_Q);
 }
 
-static int is_led(const InputFile *s)
-{
-    return s->leader && !s->leader->ended;
-}
-
 static void set_time(InputFile *s, int64_t last_pts)
 {
     AVFrame *f = s->picture[0];
@@ -162,7 +291,7 @@ static void set_time(InputFile *s, int64_t last_pts)
         f->pts       = av_rescale_q(clock_time(s, s->index), AV_TIME_BASE_Q, f->time_base);
         f->duration  = av_rescale_q(1, av_inv_q(s->rate), f->time_base);
     } else {
-        frame_grid_snap(&s->grid, f);
+        ff_mvd_grid_refine(&s->grid, f);
         if (last_pts != AV_NOPTS_VALUE && f->pts <= last_pts) {
             if (!s->warned_time++)
                 warn("The timestamps of '%s' do not rise; counting frames instead.", s->demuxer.name);
@@ -197,43 +326,28 @@ static int hold_picture(InputFile *s)
         return fail(AVERROR_INVALIDDATA, "The picture '%s' cannot be decoded. Replace or remove it.", lost->name);
     if (lost->name)
         warn("The picture '%s' cannot be decoded; the one before is shown in its place.", lost->name);
-    else if (!s->nb_held++)
+    else if (!s->warned_gap++)
         warn("The sequence '%s' lacks number %"PRId64"; the picture before fills each such gap.", s->demuxer.name, lost->number);
     s->demuxer.video.damaged = 1;
     set_time(s, AV_NOPTS_VALUE);
     return 0;
 }
 
-/* Programs that write pictures choose a format for each, so the first may be grey, or have two colours, by chance. */
-static enum AVPixelFormat roomier_format(const InputFile *s, enum AVPixelFormat format)
-{
-    const int bits = av_pix_fmt_desc_get(format)->comp[0].depth;
-
-    if (s->demuxer.sequence.count < 2)
-        return format;
-    if (format == AV_PIX_FMT_PAL8)
-        return AV_PIX_FMT_RGB24;
-    if (is_grey(format) && !s->request.has_depth && bits <= 16)
-        return bits > 8 ? AV_PIX_FMT_YUV444P16 : AV_PIX_FMT_YUV444P;
-    return bits == 1 ? AV_PIX_FMT_GRAY8 : format;
-}
-
 static void describe_stream(InputFile *s, const AVFrame *frame)
 {
     const AVStream *st = s->demuxer.format->streams[s->stream];
     const AVMVDInfo *info = av_mvd_info_get(frame);
+    const AVDictionaryEntry *white = av_dict_get(frame->metadata, "white", NULL, 0);
     StreamProps *p = &s->props;
 
     *p = stream_props_read(st->codecpar, frame);
     p->file_tags        = s->demuxer.format->metadata;
     p->track_tags       = st->metadata;
-    s->stored_format    = frame->format;
+    s->stored           = shape_of(frame);
+    s->white            = white ? strtod(white->value, NULL) / (frame->format == AV_PIX_FMT_GRAY8 ? 255 : 65535) : 0;
     s->coded_views      = info ? info->nb_views : 0;
     s->has_depth_tracks = info && info->depth_views;
     s->nb_pictures      = 1 + (s->alternates || (s->request.all_layers && av_frame_get_side_data(frame, AV_FRAME_DATA_VIEW_ID)));
-    s->decoded          = shape_of(frame);
-    s->conformer.props  = p;
-    s->conformer.wanted = (Shape){ frame->width, frame->height, roomier_format(s, frame->format) };
     if (info && info->role == AV_MVD_ROLE_VIEW) { /* it is padded to whole chroma samples */
         p->crop_right  = FFMAX(p->crop_right,  frame->width  - info->width);
         p->crop_bottom = FFMAX(p->crop_bottom, frame->height - info->height);
@@ -244,27 +358,32 @@ static void describe_stream(InputFile *s, const AVFrame *frame)
     }
 }
 
-static int tell_of_change(InputFile *s, const AVFrame *frame)
+static int note_change(InputFile *s, int eye)
 {
-    const Shape *first = &s->conformer.wanted;
+    const AVFrame *frame = s->picture[eye];
+    const Shape *first = &s->stored;
     const char *name = s->demuxer.sequence.count ? s->demuxer.sequence.pictures[s->index].name : s->demuxer.name;
-    const int bits = av_pix_fmt_desc_get(first->format)->comp[0].depth, now = av_pix_fmt_desc_get(frame->format)->comp[0].depth;
+    const int bits = av_pix_fmt_desc_get(first->format)->comp[0].depth;
+    const int now  = av_pix_fmt_desc_get(frame->format)->comp[0].depth;
+    const int gains_bits = now > FFMAX(bits, 8);
 
-    if (has_shape(frame, s->decoded))
-        return 0;
-    s->decoded = shape_of(frame);
-    if (s->request.has_depth && (now > bits || (now == 32) != (bits == 32)))
+    s->changed |= !has_shape(frame, s->latest[eye].shape) || frame->color_range != s->latest[eye].range ||
+                  frame->colorspace != s->latest[eye].matrix;
+    s->latest[eye].shape  = shape_of(frame);
+    s->latest[eye].range  = frame->color_range;
+    s->latest[eye].matrix = frame->colorspace;
+    if (s->request.has_depth && (gains_bits || (now == 32) != (bits == 32)))
         return fail(AVERROR_INPUT_CHANGED, "The depth changes from %d to %d bits in '%s', at frame %"PRId64", and so may "
                     "its meaning. Give all maps one format.", bits, now, name, s->index);
-    if ((frame->width != first->width || frame->height != first->height || now > bits) && !s->warned_shape++)
+    if ((frame->width != first->width || frame->height != first->height || gains_bits) && !s->warned_shape++)
         warn("'%s' has %dx%d %s at frame %"PRId64"; it is converted to the %dx%d %s of the first.", name, frame->width,
              frame->height, av_get_pix_fmt_name(frame->format), s->index, first->width, first->height,
-             av_get_pix_fmt_name(s->stored_format));
+             av_get_pix_fmt_name(first->format));
     return 0;
 }
 
 /* What a picture of a coded rig is, if it is not what is wanted; else NULL. */
-static const char *misfit(const AVMVDInfo *info, int wants_depth)
+static const char *unusable_content(const AVMVDInfo *info, int wants_depth)
 {
     if (info->role == AV_MVD_ROLE_DEPTH && !wants_depth)
         return "depth, not a view";
@@ -281,37 +400,32 @@ static const char *misfit(const AVMVDInfo *info, int wants_depth)
     return NULL;
 }
 
-/* Prediction may begin with any GOP, so all pictures are looked at. */
-static int check_coded(const InputFile *s, const AVFrame *frame)
-{
-    const AVMVDInfo *info = av_mvd_info_get(frame);
-    const char *content = info ? misfit(info, s->request.track.is_depth) : NULL;
-
-    return !content ? 0 : invalid("'%s' has been coded by ffmvd, and its stream %d holds %s. Restore the views and the "
-                                  "depth with 'ffmvd decode' first.", s->demuxer.name, s->stream, content);
-}
-
-static int finish_picture(InputFile *s, AVFrame *frame)
+static int finish_picture(InputFile *s, int eye)
 {
     /* None of these holds for the upright, single view of another rig that the picture becomes. */
     static const enum AVFrameSideDataType stale[] = {
         AV_FRAME_DATA_MVD_INFO, AV_FRAME_DATA_STEREO3D, AV_FRAME_DATA_VIEW_ID, AV_FRAME_DATA_DISPLAYMATRIX,
     };
     const StreamProps *p = &s->props;
-    int ret = check_coded(s, frame);
+    AVFrame *frame = s->picture[eye];
+    const AVMVDInfo *info = av_mvd_info_get(frame);
+    /* Prediction may begin with any GOP, so all pictures are looked at. */
+    const char *content = info ? unusable_content(info, s->request.is_depth) : NULL;
+    int ret;
 
-    if (ret < 0)
-        return ret;
+    if (content)
+        return invalid("'%s' has been coded by ffmvd, and its stream %d holds %s. Restore the views and the "
+                       "depth with 'ffmvd decode' first.", s->demuxer.name, s->stream, content);
     for (size_t i = 0; i < FF_ARRAY_ELEMS(stale); i++)
         av_frame_remove_side_data(frame, stale[i]);
-    if ((ret = tell_of_change(s, frame)) < 0 || (ret = conformer_apply(&s->conformer, frame)) < 0)
+    ret = note_change(s, eye);
+    if (ret < 0 || !(p->crop_top || p->crop_bottom || p->crop_left || p->crop_right))
         return ret;
-    frame->crop_top    = p->crop_top;
-    frame->crop_bottom = p->crop_bottom;
-    frame->crop_left   = p->crop_left;
-    frame->crop_right  = p->crop_right;
-    return p->crop_top || p->crop_bottom || p->crop_left || p->crop_right ?
-           av_frame_apply_cropping(frame, AV_FRAME_CROP_UNALIGNED) : 0;
+    frame->crop_top    = (int64_t)p->crop_top    * frame->height / s->stored.height;
+    frame->crop_bottom = (int64_t)p->crop_bottom * frame->height / s->stored.height;
+    frame->crop_left   = (int64_t)p->crop_left   * frame->width  / s->stored.width;
+    frame->crop_right  = (int64_t)p->crop_right  * frame->width  / s->stored.width;
+    return av_frame_apply_cropping(frame, AV_FRAME_CROP_UNALIGNED);
 }
 
 int input_file_advance(InputFile *s)
@@ -331,31 +445,16 @@ int input_file_advance(InputFile *s)
     if (s->nb_pictures > 1)
         ret = complete_pair(s);
     for (int i = 0; i < s->nb_pictures && ret >= 0; i++)
-        ret = finish_picture(s, s->picture[i]);
+        ret = finish_picture(s, i);
     if (ret >= 0)
         set_time(s, last_pts);
     return ret;
 }
 
-static int choose_track(InputFile *s)
-{
-    int ret = track_list_read(&s->list, &s->demuxer);
-
-    if (ret < 0)
-        return ret;
-    ret = track_choose(&s->list, &s->demuxer, &s->request.track);
-    if (ret < 0)
-        return ret;
-    s->track    = &s->list.tracks[ret];
-    s->stream   = s->track->stream;
-    s->is_photo = photo_is_format(s->demuxer.format);
-    return 0;
-}
-
 /* The first frame tells whether the eyes take turns. If so, the count of frames must stay exact. */
 static int read_first(InputFile *s)
 {
-    const int ret = look_ahead(s);
+    int ret = look_ahead(s);
 
     if (ret < 0)
         return ret;
@@ -364,7 +463,11 @@ static int read_first(InputFile *s)
         s->alternates = s->counts_frames = 1;
         s->rate       = s->grid.rate = av_mul_q(s->rate, av_make_q(1, 2));
     }
-    return input_file_advance(s);
+    ret = input_file_advance(s);
+    s->shape = shape_of(s->picture[0]);
+    if (ret >= 0 && s->ended)
+        return fail(AVERROR_INVALIDDATA, "'%s' holds no picture that can be decoded.", s->demuxer.name);
+    return ret;
 }
 
 int input_file_open(InputFile *s, const InputRequest *request)
@@ -372,37 +475,33 @@ int input_file_open(InputFile *s, const InputRequest *request)
     Demuxer *r = &s->demuxer;
     int ret;
 
-    s->request       = *request;
-    r->packed        = request->packed;
-    r->wants_numbers = request->track.is_depth;
-    ret = demux_open(r, request->name);
-    if (ret < 0)
-        return ret;
-    ret = choose_track(s);
-    if (ret < 0)
-        return ret;
-    if (!(s->picture[0] = av_frame_alloc()) || !(s->picture[1] = av_frame_alloc()) || !(s->next = av_frame_alloc()))
+    s->request    = *request;
+    s->picture[0] = av_frame_alloc();
+    s->picture[1] = av_frame_alloc();
+    s->next       = av_frame_alloc();
+    if (!s->picture[0] || !s->picture[1] || !s->next)
         return AVERROR(ENOMEM);
+    ret = open_track(s);
+    if (ret < 0)
+        return ret;
 
     s->rate        = s->grid.rate = r->sequence.is_timed ? image_sequence_rate(&r->sequence) : stream_of(s)->frame_rate;
     s->untimed     = demux_is_pictures(r) || r->format->iformat->flags & AVFMT_NOTIMESTAMPS;
     s->states_rate = r->sequence.is_timed || (!demux_is_pictures(r) && stream_of(s)->parameters->framerate.num > 0);
     s->index       = -1;
-    s->due_pts     = AV_NOPTS_VALUE;
     ret = stream_decoder_open(&r->video, s->stream, request->all_layers ? STREAM_ALL_LAYERS : 0);
     if (ret < 0)
         return ret;
-    ret = read_first(s);
-    if (ret < 0)
-        return ret;
-    return s->ended ? fail(AVERROR_INVALIDDATA, "'%s' holds no picture that can be decoded.", r->name) : 0;
+    /* Only the decoders of PGM and PFM have this option. */
+    if (request->is_depth)
+        av_opt_set_int(stream_of(s)->decoder, "unscaled", 1, AV_OPT_SEARCH_CHILDREN);
+    return read_first(s);
 }
 
 void input_file_close(InputFile *s)
 {
-    conformer_uninit(&s->conformer);
     demux_close(&s->demuxer);
-    av_freep(&s->list.tracks);
+    av_freep(&s->tracks);
     av_frame_free(&s->picture[0]);
     av_frame_free(&s->picture[1]);
     av_frame_free(&s->next);
@@ -489,26 +588,35 @@ int input_files_set_clocks(InputFile *files, int count, const char *given_rate)
     return 0;
 }
 
-/* The timestamp of a picture in a sequence is its index, which broken pictures cannot upset. */
+/* Pass over what need not be decoded on the way to a frame, or to a time if that is INT64_MAX. */
 static int skip(InputFile *s, int64_t index, int64_t time)
 {
-    const int by_stamp = s->demuxer.sequence.count;
-    const int64_t target = by_stamp ? av_rescale_q(FFMIN(index, INT_MAX), stream_of(s)->time_base, AV_TIME_BASE_Q) : time;
-    const int may_jump = !s->drained && (by_stamp || (index == INT64_MAX && !s->counts_frames));
-    const int jumped = may_jump ? seek_jump_decoding(&s->demuxer, s->stream, target, !!s->next->buf[0]) : 0;
-    const int64_t frame = by_stamp || index > INT64_MAX / 2 ? INT64_MAX : index * (1 + s->alternates);
-    const int ret = jumped < 0 || s->is_photo ? jumped : seek_forward(&s->demuxer, s->stream, frame, target);
+    Demuxer *r = &s->demuxer;
+    int jumped = 0, skipped = 0;
 
-    if (ret > 0 || jumped > 0) {
-        av_frame_unref(s->next);
-        s->due_pts = index != INT64_MAX && !by_stamp ? stream_of(s)->resume_pts : AV_NOPTS_VALUE;
-        s->index   = by_stamp ? s->demuxer.video.streams[0].resume_pts - 1 : s->index;
+    /* The timestamp of a picture in a sequence is its index, which broken pictures cannot upset. */
+    if (r->sequence.count) {
+        time  = av_rescale_q(FFMIN(index, INT_MAX), stream_of(s)->time_base, AV_TIME_BASE_Q);
+        index = INT64_MAX;
     }
-    return FFMIN(ret, 0);
+    if (!s->drained && index == INT64_MAX && (r->sequence.count || !s->counts_frames))
+        jumped = seek_jump_decoding(r, s->stream, time, !!s->next->buf[0]);
+    if (jumped < 0)
+        return jumped;
+    if (!s->is_photo)
+        skipped = seek_forward(r, s->stream, s->alternates ? av_sat_add64(index, index) : index, time);
+    if (skipped > 0 || jumped) {
+        av_frame_unref(s->next);
+        if (r->sequence.count)
+            s->index = r->video.streams[0].resume_pts - 1;
+    }
+    return FFMIN(skipped, 0);
 }
 
-int input_file_seek_index(InputFile *s, int64_t index)
+/* Go on to the picture with the index of the leader's. */
+static int follow_leader(InputFile *s)
 {
+    const int64_t index = s->leader->index;
     int ret = index > s->index + 1 ? skip(s, index, INT64_MAX) : 0;
 
     while (ret >= 0 && !s->ended && s->index < index)
@@ -528,15 +636,20 @@ static int64_t next_time(const InputFile *s)
 
 int input_file_follow(InputFile *s, int64_t time)
 {
-    int ret = 0;
+    if (s->leader && !s->leader->ended)
+        return follow_leader(s);
+    while (av_sat_sub64(time, input_file_time(s)) > ff_mvd_same_time(input_file_period(s))) {
+        int ret = look_ahead(s);
 
-    if (is_led(s))
-        return input_file_seek_index(s, s->leader->index);
-    while (ret >= 0 && av_sat_sub64(time, input_file_time(s)) > ff_mvd_same_time(input_file_period(s)) &&
-           (ret = look_ahead(s)) >= 0 && !s->ended &&
-           ff_mvd_next_is_nearer(time, input_file_period(s), input_file_time(s), next_time(s)))
+        if (ret < 0 || s->ended)
+            return ret;
+        if (!ff_mvd_next_is_nearer(time, input_file_period(s), input_file_time(s), next_time(s)))
+            break;
         ret = input_file_advance(s);
-    return ret;
+        if (ret < 0)
+            return ret;
+    }
+    return 0;
 }
 
 /* Of an untimed file: the last picture up to a time. */
@@ -551,18 +664,19 @@ static int64_t index_at(const InputFile *s, int64_t time)
     return index;
 }
 
-int input_file_seek_roughly(InputFile *s, int64_t time, int reach)
+int input_file_seek(InputFile *s, int64_t time, int reach)
 {
-    int ret = s->leader ? 0 : s->untimed ? skip(s, index_at(s, time), INT64_MAX) : skip(s, INT64_MAX, time);
+    int ret = 0;
 
-    if (ret >= 0 && reach && (ret = look_ahead(s)) >= 0 && !s->ended)
+    if (!s->leader)
+        ret = s->untimed ? skip(s, index_at(s, time), INT64_MAX) : skip(s, INT64_MAX, time);
+    if (ret >= 0 && reach)
+        ret = look_ahead(s);
+    if (ret < 0)
+        return ret;
+    if (reach && !s->ended)
         time = FFMIN(time, av_sat_add64(next_time(s), av_rescale_q(reach, av_inv_q(s->rate), AV_TIME_BASE_Q)));
-    return ret < 0 ? ret : input_file_follow(s, time);
-}
-
-int input_file_seek_time(InputFile *s, int64_t time)
-{
-    return input_file_seek_roughly(s, time, 0);
+    return input_file_follow(s, time);
 }
 
 int64_t input_file_time(const InputFile *s)

@@ -6,28 +6,41 @@
 
 /**
  * @file
- * One of the user's files, an instant at a time
+ * A video track of one of the user's files, an instant at a time
  */
 
 #ifndef FFTOOLS_MVD_IO_INPUT_FILE_H
 #define FFTOOLS_MVD_IO_INPUT_FILE_H
 
+#include "libavutil/mvd_grid.h"
 #include "libavutil/mvd_rules.h"
 
 #include "libmvdutil/core/stream_props.h"
 
-#include "conformer.h"
 #include "demux.h"
-#include "track_choice.h"
+
+typedef struct InputTrack {
+    int stream;                ///< of a grid, that of its first tile
+    const AVStreamGroup *grid; ///< NULL unless it is made of tiles
+    int width, height, format;
+    int viewpoint;             ///< of a stereo photo, from 1 at the left; else 0
+    int is_depth;              ///< a photo says so
+    int is_default;
+} InputTrack;
 
 /** What is wanted of a file. */
 typedef struct InputRequest {
     const char *name;
-    TrackWish track;
+    const char *specifier; ///< of the track, as FFmpeg's stream specifiers; NULL if the user gave none
+    int is_depth;
+    int viewpoint;  ///< if not 0, no other picture of a photo will do
     int packed;     ///< a picture may hold two
-    int has_depth;  ///< or a half of it does
+    int has_depth;  ///< the picture or a half of it is depth
     int all_layers; ///< read both views of MV-HEVC
     int by_tags;    ///< and of frames that are tagged as taking turns
+
+    int taken[2 * AV_MVD_MAX_VIEWS], nb_taken; ///< the tracks of the file that are in use already
+    int is_view_too;                           ///< one of them as a view
 } InputRequest;
 
 /** When the pictures of a file without timestamps are shown. */
@@ -41,8 +54,9 @@ typedef struct PictureClock {
 typedef struct InputFile {
     InputRequest request;
     Demuxer demuxer;
-    TrackList list;
-    const Track *track; ///< in the list
+    InputTrack *tracks;      ///< a photo has its views first and its depth last, and no thumbnails
+    int nb_tracks;
+    const InputTrack *track; ///< the one that is read
     int stream;
     int is_photo;
     AVRational rate;
@@ -59,10 +73,13 @@ typedef struct InputFile {
     int nb_pictures;
     int64_t index; ///< how many instants came before it
     int ended;     ///< none follows it
+    int changed;   ///< set when size, format or colours change; the caller clears it
 
-    /* What the first picture said of itself. All pictures have its shape, and are cropped. */
+    /* What the first picture said of itself. */
     StreamProps props;
-    enum AVPixelFormat stored_format; ///< theirs may be one that holds more
+    Shape stored;
+    Shape shape;          ///< after the container's crop, which all pictures have had
+    double white;         ///< the share of the full scale that a PGM header calls white; else 0
     int coded_views;      ///< how many views it has if it is one of our files; else 0
     int has_depth_tracks; ///< and has depth
 
@@ -71,11 +88,9 @@ typedef struct InputFile {
 
     AVFrame *next;
     int drained;
-    Conformer conformer;
-    Shape decoded;   ///< of the latest picture, before it was converted
-    FrameGrid grid;
-    int64_t due_pts; ///< after a skip by the count of frames, the picture that must come next; else AV_NOPTS_VALUE
-    int warned_time, warned_eye, warned_shape, nb_held;
+    struct { Shape shape; int range, matrix; } latest[2]; ///< of each picture
+    MVDFrameGrid grid;
+    int warned_time, warned_eye, warned_shape, warned_gap, warned_step, warned_end;
 } InputFile;
 
 int  input_file_open(InputFile *file, const InputRequest *request);
@@ -93,17 +108,11 @@ int input_files_set_clocks(InputFile *files, int count, const char *given_rate);
 /** Go to the next instant, or set InputFile.ended. */
 int input_file_advance(InputFile *file);
 
-/** Go on to an instant by its index, or else to the end. */
-int input_file_seek_index(InputFile *file, int64_t index);
-
 /** Go on to the instant that is nearest to a time in microseconds; of two, the earlier. */
 int input_file_follow(InputFile *file, int64_t time);
 
-/** As input_file_follow(), for a time that may be far ahead. */
-int input_file_seek_time(InputFile *file, int64_t time);
-
-/** The same, but stop short rather than decode more than reach frames, unless that is 0. */
-int input_file_seek_roughly(InputFile *file, int64_t time, int reach);
+/** The same for a time far ahead. It stops short rather than decode more than reach frames, unless that is 0. */
+int input_file_seek(InputFile *file, int64_t time, int reach);
 
 /** @return when the present instant begins, in microseconds */
 int64_t input_file_time(const InputFile *file);
@@ -111,5 +120,8 @@ int64_t input_file_period(const InputFile *file);
 
 /** @return the whole length in microseconds, or 0 if it is unknown */
 int64_t input_file_duration(const InputFile *file);
+
+int is_yuv(enum AVPixelFormat format);
+int is_grey(enum AVPixelFormat format);
 
 #endif /* FFTOOLS_MVD_IO_INPUT_FILE_H */

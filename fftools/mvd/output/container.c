@@ -6,6 +6,7 @@
 
 #include "libavutil/avstring.h"
 #include "libavutil/opt.h"
+#include "libavutil/spherical.h"
 
 #include "fftools/mvd/sys/log.h"
 
@@ -116,4 +117,26 @@ int container_takes(const AVFormatContext *file, const AVCodecParameters *par)
     if (is_format(file, "mpeg,vob,dvd,svcd") && par->codec_id == AV_CODEC_ID_DVD_SUBTITLE)
         return 1;
     return par->codec_id && avformat_query_codec(file->oformat, par->codec_id, FF_COMPLIANCE_NORMAL) > 0;
+}
+
+/* Some other muxers keep a projection in a tag that only we read. */
+int container_check_projection(const AVFormatContext *file, const AVCodecParameters *par, const char *name)
+{
+    const AVPacketSideData *sd = av_packet_side_data_get(par->coded_side_data, par->nb_coded_side_data,
+                                                         AV_PKT_DATA_SPHERICAL);
+    const AVSphericalMapping *mapping = sd ? (const AVSphericalMapping *)sd->data : NULL;
+    const enum AVSphericalProjection kind = sd ? mapping->projection : AV_SPHERICAL_RECTILINEAR;
+    const int is_lens = kind == AV_SPHERICAL_FISHEYE || kind == AV_SPHERICAL_PARAMETRIC_IMMERSIVE;
+
+    if (kind == AV_SPHERICAL_RECTILINEAR || is_format(file, "null"))
+        return 0;
+    if (kind == AV_SPHERICAL_UNKNOWN || (kind == AV_SPHERICAL_MESH && sd->size <= sizeof(*mapping))) {
+        warn("The pictures are not flat, but their projection cannot be kept in '%s'. Tag that file anew.", name);
+        return 1;
+    }
+    if (is_format(file, is_lens ? "mov,mp4" : "mov,mp4,matroska,webm"))
+        return 0;
+    warn("'%s' has no place for the %s projection, so players will show its pictures flat. Write .mp4 or .mov.",
+         name, av_spherical_projection_name(kind));
+    return 1;
 }

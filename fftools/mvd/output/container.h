@@ -23,4 +23,7 @@ uint32_t container_tag(const AVFormatContext *file, const AVCodecParameters *str
 /** @return whether a file is a transport stream of Blu-ray's kind */
 int container_is_m2ts(const AVFormatContext *file);
 
+/** Warn if players will not learn the projection of video from a file. @return whether it has warned */
+int container_check_projection(const AVFormatContext *file, const AVCodecParameters *video, const char *name);
+
 #endif /* FFTOOLS_MVD_OUTPUT_CONTAINER_H */

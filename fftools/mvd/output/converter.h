@@ -6,45 +6,61 @@
 
 /**
  * @file
- * Coding a stream of sound or subtitles anew: what the two kinds share
+ * Coding sound or subtitles anew, in a form that a container takes
  */
 
 #ifndef FFTOOLS_MVD_OUTPUT_CONVERTER_H
 #define FFTOOLS_MVD_OUTPUT_CONVERTER_H
 
 #include "libavformat/avformat.h"
+#include "libavutil/audio_fifo.h"
+#include "libswresample/swresample.h"
 
 #include "libmvdutil/core/pads.h"
 
-/** Each kind has a structure that begins with this one. */
+#define MAX_CUES 32
+
+typedef struct Cue {
+    AVSubtitle subtitle;
+    int64_t end;
+} Cue;
+
 typedef struct Converter {
     AVCodecParameters *result;
     PacketPad output; ///< set it before the first packet
     int loses;        ///< the result holds less than the source
     int is_damaged;   ///< some packets could not be decoded
 
-    int (*put)(struct Converter *converter, const AVPacket *packet);
-
-    /** Put out what is complete once the pictures have reached a time, in microseconds, or have ended there. */
-    int (*advance)(struct Converter *converter, int64_t time, int is_end);
-
-    void (*uninit)(struct Converter *converter);
     AVCodecContext *decoder, *encoder;
     AVPacket *packet;
+
+    /* Sound */
+    SwrContext *resampler;
+    int format, sample_rate, nb_channels; ///< that it takes
+    AVFrame *decoded, *resampled, *block;
+    AVAudioFifo *fifo;
+    int64_t next_pts;                     ///< of the first sample in the FIFO
+
+    /* Subtitles. MP4's text cannot overlap, and a disc's picture ends with the next.
+     * So a packet is written when what is shown changes. */
+    int has_pictures;
+    Cue shown[MAX_CUES];
+    int nb_shown;
+    int64_t since;                        ///< when that last changed, in microseconds
+    uint8_t *buffer;
 } Converter;
 
 /**
- * Allocate a converter of some size and open its decoder. It must be freed on failure too.
+ * Choose the codec that loses least of those that a file takes.
  *
- * @return AVERROR(ENOSYS) if the stream cannot be decoded
+ * @return AVERROR(ENOSYS) if there is no way to convert the stream
  */
-int  converter_alloc(Converter **converter, size_t size, const AVStream *from);
+int  converter_open(Converter **converter, const AVStream *from, const AVFormatContext *file);
 void converter_free(Converter **converter);
 
-/** Give it an encoder to set up, in the place of any that it has. @return AVERROR(ENOSYS) for no codec */
-int converter_set_encoder(Converter *converter, const AVCodec *codec);
+int converter_put(Converter *converter, const AVPacket *packet);
 
-/** @return AVERROR(ENOSYS) if the encoder does not take its settings, or the file not the result */
-int converter_open_encoder(Converter *converter, const AVFormatContext *file);
+/** Put out what is complete once the pictures have reached a time in microseconds, or have ended there. */
+int converter_advance(Converter *converter, int64_t time, int is_end);
 
 #endif /* FFTOOLS_MVD_OUTPUT_CONVERTER_H */

@@ -8,13 +8,18 @@
 
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
+#include "libavutil/timecode.h"
 
 #include "fftools/mvd/sys/log.h"
 
 #include "container.h"
 #include "copied_streams.h"
-#include "sound_converter.h"
-#include "subtitle_converter.h"
+
+/* Tags that describe the bytes of a file, and so are not true of another. The timecode goes to the track. */
+#define OF_THE_CONTAINER "major_brand,minor_version,compatible_brands,encoder,duration,timecode," \
+                         "WMFSDKVersion,WMFSDKNeeded,DeviceConformanceTemplate,IsVBR,AspectRatioX,AspectRatioY," \
+                         "com.android.video.temporal_layers_count"
+#define OF_THE_PICTURES  "title,language,creation_time"
 
 /** The streams of one input on their way to one output */
 typedef struct Offer {
@@ -23,31 +28,23 @@ typedef struct Offer {
     int nb_before; ///< streams that the output had before
 } Offer;
 
-static int is_attached(const AVStream *st)
-{
-    return st->codecpar->codec_type == AVMEDIA_TYPE_ATTACHMENT || st->disposition & AV_DISPOSITION_ATTACHED_PIC;
-}
-
 static const char *kind_of(const AVCodecParameters *par)
 {
-    return par->codec_type == AVMEDIA_TYPE_AUDIO ? "sound" : par->codec_type == AVMEDIA_TYPE_SUBTITLE ? "subtitles" : "data";
+    if (par->codec_type == AVMEDIA_TYPE_AUDIO)
+        return "sound";
+    return par->codec_type == AVMEDIA_TYPE_SUBTITLE ? "subtitles" : "data";
 }
 
 /* Returns AVERROR(ENOSYS) if the file cannot have the stream in any form. A copy needs no converter. */
-static int find_way(Converter **converter, const AVStream *from, const AVFormatContext *file)
+static int choose_converter(Converter **converter, const AVStream *from, const AVFormatContext *file)
 {
     const enum AVMediaType type = from->codecpar->codec_type;
-    int ret = AVERROR(ENOSYS);
 
     if (container_takes(file, from->codecpar))
         return 0;
-    if (type == AVMEDIA_TYPE_AUDIO)
-        ret = sound_converter_open(converter, from, file);
-    else if (type == AVMEDIA_TYPE_SUBTITLE)
-        ret = subtitle_converter_open(converter, from, file);
-    if (ret < 0)
-        converter_free(converter);
-    return ret;
+    if (type != AVMEDIA_TYPE_AUDIO && type != AVMEDIA_TYPE_SUBTITLE)
+        return AVERROR(ENOSYS);
+    return converter_open(converter, from, file);
 }
 
 /* Returns the ending of a file that would keep the stream, or NULL. */
@@ -64,7 +61,7 @@ static const char *advise(const Output *o, const AVStream *from)
             continue;
         ret = avformat_alloc_output_context2(&file, NULL, NULL, endings[i]);
         if (ret >= 0)
-            ret = find_way(&converter, from, file);
+            ret = choose_converter(&converter, from, file);
         converter_free(&converter);
         avformat_free_context(file);
         if (ret >= 0)
@@ -73,7 +70,7 @@ static const char *advise(const Output *o, const AVStream *from)
     return NULL;
 }
 
-static void tell_of_loss(const Offer *offer, const AVStream *from)
+static void report_loss(const Offer *offer, const AVStream *from)
 {
     const AVCodecParameters *par = from->codecpar;
     const char *advice = advise(offer->output, from);
@@ -83,7 +80,7 @@ static void tell_of_loss(const Offer *offer, const AVStream *from)
          kind_of(par), advice ? " Write " : "", advice ? advice : "", advice ? " to keep it." : "");
 }
 
-static void tell_of_conversion(const Offer *offer, const AVStream *from, const Converter *c)
+static void report_conversion(const Offer *offer, const AVStream *from, const Converter *c)
 {
     const AVCodecParameters *par = from->codecpar;
     char how[96] = "";
@@ -103,14 +100,20 @@ static void tell_of_conversion(const Offer *offer, const AVStream *from, const C
 /* Whether an earlier input has given the output such a stream. Fonts are told apart by their bytes. */
 static int has_alike(const Offer *offer, const AVStream *from)
 {
-    const AVFormatContext *file = output_context(offer->output);
     const AVCodecParameters *a = from->codecpar;
 
     for (int i = 0; i < offer->nb_before; i++) {
-        const AVCodecParameters *b = file->streams[i]->codecpar;
+        const AVStream *st = output_context(offer->output)->streams[i];
+        const AVCodecParameters *b = st->codecpar;
+        int is_alike = a->codec_type == b->codec_type;
 
-        if (a->codec_type == b->codec_type && (a->codec_type != AVMEDIA_TYPE_ATTACHMENT ||
-            (a->extradata_size == b->extradata_size && (!a->extradata_size || !memcmp(a->extradata, b->extradata, a->extradata_size)))))
+        if (a->codec_type == AVMEDIA_TYPE_VIDEO) /* a cover, which in Matroska is an attachment */
+            is_alike = st->disposition & AV_DISPOSITION_ATTACHED_PIC ||
+                       (!is_alike && avcodec_get_type(b->codec_id) == AVMEDIA_TYPE_VIDEO);
+        else if (is_alike && a->codec_type == AVMEDIA_TYPE_ATTACHMENT)
+            is_alike = a->extradata_size == b->extradata_size &&
+                       (!a->extradata_size || !memcmp(a->extradata, b->extradata, a->extradata_size));
+        if (is_alike)
             return 1;
     }
     return 0;
@@ -131,10 +134,10 @@ static int offer_track(const Offer *offer, const AVStream *from)
 {
     Converter *converter = NULL;
     AVStream *st;
-    int ret = find_way(&converter, from, output_context(offer->output));
+    int ret = choose_converter(&converter, from, output_context(offer->output));
 
     if (ret == AVERROR(ENOSYS)) {
-        tell_of_loss(offer, from);
+        report_loss(offer, from);
         return 0;
     }
     if (ret >= 0)
@@ -144,7 +147,7 @@ static int offer_track(const Offer *offer, const AVStream *from)
     if (has_alike(offer, from))
         st->disposition &= ~AV_DISPOSITION_DEFAULT;
     if (converter) {
-        tell_of_conversion(offer, from, converter);
+        report_conversion(offer, from, converter);
         drop_stale_tags(&st->metadata);
     }
     return 0;
@@ -209,16 +212,6 @@ static int attach_cover(Output *o, const AVStream *from)
     return ret < 0 ? ret : av_dict_set(&st->metadata, "mimetype", desc->mime_types[0], AV_DICT_DONT_OVERWRITE);
 }
 
-static int has_cover(const Offer *offer)
-{
-    AVStream *const *streams = output_context(offer->output)->streams;
-
-    for (int i = 0; i < offer->nb_before; i++)
-        if (is_attached(streams[i]) && avcodec_get_type(streams[i]->codecpar->codec_id) == AVMEDIA_TYPE_VIDEO)
-            return 1;
-    return 0;
-}
-
 static int offer_cover(const Offer *offer, const AVStream *from)
 {
     Output *o = offer->output;
@@ -228,7 +221,7 @@ static int offer_cover(const Offer *offer, const AVStream *from)
     AVStream *st;
     int ret;
 
-    if (has_cover(offer))
+    if (has_alike(offer, from))
         return 0;
     if (is_usual && !strcmp(format, "matroska"))
         return attach_cover(o, from);
@@ -267,8 +260,8 @@ static int copy_chapter(AVFormatContext *to, const AVChapter *from, const Stream
 
     if (start > end || (start == end && from->start != from->end))
         return 0;
-    if (!(chapter = av_mallocz(sizeof(*chapter))) ||
-        av_dynarray_add_nofree(&to->chapters, &count, chapter) < 0) {
+    chapter = av_mallocz(sizeof(*chapter));
+    if (!chapter || av_dynarray_add_nofree(&to->chapters, &count, chapter) < 0) {
         av_free(chapter);
         return AVERROR(ENOMEM);
     }
@@ -278,11 +271,6 @@ static int copy_chapter(AVFormatContext *to, const AVChapter *from, const Stream
     chapter->start     = FFMAX(av_sat_sub64(start, span->origin), 0);
     chapter->end       = FFMAX(av_sat_sub64(end,   span->origin), 0);
     return av_dict_copy(&chapter->metadata, from->metadata, 0);
-}
-
-static int put_packet(void *opaque, const AVPacket *packet)
-{
-    return output_put_copy(opaque, packet);
 }
 
 int copied_streams_add(const Outputs *set, Output *o, Demuxer *demuxer)
@@ -300,6 +288,48 @@ int copied_streams_add(const Outputs *set, Output *o, Demuxer *demuxer)
     for (unsigned i = 0; i < from->nb_chapters && !has_chapters && ret >= 0; i++)
         ret = copy_chapter(to, from->chapters[i], &demuxer->sound);
     if ((int)to->nb_streams > offer.nb_before)
-        packet_outlet_connect(&demuxer->sound.outlet, (PacketPad){ NULL, put_packet, o });
+        packet_outlet_connect(&demuxer->sound.outlet, (PacketPad){ NULL, output_put_copy, o });
     return ret;
+}
+
+/* The packing is written anew for each output. */
+static int tells_packing(const char *key, const Output *output)
+{
+    return av_stristart(key, "stereoscopic", NULL) || av_match_name(key, "stereo_mode,stereomode,stereo3d") ||
+           (av_stristart(key, "com.apple.quicktime.spatial.", NULL) && !output_is_spatial(output));
+}
+
+static int copy_timecode(AVDictionary **to, const StreamProps *from, int64_t first_frame, AVRational rate)
+{
+    const AVDictionaryEntry *own = av_dict_get(from->track_tags, "timecode", NULL, 0);
+    const AVDictionaryEntry *e = own ? own : av_dict_get(from->file_tags, "timecode", NULL, 0);
+    char text[AV_TIMECODE_STR_SIZE];
+    AVTimecode timecode;
+    int ret;
+
+    if (!e || !first_frame)
+        return e ? av_dict_set(to, "timecode", e->value, 0) : 0;
+    log_mute(1);
+    ret = av_timecode_init_from_string(&timecode, rate, e->value, NULL);
+    log_mute(0);
+    if (ret < 0 || first_frame > INT_MAX / 2 || timecode.start > INT_MAX / 2) {
+        warn("The timecode %s does not fit the frame rate, and is left out.", e->value);
+        return 0;
+    }
+    return av_dict_set(to, "timecode", av_timecode_make_string(&timecode, text, first_frame), 0);
+}
+
+int tags_copy(Output *output, const StreamProps *from, int64_t first_frame, AVRational rate)
+{
+    AVFormatContext *to = output_context(output);
+    AVDictionary **track = &to->streams[0]->metadata;
+    int ret = 0;
+
+    for (const AVDictionaryEntry *e = NULL; ret >= 0 && (e = av_dict_iterate(from->file_tags, e));)
+        if (!av_match_name(e->key, OF_THE_CONTAINER) && !tells_packing(e->key, output))
+            ret = av_dict_set(&to->metadata, e->key, e->value, 0);
+    for (const AVDictionaryEntry *e = NULL; ret >= 0 && (e = av_dict_iterate(from->track_tags, e));)
+        if (av_match_name(e->key, OF_THE_PICTURES))
+            ret = av_dict_set(track, e->key, e->value, 0);
+    return ret < 0 ? ret : copy_timecode(track, from, first_frame, rate);
 }

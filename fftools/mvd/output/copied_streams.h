@@ -6,13 +6,13 @@
 
 /**
  * @file
- * What is copied beside the pictures: sound, subtitles, attachments, cover art and chapters
+ * What is copied beside the pictures: sound, subtitles, attachments, cover art, chapters and tags
  */
 
 #ifndef FFTOOLS_MVD_OUTPUT_COPIED_STREAMS_H
 #define FFTOOLS_MVD_OUTPUT_COPIED_STREAMS_H
 
-#include "fftools/mvd/io/demux.h"
+#include "libmvdutil/core/stream_props.h"
 
 #include "mux.h"
 
@@ -22,5 +22,12 @@
  * the chapters, the cover and the default tracks.
  */
 int copied_streams_add(const Outputs *outputs, Output *output, Demuxer *from);
+
+/**
+ * Copy the tags of a file, and to the output's first track those of its video.
+ *
+ * @param first_frame how many frames of the input, at that rate, come before the output
+ */
+int tags_copy(Output *output, const StreamProps *from, int64_t first_frame, AVRational rate);
 
 #endif /* FFTOOLS_MVD_OUTPUT_COPIED_STREAMS_H */

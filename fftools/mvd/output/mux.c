@@ -18,8 +18,6 @@
 
 #include "container.h"
 #include "mux.h"
-#include "picture_files.h"
-#include "video_tags.h"
 
 /* In microseconds: how long the muxer waits for a stream beyond the slowest video, and how early MPEG-TS sends data */
 #define INTERLEAVE_SLACK (10 * AV_TIME_BASE)
@@ -49,8 +47,10 @@ typedef struct OutputStream {
 
 struct Output {
     Outputs *set;
-    AtomicFile file;
-    PictureFiles pictures; ///< in its place, if they have a pattern
+    char *name;
+    AtomicFile **files; ///< one, or one for each picture
+    int nb_files, nb_pictures;
+    int is_numbered;    ///< the name is a pattern of pictures, such as %04d.png
     int is_spatial;
     AVFormatContext *format;
     OutputStream **streams;
@@ -64,7 +64,7 @@ struct Output {
 
 static int cannot_write(const Output *o, int err)
 {
-    return fail(err, "Cannot write '%s': %s.", o->file.name, av_err2str(err));
+    return fail(err, "Cannot write '%s': %s.", o->name, av_err2str(err));
 }
 
 static int writes_nothing(const AVOutputFormat *format)
@@ -80,7 +80,7 @@ static int set_movflags(const Output *o)
     if (!flags)
         return 0;
     if (!av_match_name(o->format->oformat->name, "mp4,mov"))
-        return o->set->count > 1 ? 0 : invalid("-movflags is for MP4 and MOV, and '%s' is neither. Leave it out.", o->file.name);
+        return o->set->count > 1 ? 0 : invalid("-movflags is for MP4 and MOV, and '%s' is neither. Leave it out.", o->name);
     log_mute(1);
     ret = av_opt_set(o->format->priv_data, "movflags", flags, 0);
     log_mute(0);
@@ -102,9 +102,41 @@ static int set_metadata(const Output *o)
     return ret;
 }
 
+/* The numbers start at 1, as in ffmpeg. Fails unless the pattern has one. */
+static int picture_name(char name[MAX_NAME], const char *pattern, int number)
+{
+    const int folder = image_sequence_folder_length(pattern);
+
+    memcpy(name, pattern, folder);
+    return av_get_frame_filename(name + folder, MAX_NAME - folder, pattern + folder, number);
+}
+
+static int add_file(Output *o, const char *name)
+{
+    AtomicFile *file = av_mallocz(sizeof(*file));
+
+    if (!file || av_dynarray_add_nofree(&o->files, &o->nb_files, file) < 0) {
+        av_free(file);
+        return AVERROR(ENOMEM);
+    }
+    return o->nb_files == 1 ? atomic_file_open(file, name, o->set->files)
+                            : atomic_file_open_another(file, name, o->files[0], o->nb_files);
+}
+
+static int write_picture(Output *o, const AVPacket *packet)
+{
+    char name[MAX_NAME];
+    int ret = 0;
+
+    if (++o->nb_pictures > o->nb_files)
+        ret = picture_name(name, o->name, o->nb_pictures) < 0 ? AVERROR(ENAMETOOLONG) : add_file(o, name);
+    return ret < 0 ? ret : atomic_file_write_data(o->files[o->nb_files - 1], packet->data, packet->size);
+}
+
 static int open_output(Output *o, const char *name, const char *format_name)
 {
     const AVOutputFormat *format = av_guess_format(format_name, format_name ? NULL : name, NULL);
+    char first[MAX_NAME];
     int ret;
 
     if (!format && format_name)
@@ -113,20 +145,22 @@ static int open_output(Output *o, const char *name, const char *format_name)
         return fail(AVERROR_MUXER_NOT_FOUND, "The name '%s' does not tell its format. "
                     "End it in .mkv, for example, or give -f.", name);
     /* image2 would open files by itself, and read the name as a pattern. */
-    if ((o->is_picture = !strcmp(format->name, "image2")))
+    o->is_picture = !strcmp(format->name, "image2");
+    if (o->is_picture)
         format = av_guess_format("image2pipe", NULL, NULL);
     if (!format || (format->flags & AVFMT_NOFILE && !writes_nothing(format)))
         return fail(AVERROR(EINVAL), "The format of '%s' is not one of a single file. "
                     "Write .mkv and convert that with ffmpeg.", name);
 
-    if (o->is_picture && picture_files_is_pattern(name)) {
-        if (!(o->file.name = av_strdup(name)))
-            return AVERROR(ENOMEM);
-        ret = picture_files_open(&o->pictures, name, o->set->files);
-        return ret < 0 ? ret : avformat_alloc_output_context2(&o->format, format, NULL, NULL);
-    }
-    if ((ret = atomic_file_open(&o->file, writes_nothing(format) ? "-" : name, o->set->files)) < 0 ||
-        (ret = avformat_alloc_output_context2(&o->format, format, NULL, o->file.url)) < 0)
+    o->is_numbered = o->is_picture && picture_name(first, name, 1) >= 0;
+    if (o->is_numbered)
+        ret = add_file(o, first);
+    else
+        ret = add_file(o, writes_nothing(format) ? "-" : name);
+    if (ret < 0)
+        return ret;
+    ret = avformat_alloc_output_context2(&o->format, format, NULL, o->files[0]->url);
+    if (ret < 0 || o->is_numbered)
         return ret;
     o->format->interrupt_callback.callback = interrupted;
     if (!strcmp(format->name, "yuv4mpegpipe")) /* for more than 8 bits */
@@ -139,7 +173,7 @@ static int open_output(Output *o, const char *name, const char *format_name)
         if (ret < 0)
             return ret;
     }
-    ret = avio_open2(&o->format->pb, o->file.url, AVIO_FLAG_WRITE, &o->format->interrupt_callback, NULL);
+    ret = avio_open2(&o->format->pb, o->format->url, AVIO_FLAG_WRITE, &o->format->interrupt_callback, NULL);
     return ret < 0 ? cannot_write(o, ret) : 0;
 }
 
@@ -152,9 +186,11 @@ int outputs_add(Outputs *set, Output **output, const char *name, const char *for
         av_free(o);
         return ret;
     }
-    o->set  = set;
     *output = o;
-    return (ret = open_output(o, name, format)) < 0 ? ret : set_movflags(o);
+    o->set  = set;
+    o->name = av_strdup(name);
+    ret = o->name ? open_output(o, name, format) : AVERROR(ENOMEM);
+    return ret < 0 ? ret : set_movflags(o);
 }
 
 int outputs_add_rig(Outputs *set, Output **output, const char *name, const char *format)
@@ -164,72 +200,6 @@ int outputs_add_rig(Outputs *set, Output **output, const char *name, const char 
     if (ret >= 0 && !av_match_name(output_format(*output)->name, "matroska,mp4,mov,mpegts,null"))
         return fail(AVERROR(EINVAL), "'%s' cannot hold the tracks of a rig. Write .mkv, .mp4, .mov or .ts.", name);
     return ret;
-}
-
-static int write_rest(Output *o);
-
-static int finish(Output *o)
-{
-    int ret;
-
-    if (!o->is_ready)
-        return fail(AVERROR_INVALIDDATA, "There are no pictures for '%s'.", o->file.name);
-    if (!o->format->pb)
-        return 0;
-    ret = write_rest(o);
-    if (ret < 0)
-        return ret;
-    ret = av_write_trailer(o->format);
-    return ret < 0 || (ret = avio_closep(&o->format->pb)) < 0 ? cannot_write(o, ret) : 0;
-}
-
-int outputs_finish(Outputs *set)
-{
-    int ret = 0;
-
-    for (int i = 0; i < set->count && ret >= 0; i++)
-        ret = finish(set->list[i]);
-    return interrupted(NULL) ? AVERROR_EXIT : ret;
-}
-
-/* A file that cannot get its name is kept under another, so a failure does not stop the rest. */
-int outputs_commit(Outputs *set)
-{
-    int ret = outputs_finish(set);
-
-    if (ret < 0)
-        return ret;
-    for (int i = 0; i < set->count; i++) {
-        int err = atomic_file_commit(&set->list[i]->file);
-
-        if (err >= 0)
-            err = picture_files_commit(&set->list[i]->pictures);
-        ret = ret < 0 ? ret : err;
-    }
-    return ret;
-}
-
-void outputs_free(Outputs *set)
-{
-    for (int i = 0; i < set->count; i++) {
-        Output *o = set->list[i];
-
-        if (o->format)
-            avio_closep(&o->format->pb);
-        avformat_free_context(o->format);
-        atomic_file_close(&o->file);
-        picture_files_close(&o->pictures);
-        packet_queue_free(&o->early);
-        for (int j = 0; j < o->nb_streams; j++) {
-            converter_free(&o->streams[j]->converter);
-            packet_spool_free(&o->streams[j]->waiting);
-            av_free(o->streams[j]);
-        }
-        av_free(o->streams);
-        av_free(o);
-    }
-    av_freep(&set->list);
-    set->count = 0;
 }
 
 const AVOutputFormat *output_format(const Output *o)
@@ -244,12 +214,12 @@ AVFormatContext *output_context(const Output *o)
 
 const char *output_name(const Output *o)
 {
-    return o->file.name;
+    return o->name;
 }
 
 const char *output_draft(const Output *o)
 {
-    return o->file.temporary;
+    return o->files[0]->temporary;
 }
 
 int output_is_spatial(const Output *o)
@@ -269,7 +239,7 @@ void output_set_spatial(Output *o)
 
 enum AVCodecID output_default_codec(const Output *o)
 {
-    return av_guess_codec(o->format->oformat, NULL, o->file.name, NULL, AVMEDIA_TYPE_VIDEO);
+    return av_guess_codec(o->format->oformat, NULL, o->name, NULL, AVMEDIA_TYPE_VIDEO);
 }
 
 /* Sound from a container that rounds its times gets back the exact ones. */
@@ -325,9 +295,8 @@ static int mux(Output *o, AVPacket *packet)
         packet->pts = FFMAX(packet->pts, packet->dts);
     }
     o->format->max_interleave_delta = interleave_span(o);
-    if (o->pictures.pattern)
-        ret = picture_files_write(&o->pictures, packet);
-    else if ((ret = av_interleaved_write_frame(o->format, packet)) < 0)
+    ret = o->is_numbered ? write_picture(o, packet) : av_interleaved_write_frame(o->format, packet);
+    if (ret < 0 && !o->is_numbered)
         ret = cannot_write(o, ret);
     av_packet_free(&packet);
     return ret;
@@ -391,9 +360,9 @@ static int advance_converters(Output *o, int64_t time, int is_end)
 
         if (!c)
             continue;
-        ret = c->advance(c, time, is_end);
+        ret = converter_advance(c, time, is_end);
         if (is_end && c->is_damaged) {
-            warn("Parts of stream %d of '%s' could not be converted, and are missing.", i, o->file.name);
+            warn("Parts of stream %d of '%s' could not be converted, and are missing.", i, o->name);
             o->set->is_incomplete = 1;
         }
     }
@@ -460,9 +429,9 @@ static int write_header(Output *o)
         return ret;
     if (is_matroska(o))
         hide_lead_in(o);
-    ret = o->pictures.pattern ? 0 : avformat_write_header(o->format, NULL);
+    ret = o->is_numbered ? 0 : avformat_write_header(o->format, NULL);
     if (ret < 0)
-        return fail(ret, "Cannot start '%s': %s. %s", o->file.name, av_err2str(ret),
+        return fail(ret, "Cannot start '%s': %s. %s", o->name, av_err2str(ret),
                     o->is_spatial ? "A pipe needs -movflags +frag_keyframe+delay_moov."
                                   : "Matroska (.mkv) takes any codec, and a pipe too.");
     o->started = 1;
@@ -481,17 +450,6 @@ static int proceed(Output *o)
     return ret < 0 || !o->started ? ret : write_waiting(o, video_time(o));
 }
 
-static int write_rest(Output *o)
-{
-    int ret = advance_converters(o, o->end, 1);
-
-    if (ret >= 0 && !o->started)
-        ret = write_header(o);
-    for (int i = 0; i < o->nb_streams; i++)
-        o->streams[i]->is_coding = 0;
-    return ret < 0 ? ret : write_waiting(o, INT64_MAX);
-}
-
 int output_start(Output *o)
 {
     const int counts_milliseconds = is_matroska(o) || !strcmp(o->format->oformat->name, "flv");
@@ -501,7 +459,7 @@ int output_start(Output *o)
 
         if (rate.den > 0 && av_q2d(rate) > 1000)
             return invalid("'%s' counts time in milliseconds, and cannot hold %g pictures a second. Write .mp4.",
-                           o->file.name, av_q2d(rate));
+                           o->name, av_q2d(rate));
     }
     o->is_ready = 1;
     return proceed(o);
@@ -532,13 +490,14 @@ static int write_video(OutputStream *s, const AVPacket *packet)
 static OutputStream *add_stream(Output *o)
 {
     OutputStream *s = av_mallocz(sizeof(*s));
+    AVStream *st = avformat_new_stream(o->format, NULL);
 
-    if (!s || !(s->stream = avformat_new_stream(o->format, NULL)) ||
-        av_dynarray_add_nofree(&o->streams, &o->nb_streams, s) < 0) {
+    if (!s || !st || av_dynarray_add_nofree(&o->streams, &o->nb_streams, s) < 0) {
         av_free(s);
         return NULL;
     }
     s->output   = o;
+    s->stream   = st;
     s->last_dts = s->next_sample = AV_NOPTS_VALUE;
     return s;
 }
@@ -554,7 +513,8 @@ static void limit_timescale(AVStream *st)
 
 static void mark_video(const Output *o, AVStream *st)
 {
-    video_tags_check(o->format, st, o->file.name, &o->set->told_of_projection);
+    if (!o->set->told_of_projection)
+        o->set->told_of_projection = container_check_projection(o->format, st->codecpar, o->name);
     st->disposition = st->index ? 0 : AV_DISPOSITION_DEFAULT;
     o->streams[st->index]->is_video = 1;
     if (!strcmp(o->format->oformat->name, "mov"))
@@ -592,9 +552,9 @@ static int put_video(void *opaque, const AVPacket *packet)
     const Output *o = s->output;
 
     s->is_coding &= !!packet;
-    if (packet && o->is_picture && !o->pictures.pattern && s->last_dts != AV_NOPTS_VALUE)
+    if (packet && o->is_picture && !o->is_numbered && s->last_dts != AV_NOPTS_VALUE)
         return invalid("'%s' can hold one picture only. Give -frames 1, number the pictures as in name%%04d.png, or "
-                       "write a video such as .mkv.", o->file.name);
+                       "write a video such as .mkv.", o->name);
     return packet ? write_video(s, packet) : 0;
 }
 
@@ -655,17 +615,19 @@ static int put_copy(OutputStream *s, const AVPacket *packet)
     const int64_t preroll = is_sound ? av_rescale_q(par->seek_preroll, av_make_q(1, par->sample_rate), packet->time_base) : 0;
 
     if (s->converter && is_sound)
-        return s->converter->put(s->converter, packet);
+        return converter_put(s->converter, packet);
     s->is_primed  |= is_hidden || samples_to_skip(packet);
     s->is_trimmed |= is_hidden && start_of(packet) < -MAX_PRIMING;
     if (is_hidden && (packet->pts >= 0 ||
                       (s->is_trimmed && av_sat_add64(packet->pts, packet->duration) <= -FFMAX(packet->duration, preroll))))
         return 0;
-    return s->converter ? s->converter->put(s->converter, packet) : put_waiting(s, packet);
+    return s->converter ? converter_put(s->converter, packet) : put_waiting(s, packet);
 }
 
-int output_put_copy(Output *o, const AVPacket *packet)
+int output_put_copy(void *output, const AVPacket *packet)
 {
+    const Output *o = output;
+
     for (int i = 0; i < o->nb_streams; i++)
         if (o->streams[i]->source == packet->opaque && o->streams[i]->source_index == packet->stream_index)
             return put_copy(o->streams[i], packet);
@@ -684,4 +646,81 @@ int output_copy_video(Output *o, const AVStream *from, PacketPad *pad)
     mark_video(o, st);
     *pad = (PacketPad){ NULL, put_video, o->streams[st->index] };
     return 0;
+}
+
+static int finish(Output *o)
+{
+    int ret;
+
+    if (!o->is_ready)
+        return fail(AVERROR_INVALIDDATA, "There are no pictures for '%s'.", o->name);
+    if (!o->format->pb)
+        return 0;
+    ret = advance_converters(o, o->end, 1);
+    if (ret >= 0 && !o->started)
+        ret = write_header(o);
+    for (int i = 0; i < o->nb_streams; i++)
+        o->streams[i]->is_coding = 0;
+    if (ret >= 0)
+        ret = write_waiting(o, INT64_MAX);
+    if (ret < 0)
+        return ret;
+    ret = av_write_trailer(o->format);
+    if (ret >= 0)
+        ret = avio_closep(&o->format->pb);
+    return ret < 0 ? cannot_write(o, ret) : 0;
+}
+
+int outputs_finish(Outputs *set)
+{
+    int ret = 0;
+
+    for (int i = 0; i < set->count && ret >= 0; i++)
+        ret = finish(set->list[i]);
+    return interrupted(NULL) ? AVERROR_EXIT : ret;
+}
+
+/* A file that cannot get its name is kept under another, so a failure does not stop the rest. */
+int outputs_commit(Outputs *set)
+{
+    int ret = outputs_finish(set);
+
+    if (ret < 0)
+        return ret;
+    for (int i = 0; i < set->count; i++) {
+        /* The first of several holds the lock for all. */
+        for (int j = set->list[i]->nb_files - 1; j >= 0; j--) {
+            const int err = atomic_file_commit(set->list[i]->files[j]);
+
+            ret = FFMIN(ret, err);
+        }
+    }
+    return ret;
+}
+
+void outputs_free(Outputs *set)
+{
+    for (int i = 0; i < set->count; i++) {
+        Output *o = set->list[i];
+
+        if (o->format)
+            avio_closep(&o->format->pb);
+        avformat_free_context(o->format);
+        for (int j = 0; j < o->nb_files; j++) {
+            atomic_file_close(o->files[j]);
+            av_free(o->files[j]);
+        }
+        av_free(o->files);
+        av_free(o->name);
+        packet_queue_free(&o->early);
+        for (int j = 0; j < o->nb_streams; j++) {
+            converter_free(&o->streams[j]->converter);
+            packet_spool_free(&o->streams[j]->waiting);
+            av_free(o->streams[j]);
+        }
+        av_free(o->streams);
+        av_free(o);
+    }
+    av_freep(&set->list);
+    set->count = 0;
 }

@@ -16,7 +16,7 @@
 
 #include "libmvdutil/core/pads.h"
 
-#include "fftools/mvd/io/stream_copy.h"
+#include "fftools/mvd/io/demux.h"
 
 #include "atomic_file.h"
 #include "converter.h"
@@ -92,7 +92,7 @@ int output_start(Output *output);
  */
 int output_add_copy(Output *output, const StreamCopy *source, const AVStream *from, Converter *converter, AVStream **copy);
 
-/** Write a packet of such a source when the pictures have caught up with it, if its stream has been added. */
-int output_put_copy(Output *output, const AVPacket *packet);
+/** The pad of an Output for such packets. It writes those of its streams when the pictures have caught up. */
+int output_put_copy(void *output, const AVPacket *packet);
 
 #endif /* FFTOOLS_MVD_OUTPUT_MUX_H */

@@ -13,7 +13,7 @@
 #include "libavutil/opt.h"
 #include "libavutil/pixdesc.h"
 
-#include "fftools/mvd/io/conformer.h"
+#include "fftools/mvd/io/input_file.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
@@ -400,7 +400,7 @@ static int put_eye(Writer *w, int eye, const AVFrame *frame)
     av_frame_remove_side_data(copy, AV_FRAME_DATA_MVD_INFO);
     copy->pict_type = AV_PICTURE_TYPE_NONE;
     if (!eye) {
-        frame_grid_snap(&w->grid, copy);
+        ff_mvd_grid_refine(&w->grid, copy);
         if (forced_keys_next(&w->keys, frame_time(copy)))
             copy->pict_type = AV_PICTURE_TYPE_I;
     }

@@ -12,12 +12,12 @@
 #ifndef FFTOOLS_MVD_OUTPUT_VIDEO_WRITER_H
 #define FFTOOLS_MVD_OUTPUT_VIDEO_WRITER_H
 
+#include "libavutil/mvd_grid.h"
+
 #include "libmvdutil/coding/coding_params.h"
 #include "libmvdutil/core/filtergraph.h"
 #include "libmvdutil/core/interleave.h"
 #include "libmvdutil/core/video_encoder.h"
-
-#include "fftools/mvd/io/clock.h"
 
 #include "forced_keys.h"
 #include "mux.h"
@@ -55,7 +55,7 @@ typedef struct Writer {
     int is_pictures;           ///< the output is picture files, and not video
     Quality quality;
     ForcedKeys keys;
-    FrameGrid grid;
+    MVDFrameGrid grid;
     Interleaver eyes;
     Encoder encoder;
     Graph *converter;          ///< NULL if none is needed

@@ -50,7 +50,7 @@ EOF
     same "rate" "$(probe view1.y4m v stream=r_frame_rate)" 30000/1001
 
     # Each chunk decodes as it would alone, and is about as good as in one piece.
-    encode -interview warp -g 8 -start 8 -frames 8 -recon alone%d.y4m -f null -
+    encode -interview warp -g 8 -ss 0.266 -frames 8 -recon alone%d.y4m -f null -
     same_pictures view1.y4m alone1.y4m trim=start_frame=8:end_frame=16
     encode -interview warp -g 8 -recon whole%d.y4m -f null -
     above "quality" "$(psnr view1.y4m in1.mkv)" "$(psnr whole1.y4m in1.mkv) - 0.5"
@@ -224,7 +224,7 @@ test_same() {
     ff -i in0.mkv -frames 10 -c copy short.mkv
     ff -i in1.mkv %02d.png
     agree mkv -view film.mkv -view in1.mkv
-    agree mkv -view film.mkv -depth none -start 3 -frames 17
+    agree mkv -view film.mkv -depth none -ss 0.12 -frames 17
     agree mp4 -view uneven.mp4 -depth none -ss 0.1
     agree mkv -view recording.ts -depth none
     agree mov -view %02d.png -r 7 -depth none

@@ -87,11 +87,8 @@ test_alternating() {
 
     # Every other keyframe is of the right eye.
     ff -i plain.mkv -c:v libx264 -qp 0 -g 5 -x264-params frame-packing=5 sei.mp4
-    for start in "-start 8" "-ss 0.32"; do
-        # shellcheck disable=SC2086 # two words
-        views -i sei.mp4 $start -depth none
-        gives_eyes in0.mkv in1.mkv trim=start_frame=8
-    done
+    views -i sei.mp4 -ss 0.32 -depth none
+    gives_eyes in0.mkv in1.mkv trim=start_frame=8
     ff -i sei.mp4 -c copy -bsf:v 'noise=drop=lt(n\,5)' late.ts
     views -i late.ts -depth none
     gives_eyes in0.mkv in1.mkv trim=start_frame=3

@@ -47,7 +47,7 @@ test_spatial() {
     done
     says "does not say which layer is left"
     same "the lens" "$(fact baseline) $(fact field_of_view)" "19200 63.5"
-    views -i spatial.mkv -depth none -start 2
+    views -i spatial.mkv -depth none -ss 0.08
     gives_eyes layer0.mkv layer1.mkv trim=start_frame=2
 }
 
@@ -76,7 +76,7 @@ test_pictures() {
 
     # Pictures keep step with a video.
     ff -r 10 -i in2.mkv -c:v ffv1 slow.mkv
-    keep -view left%d.jpg -depth slow.mkv -start 1
+    keep -view left%d.jpg -depth slow.mkv -ss 0.1
     silent
     same "with a video" "$(probe coded.mkv v:0 stream=avg_frame_rate,nb_read_frames)" "10/1 3"
 
@@ -195,7 +195,7 @@ test_warnings() {
     refuses "no key 'nearest'" -view in0.mkv -depth in2.mkv -depth-opts nearest=dark
     refuses "needs a geometry" -view in0.mkv -view in1.mkv -depth in2.mkv
     refuses "either -i or -view" -i in0.mkv -view in1.mkv
-    refuses "past the end" -view in0.mkv -start 1
+    refuses "past the end" -view in0.mkv -ss 1
 }
 
 # The view at a position is better than the nearest camera's.
@@ -259,6 +259,11 @@ test_time() {
     same "longer depth" "$(probe coded.mkv v stream=nb_read_frames)" "8 8"
 }
 
+# FILE N: counted from the first
+time_of_frame() {
+    probe "$1" v:0 frame=pts_time | awk -v n="$2" '{ print $(n + 1) - $1 }'
+}
+
 test_start() {
     scene 2 views=1:s=64x64:d=1.6
     ff -i in0.mkv -c:v libx264 -x264-params keyint=8:open-gop=1:b-adapt=0:bframes=2 open.mp4 \
@@ -268,11 +273,11 @@ test_start() {
     for file in open.mp4 open.ts variable.mkv edited.mp4; do
         pictures $file >all.crc
         for start in 7 16 29; do
-            keep -view $file -start $start -frames 3
+            keep -view $file -ss "$(time_of_frame $file $start)" -frames 3
             same "$file from $start" "$(pictures coded.mkv | xargs)" "$(sed -n "$((start + 1)),$((start + 3))p" all.crc | xargs)"
         done
     done
-    maps -view open.mp4 -depth in1.mkv -start 26 -frames 99
+    maps -view open.mp4 -depth in1.mkv -ss 1.04 -frames 99
     same "times" "$(probe coded.mkv v stream=start_time,nb_read_frames)" "0.000000 14 0.000000 14"
     same_pictures map0.mkv in1.mkv depthconv=bits=8 trim=start_frame=26
 }
@@ -299,7 +304,7 @@ test_sound() {
     empty "-sn" "$(probe coded.mkv s stream=index)"
 
     for start in 0 15; do
-        keep -view film.mkv -depth in1.mkv -start $start -frames 15
+        keep -view film.mkv -depth in1.mkv -ss $((start * 40))ms -frames 15
         mv coded.mkv part$start.mkv
         echo "file part$start.mkv"
     done >parts.txt
@@ -335,7 +340,7 @@ test_pipes() {
 
     # The input never ends.
     ff -f lavfi -i testsrc2=s=64x64 -f lavfi -i sine -c:v ffv1 -c:a flac -f matroska - 2>/dev/null |
-        keep -view - -start 30 -frames 2
+        keep -view - -ss 1.2 -frames 2
     same "part of a pipe" "$(shape coded.mkv)" "64 64 2"
 }
 

@@ -84,7 +84,7 @@ test_sequence() {
     stream_is DSCF%04d.MPO 1 1-%d.jpg
     keep -i DSCF%04d.MPO -depth none
     shows_eyes 0-%d.jpg 1-%d.jpg
-    keep -i 'DSCF*.MPO' -start 6 -depth none
+    keep -i 'DSCF*.MPO' -ss 0.24 -depth none
     shows_eyes 0-%d.jpg 1-%d.jpg trim=start_frame=6
 
     cp 0-3.jpg DSCF0003.MPO
