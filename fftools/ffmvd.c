@@ -16,7 +16,6 @@
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
-#include "fftools/mvd/cli/parse.h"
 #include "fftools/mvd/cmd/commands.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
@@ -73,7 +72,8 @@ static int open_progress(const char *name, FileSet *files)
 
     if (strstr(name, "://") || av_strstart(name, "pipe:", NULL))
         return progress_open(name, name);
-    if ((ret = atomic_file_open(&file, name, files)) >= 0)
+    ret = atomic_file_open(&file, name, files);
+    if (ret >= 0)
         url = file.temporary ? av_asprintf("file:%s", name) : av_strdup(file.url);
     atomic_file_close(&file);
     if (ret >= 0)
@@ -82,26 +82,19 @@ static int open_progress(const char *name, FileSet *files)
     return ret;
 }
 
-static int run(const Command *command, int argc, char **argv)
+static int run(const Command *command, const Options *options)
 {
-    Options options;
-    FileSet files;
-    int ret;
+    FileSet files = list_files(options);
+    int ret = options->progress ? open_progress(options->progress, &files) : 0;
 
-    if (options_parse(&options, command, argc, argv) < 0)
-        return STATUS_USAGE;
-    if (options.help) {
-        options_print_help(command);
-        return 0;
-    }
-
-    library_host.threads = isnan(options.threads) ? 0 : options.threads;
-    files = list_files(&options);
-    if ((ret = options.progress ? open_progress(options.progress, &files) : 0) >= 0)
-        ret = command->run(&options, &files);
-    progress_close(ret < 0 ? NULL : ret ? "incomplete" : "end");
+    library_host.threads = isnan(options->threads) ? 0 : options->threads;
     if (ret >= 0)
+        ret = command->run(options, &files);
+    if (ret >= 0) {
+        progress_close(ret ? "incomplete" : "end");
         return ret ? STATUS_INCOMPLETE : 0;
+    }
+    progress_close(NULL);
     if (interrupted(NULL)) {
         av_log(NULL, AV_LOG_FATAL, "Interrupted; no file was written.\n");
         return STATUS_SIGNAL + interrupted(NULL);
@@ -109,6 +102,21 @@ static int run(const Command *command, int argc, char **argv)
     if (!error_reported())
         report("Cannot %s: %s.", command->name, av_err2str(ret));
     return STATUS_FAILED;
+}
+
+static int parse_and_run(const Command *command, int argc, char **argv)
+{
+    Options options;
+    int status = 0;
+
+    if (options_parse(&options, command, argc, argv) < 0)
+        status = STATUS_USAGE;
+    else if (options.help)
+        options_print_help(&options, command);
+    else
+        status = run(command, &options);
+    av_opt_free(&options);
+    return status;
 }
 
 int main(int argc, char **argv)
@@ -127,7 +135,7 @@ int main(int argc, char **argv)
 
     for (size_t i = 0; i < FF_ARRAY_ELEMS(commands); i++)
         if (!strcmp(argv[1], commands[i].name))
-            return run(&commands[i], argc - 2, argv + 2);
+            return parse_and_run(&commands[i], argc - 2, argv + 2);
     report("Unknown command '%s'. The command comes first; 'ffmvd -h' lists them.", argv[1]);
     return STATUS_USAGE;
 }

@@ -12,7 +12,6 @@
 #include <assert.h>
 
 #include "libavutil/mem.h"
-#include "libavutil/opt.h"
 
 #include "libmvd/encode/packet_merger.h"
 #include "libmvd/encode/pipeline.h"
@@ -26,7 +25,6 @@ static_assert(MVD_MAX_PICTURES == MAX_RIG, "an instant has a place for each view
 
 struct MVDEncoder {
     EncoderOptions options;
-    EncoderSettings settings;
     Host host;
 
     Excerpts excerpts;
@@ -45,6 +43,11 @@ struct MVDEncoder {
 };
 
 #define MISUSE(e, ...) host_fail(&(e)->host, AVERROR(EINVAL), __VA_ARGS__)
+
+unsigned mvd_version(void)
+{
+    return LIBMVD_VERSION_INT;
+}
 
 MVDEncoder *mvd_encoder_alloc(void)
 {
@@ -67,8 +70,7 @@ void mvd_encoder_free(MVDEncoder **encoder)
     packet_merger_uninit(&e->output);
     frame_run_free(&e->input);
     excerpts_uninit(&e->excerpts);
-    av_free(e->settings.geometry);
-    av_opt_free(e);
+    encoder_options_uninit(&e->options);
     av_freep(encoder);
 }
 
@@ -80,20 +82,29 @@ void mvd_encoder_set_interrupt_callback(MVDEncoder *e, int (*callback)(void *opa
 
 static int keep_error(MVDEncoder *e, int ret)
 {
-    return e->error = FFMIN(ret, 0);
+    return e->error = host_fatal(FFMIN(ret, 0));
 }
 
 static int check_open(const MVDEncoder *e)
 {
-    return e->error < 0 || e->is_open ? e->error : MISUSE(e, "This call must come after mvd_encoder_open().");
+    return e->is_open ? e->error : MISUSE(e, "This call must come after mvd_encoder_open().");
+}
+
+static int publish_params(EncoderOptions *o, const PlanParams *params)
+{
+    o->params = *params;
+    av_dict_free(&o->plan);
+    return options_to_dict(&o->plan, params, 0);
 }
 
 static int settle_plan(MVDEncoder *e)
 {
-    int ret = plan_search(&e->plan, &e->host, &e->excerpts, &e->settings.given);
+    int ret = plan_search(&e->plan, &e->host, &e->excerpts, &e->options.params);
 
     excerpts_uninit(&e->excerpts);
-    if (ret < 0 || (ret = plan_params_write(&e->options.plan, &e->plan.params)) < 0)
+    if (ret >= 0)
+        ret = publish_params(&e->options, &e->plan.params);
+    if (ret < 0)
         return ret;
     for (; e->nb_tracks < e->plan.nb_tracks; e->nb_tracks++) {
         const PlanTrack *t = &e->plan.tracks[e->nb_tracks];
@@ -112,17 +123,17 @@ static int settle_plan(MVDEncoder *e)
 
 static int open_encoder(MVDEncoder *e)
 {
-    EncoderSettings *s = &e->settings;
-    int ret;
+    EncoderOptions *o = &e->options;
+    const int ret = encoder_options_settle(o, &e->host);
 
-    e->host.threads = e->options.threads;
-    if ((ret = encoder_options_settle(&e->options, &e->host, s)) < 0)
+    if (ret < 0)
         return ret;
-    plan_init(&e->plan, &s->rig, s->codec, &s->coding);
-    e->plan.holds_spatial = e->options.allow_spatial;
-    e->excerpts           = (Excerpts){ &s->rig, e->options.duration, e->plan.gop };
-    s->given.effort       = plan_search_effort(&e->plan, e->options.duration, &s->given);
-    return plan_search_needs_excerpts(&s->given) ? plan_params_write(&e->options.plan, &s->given) : settle_plan(e);
+    plan_init(&e->plan, &o->rig, o->codec, &o->coding);
+    e->host.threads       = o->threads;
+    e->plan.holds_spatial = o->allow_spatial;
+    e->excerpts           = (Excerpts){ &o->rig, o->duration, e->plan.gop };
+    o->params.effort      = plan_search_effort(&e->plan, o->duration, &o->params);
+    return plan_search_needs_excerpts(&o->params) ? publish_params(o, &o->params) : settle_plan(e);
 }
 
 int mvd_encoder_open(MVDEncoder *e)
@@ -148,7 +159,7 @@ int mvd_encoder_plan(MVDEncoder *e, int64_t *time)
 
 static int add_instant(MVDEncoder *e, FrameRun *run, AVFrame *const *pictures)
 {
-    Rig *rig = &e->settings.rig;
+    Rig *rig = &e->options.rig;
 
     if (!e->has_props || (run == &e->input && !run->nb_frames))
         rig->props = stream_props_read(NULL, pictures[0]);
@@ -179,7 +190,7 @@ int mvd_encoder_send_frames(MVDEncoder *e, AVFrame *const pictures[MVD_MAX_PICTU
         return MISUSE(e, "The excerpt is over. Call mvd_encoder_plan() until it returns 0, and then send the clip.");
     if (pictures && e->nb_tracks && frame_queue_peek(&run->pictures[0], 0))
         return AVERROR(EAGAIN);
-    if (pictures && (ret = intake_check(&e->host, &e->settings.rig, run, pictures)) < 0)
+    if (pictures && (ret = intake_check(&e->host, &e->options.rig, run, pictures)) < 0)
         return ret;
 
     e->ended = !pictures;
@@ -197,13 +208,13 @@ static int start_pipeline(MVDEncoder *e)
         originals[i] = &e->originals[i];
     for (int i = 0; i < e->nb_tracks; i++)
         sink.tracks[i] = packet_merger_add(&e->output);
-    return pipeline_alloc(&e->pipeline, &e->host, &e->settings.rig, &e->plan, originals, &sink, 0);
+    return pipeline_alloc(&e->pipeline, &e->host, &e->options.rig, &e->plan, originals, &sink, 0);
 }
 
 /* Code the next instant that has been sent, or else the end. */
 static int code_instant(MVDEncoder *e)
 {
-    const Rig *rig = &e->settings.rig;
+    const Rig *rig = &e->options.rig;
     int ret = e->drained ? AVERROR_BUG : e->pipeline ? 0 : start_pipeline(e);
 
     e->drained = !frame_queue_peek(&e->input.pictures[0], 0);
@@ -234,7 +245,7 @@ int mvd_encoder_receive_packet(MVDEncoder *e, AVPacket *packet)
         e->tracks[i].parameters = e->output.tracks[i].parameters;
         e->tracks[i].time_base  = e->output.tracks[i].time_base;
     }
-    if (rate_check_put(&e->rate, &e->settings.coding, packet))
+    if (rate_check_put(&e->rate, &e->options.coding, packet))
         host_log(&e->host, AV_LOG_WARNING, "The encoders cannot keep to maxrate at %.3f s. Raise it or "
                  "bufsize, or use a slower preset.", FFMAX(e->rate.time, 0) / 1e6);
     return 0;

@@ -12,9 +12,6 @@
 #ifndef LIBMVD_ENCODER_OPTIONS_H
 #define LIBMVD_ENCODER_OPTIONS_H
 
-#include "libavutil/dict.h"
-#include "libavutil/log.h"
-
 #include "libmvdutil/coding/coding_params.h"
 #include "libmvdutil/coding/plan_params.h"
 #include "libmvdutil/core/rig_desc.h"
@@ -22,32 +19,26 @@
 /** It stands at the start of the encoder. */
 typedef struct EncoderOptions {
     const AVClass *class;
-    int nb_views, depth_views, estimated_depth, depth_bits;
-    int width, height;
-    enum AVPixelFormat format;
-    AVRational frame_rate;
+    Rig rig;
+    CodingParams coding;
+    PlanParams params; ///< a child object
     int64_t duration;
     AVDictionary *geometry, *plan;
-
-    char *codec, *preset, *tune, *profile, *level, *x264_params, *x265_params;
+    char *codec_name;
     double crf;
     int64_t bit_rate, max_rate, buffer_size;
     int gop, threads, global_header, allow_spatial;
+
+    /* Set by encoder_options_settle() */
+    const AVCodec *codec;
+    char *geometry_text;
 } EncoderOptions;
 
-/** What they come to. It borrows their texts. */
-typedef struct EncoderSettings {
-    Rig rig;
-    const AVCodec *codec;
-    CodingParams coding;
-    PlanParams given;
-    char *geometry; ///< that of the rig; to be freed with av_free(), on failure too
-} EncoderSettings;
-
-/** Give all options their defaults. They are freed with av_opt_free(). */
+/** Give all options their defaults. */
 void encoder_options_init(EncoderOptions *options);
+void encoder_options_uninit(EncoderOptions *options);
 
-/** Check that they go together. */
-int encoder_options_settle(const EncoderOptions *options, const Host *host, EncoderSettings *settings);
+/** Check that they go together and do not break the format, and complete the rig, the coding and the parameters. */
+int encoder_options_settle(EncoderOptions *options, const Host *host);
 
 #endif /* LIBMVD_ENCODER_OPTIONS_H */

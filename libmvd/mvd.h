@@ -18,7 +18,8 @@
  *
  * Any function that returns an int may fail with a negative AVERROR code, and logs why.
  * AVERROR(EINVAL) for a wrong argument or a call out of turn leaves the context as it was.
- * After any other failure the context can only be freed.
+ * No other failure has that code: options that cannot be used give AVERROR(ENOTSUP).
+ * After those the context can only be freed.
  */
 
 #ifndef LIBMVD_MVD_H

@@ -10,8 +10,6 @@
 
 #include "plan.h"
 
-#define DEFAULT_LAYER_SHARE 0.33
-
 /* vuo raises the quantiser wherever depth matters little. */
 #define VUO_DEPTH_OFFSET 4
 
@@ -19,6 +17,7 @@
 #define TYPICAL_BITS 0.08
 
 static const PlanParams defaults = {
+    .class        = &plan_params_class,
     .compat       = COMPAT_2D,
     .scheme       = AV_MVD_SCHEME_MIXED,
     .ratio        = { 1, 2 },

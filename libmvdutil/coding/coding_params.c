@@ -15,16 +15,18 @@
 /* At one CRF, both encoders raise the quantiser by this much when frames are half as long. */
 #define CRF_PER_DOUBLE_RATE 2.4
 
-int coding_params_find_codec(const Host *host, const char *name, int spatial, const AVCodec **codec)
+int coding_params_find_codec(const Host *host, const char *name, int spatial, const CodingParams *c,
+                             const AVCodec **codec)
 {
     if (!name)
         name = spatial ? "libx265" : "libx264";
     if (strcmp(name, "libx264") && strcmp(name, "libx265"))
         return host_fail(host, AVERROR(EINVAL), "The tracks take libx264 or libx265, not '%s'.", name);
-    if (!(*codec = avcodec_find_encoder_by_name(name)))
+    *codec = avcodec_find_encoder_by_name(name);
+    if (!*codec)
         return host_fail(host, AVERROR_ENCODER_NOT_FOUND, "This build lacks %s. Configure it with --enable-%s.",
                          name, name);
-    return 0;
+    return encoder_check_names(host, *codec, c->preset, c->tune);
 }
 
 int coding_params_set_crf(AVDictionary **options, double crf, int turns)

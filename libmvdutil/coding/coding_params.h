@@ -27,11 +27,12 @@ typedef struct CodingParams {
 } CodingParams;
 
 /**
- * Find the encoder for the tracks of a rig.
+ * Find the encoder for the tracks of a rig, and check that it has the preset and the tuning.
  *
  * @param name NULL for the default, which depends on whether the rig is to be spatial video
  */
-int coding_params_find_codec(const Host *host, const char *name, int spatial, const AVCodec **codec);
+int coding_params_find_codec(const Host *host, const char *name, int spatial, const CodingParams *coding,
+                             const AVCodec **codec);
 
 /** Set the CRF that gives pictures which take turns in a track the quality that crf gives one alone. */
 int coding_params_set_crf(AVDictionary **options, double crf, int turns);

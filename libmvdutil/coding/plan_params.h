@@ -12,26 +12,29 @@
 #ifndef LIBMVDUTIL_CODING_PLAN_PARAMS_H
 #define LIBMVDUTIL_CODING_PLAN_PARAMS_H
 
-#include <stddef.h>
-
 #include "libavutil/bprint.h"
-#include "libavutil/dict.h"
 #include "libavutil/mvd.h"
 
-#include "libmvdutil/core/host.h"
+#include "libmvdutil/core/option.h"
 
 /** Beside those of enum AVMVDScheme. Spatial video has two whole views as the layers of one MV-HEVC track. */
 enum { SCHEME_SPATIAL = AV_MVD_SCHEME_NB, SCHEME_AUTO };
 
 #define RATIO_AUTO -1 ///< as the numerator
 
+#define DEFAULT_LAYER_SHARE 0.33
+
 enum Interview { INTERVIEW_NONE, INTERVIEW_WARP, INTERVIEW_INTERLEAVE };
 enum DepthMaps { DEPTH_MAPS_ALL, DEPTH_MAPS_BASE, DEPTH_MAPS_SIDES };
 enum Effort    { EFFORT_FULL, EFFORT_LIGHT };
 enum Compat    { COMPAT_2D, COMPAT_ANY };
 
-/** A parameter that is left open is -1 if an int, NaN if a double, and 0 if a ratio. */
+/**
+ * Each parameter is an AVOption: of MVDEncoder, of ffmvd, and a key of saved plans. One that is
+ * left open is -1 if an int, NaN if a double, and 0 if a ratio.
+ */
 typedef struct PlanParams {
+    const AVClass *class;
     int compat;     ///< enum Compat
     int scheme;     ///< enum AVMVDScheme or one of those above
     int method;     ///< enum AVMVDMethod; may stay open, for fitted
@@ -47,29 +50,12 @@ typedef struct PlanParams {
     double side_share, depth_share, sei_share;
 } PlanParams;
 
-enum PlanParamType {
-    PLAN_PARAM_CHOICE,  ///< int: the index among the words of PlanParamInfo.values
-    PLAN_PARAM_RATIO,   ///< AVRational
-    PLAN_PARAM_NUMBER,  ///< double
-    PLAN_PARAM_INTEGER, ///< double
-};
-
-typedef struct PlanParamInfo {
-    const char *key;
-    enum PlanParamType type;
-    size_t offset;      ///< in PlanParams
-    const char *values; ///< with | between them; NULL for a number
-    const char *help;   ///< NULL for one that only trials set
-    double min, max;    ///< of a number
-} PlanParamInfo;
-
-/** Ends with an entry without a key. */
-extern const PlanParamInfo plan_param_table[];
+extern const AVClass plan_params_class;
 
 /** @return parameters that are all open */
 PlanParams plan_params_open(void);
 
-/** @param key one of plan_param_table */
+/** @param key the name of one of its options */
 int plan_params_is_open(const PlanParams *params, const char *key);
 
 /** Settle the open ones of params as in from. */
@@ -78,20 +64,8 @@ void plan_params_fill(PlanParams *params, const PlanParams *from);
 /** @return whether the views of a complete plan are coded and restored without looking at depth */
 int plan_params_ignore_depth(const PlanParams *params);
 
-/** @return the place of a word among others with | between them, in either case; -1 if it is not there */
-int find_word(const char *words, const char *word);
-
-/** @return the number in a text, which may have a suffix such as k; NaN if it holds anything else or is out of range */
-double read_number(const char *text, double min, double max, int is_whole);
-
-/** @return 0 unless a text holds one of the ratios that values lists */
-AVRational read_ratio(const char *text, const char *values);
-
 /** Set the parameters that a dictionary names, and leave the rest open. */
 int plan_params_read(const Host *host, PlanParams *params, const AVDictionary *pairs);
-
-/** The reverse. */
-int plan_params_write(AVDictionary **pairs, const PlanParams *params);
 
 /** Append key=value and the separator for each parameter that is not open. */
 void plan_params_print(AVBPrint *text, const PlanParams *params, const char *separator);

@@ -9,7 +9,7 @@ $(MVD_FUZZERS): tools/mvdfuzz/fuzz.o $(if $(LIBFUZZER_PATH),,tools/mvdfuzz/repla
 
 tools/mvdfuzz/headers$(EXESUF): fftools/mvd/io/nal_units.o
 tools/mvdfuzz/photos$(EXESUF): fftools/mvd/io/photo.o libmvdutil/core/video_decoder.o
-tools/mvdfuzz/options$(EXESUF): $(filter-out fftools/ffmvd.o,$(OBJS-ffmvd)) libmvd/plan/coding_check.o
+tools/mvdfuzz/options$(EXESUF): $(filter-out fftools/ffmvd.o,$(OBJS-ffmvd))
 
 $(MVD_FUZZERS) $(MVD_FUZZ_SEED): %$(EXESUF): %.o $(FF_STATIC_DEP_LIBS)
 	$(LD) $(LDFLAGS) $(LDEXEFLAGS) $(LD_O) $(filter %.o,$^) $(FF_STATIC_DEP_LIBS) $(FF_EXTRALIBS) $(LIBFUZZER_PATH)

@@ -19,17 +19,12 @@
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
-#include "libmvd/plan/coding_check.h"
-#include "libmvdutil/coding/coding_params.h"
+#include "libmvd/mvd.h"
 
 #include "fftools/cmdutils.h"
-#include "fftools/mvd/cli/option_table.h"
-#include "fftools/mvd/cli/parse.h"
-#include "fftools/mvd/cli/plan_file.h"
-#include "fftools/mvd/cmd/chunk_list.h"
+#include "fftools/mvd/cmd/chunks.h"
 #include "fftools/mvd/input/depth.h"
 #include "fftools/mvd/io/image_sequence.h"
-#include "fftools/mvd/sys/library_host.h"
 
 #include "fuzz.h"
 
@@ -47,7 +42,7 @@ static int reprint_plan(AVBPrint *text, GetByteContext *data)
 {
     Options o;
 
-    options_mark_unset(&o);
+    options_init(&o);
     o.plan = fuzz_file(0, data);
     av_bprint_init(text, 0, AV_BPRINT_SIZE_AUTOMATIC);
     if (plan_file_load(&o) < 0)
@@ -69,35 +64,33 @@ static void check_plan(GetByteContext *data)
 
 static void check_chunks(GetByteContext *data)
 {
-    FILE *file = fopen(fuzz_file(0, data), "r");
+    char *text = av_strndup((const char *)data->buffer, bytestream2_get_bytes_left(data));
     Chunk *chunks;
 
-    av_assert0(file);
-    for (int count = chunk_list_parse(&chunks, file); count-- > 0;)
+    av_assert0(text);
+    for (int count = chunks_parse_list(&chunks, text); count-- > 0;)
         av_assert0(chunks[count].nb_frames > 0 && chunks[count].start < chunks[count].end);
     av_free(chunks);
-    fclose(file);
+    av_free(text);
 }
 
-/* These are parsed only when a command runs. */
+/* These are parsed only when a command runs. The encoder must take all that ffmvd passes on. */
 static void check_values(const Options *o)
 {
-    const AVCodec codec = { .name = o->coding.x264_params ? "libx264" : "libx265" };
-    const Rig rig = { .frame_rate = { 25, 1 } };
-    AVDictionary *pairs = NULL, *plan = NULL;
-    CodingParams coding = o->coding;
-    PlanParams params;
+    MVDEncoder *encoder = mvd_encoder_alloc();
+    AVDictionary *pairs = NULL;
 
-    /* Only a real encoder can say which of these it has. */
-    coding.preset = coding.tune = NULL;
-    coding_check(&library_host, &codec, &rig, &coding);
     depth_converter_parse(&pairs, o->in.depth_options);
     av_dict_free(&pairs);
-    if (coding_params_split(&library_host, &codec, &o->coding, &pairs) >= 0)
-        plan_params_read(&library_host, &params, pairs);
-    av_assert0(plan_params_write(&plan, &o->params) >= 0 && plan_params_read(&library_host, &params, plan) >= 0);
+    av_assert0(encoder && av_opt_set(encoder, "video_size", "64x64", 0) >= 0);
+    av_assert0(options_to_dict(&pairs, o, OPTION_OF_ENCODER) >= 0 && options_to_dict(&pairs, &o->params, 0) >= 0);
+    /* To check these two, a real encoder would be opened. */
+    av_dict_set(&pairs, "preset", NULL, 0);
+    av_dict_set(&pairs, "tune", NULL, 0);
+    av_assert0(av_opt_set_dict2(encoder, &pairs, AV_OPT_SEARCH_CHILDREN) >= 0 && !av_dict_count(pairs));
+    mvd_encoder_open(encoder);
+    mvd_encoder_free(&encoder);
     av_dict_free(&pairs);
-    av_dict_free(&plan);
 }
 
 static void check_pattern(const char *pattern, const char *name)
@@ -118,7 +111,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     fuzz_silence();
     bytestream2_init(&input, data, size);
-    command.id = 1 << bytestream2_get_byte(&input) % 6;
+    command.id = COMMAND_ENCODE << bytestream2_get_byte(&input) % 6;
     fuzz_next_part(&input, &part);
     check_plan(&part);
     check_chunks(&part);
@@ -126,7 +119,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* No word may name a file that would be opened. */
     while (count < MAX_WORDS && fuzz_next_part(&input, &part)) {
         av_assert0(words[count] = av_strndup((const char *)part.buffer, bytestream2_get_bytes_left(&part)));
-        if (!strcmp(words[count], "-plan") || !strcmp(words[count], "-chunk-dir"))
+        if (!av_strcasecmp(words[count], "-plan") || av_stristart(words[count], "-chunk", NULL))
             words[count][0] = '+';
         count++;
     }
@@ -134,6 +127,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         check_pattern(words[i - 1], words[i]);
     if (options_parse(&o, &command, count, words) >= 0)
         check_values(&o);
+    av_opt_free(&o);
     while (count)
         av_free(words[--count]);
     return 0;

@@ -4,26 +4,27 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include <errno.h>
+/**
+ * @file
+ * Saved plans
+ */
+
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
-#include "libavutil/avassert.h"
 #include "libavutil/avstring.h"
+#include "libavutil/mem.h"
 
 #include "fftools/mvd/input/depth.h"
+#include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
-#include "option_table.h"
-#include "plan_file.h"
+#include "options.h"
 
 #define PLAN_KEY      "ffmvd_plan"
 #define PLAN_VERSION  "1"
 #define PLAN_HEADER   PLAN_KEY "=" PLAN_VERSION
 #define MAX_PLAN_SIZE 16384
-
-#define RANGE_KEYS "depth-range,dmin,dmax,znear,zfar,map-min,map-max,map-form,map-levels"
 
 void plan_file_print(AVBPrint *text, const PlanParams *params, const DepthGeometry *depth, const char *newline)
 {
@@ -43,82 +44,59 @@ void plan_file_print(AVBPrint *text, const PlanParams *params, const DepthGeomet
         av_bprintf(text, "map_levels=%s%s", depth->map_levels ? "limited" : "full", newline);
 }
 
-static char *trim(char *text)
+int read_small_file(AVBPrint *text, const char *name, size_t max_size)
 {
-    size_t length = strlen(text += strspn(text, " \t"));
+    char *url = av_asprintf("file:%s", name);
+    AVIOContext *file = NULL;
+    int ret = url ? avio_open(&file, url, AVIO_FLAG_READ) : AVERROR(ENOMEM);
 
-    while (length && av_isspace(text[length - 1]))
-        text[--length] = 0;
-    return text;
+    av_bprint_init(text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    if (ret >= 0)
+        ret = avio_read_to_bprint(file, text, max_size);
+    avio_closep(&file);
+    av_free(url);
+    return ret;
 }
 
-static int fold(char c)
+/* A plan holds its parameters, and the input options that fix the range of depth. */
+static int set_key(Options *saved, const char *key, const char *value, const char *name)
 {
-    return c == '_' ? '-' : av_tolower(c);
-}
+    const AVOption *param = option_find(&saved->params, key, 0);
+    const AVOption *o = param ? param : option_find(saved, key, OPTION_SAVED);
+    void *object = param ? (void *)&saved->params : saved;
+    char buffer[OPTION_TEXT_SIZE];
 
-/* A plan holds its parameters, and the input options that fix the range of depth. Returns the index, or -1. */
-static int find_key(OptionSpec *o, const char *key)
-{
-    for (int index = 0; option_get(o, index); index++) {
-        const int is_param = o->offset - offsetof(Options, params) < sizeof(PlanParams);
-        size_t i = 0;
-
-        while (key[i] && fold(key[i]) == fold(o->name[i]))
-            i++;
-        if (!key[i] && !o->name[i] && (is_param || av_match_name(o->name, RANGE_KEYS)))
-            return index;
-    }
-    return -1;
-}
-
-/* seen has a bit for each option that has had its line. */
-static int parse_line(Options *saved, uint64_t *seen, char *line, const char *name)
-{
-    char *value = strchr(line, '=');
-    OptionSpec o;
-    int index;
-
-    if (!value)
-        return invalid("The plan '%s' has the line '%.40s'. Each must be key=value.", name, line);
-    *value = 0;
-    value  = trim(value + 1);
-    line   = trim(line);
-    if ((index = find_key(&o, line)) < 0)
-        return invalid("The plan '%s' has the unknown key '%.40s'. -plan-out shows the keys.", name, line);
-    av_assert0(index < 64);
-    if (*seen >> index & 1)
-        return invalid("The plan '%s' has the key %s twice. Remove one.", name, line);
-    *seen |= UINT64_C(1) << index;
-    if (option_set(saved, &o, value) < 0)
-        return invalid("Correct the key %s in the plan '%s'.", line, name);
+    if (!o)
+        return invalid("The plan '%s' has the unknown key '%.40s'. -plan-out shows the keys.", name, key);
+    if (option_get(object, o, buffer))
+        return invalid("The plan '%s' has the key %s twice. Remove one.", name, key);
+    if (option_set(&library_host, object, o, key, value) < 0)
+        return invalid("Correct the key %s in the plan '%s'.", key, name);
     return 0;
-}
-
-static int is_header(char *line)
-{
-    char *value = strchr(line, '=');
-
-    if (value)
-        *value++ = 0;
-    return value && !av_strcasecmp(trim(line), PLAN_KEY) && !strcmp(trim(value), PLAN_VERSION);
 }
 
 static int parse_plan(Options *saved, char *text, const char *name)
 {
-    uint64_t seen = 0;
     int ret = 0, started = 0;
 
-    options_mark_unset(saved);
     text += 3 * av_strstart(text, "\xEF\xBB\xBF", NULL);
-    for (char *line; ret >= 0 && (line = av_strtok(text, "\r\n", &text));) {
-        line[strcspn(line, "#")] = 0;
-        if (!*(line = trim(line)))
+    for (const char *line; ret >= 0 && (line = av_strtok(text, "\r\n", &text));) {
+        char *key = NULL, *value = NULL;
+
+        line += strspn(line, " \t");
+        if (!*line || *line == '#')
             continue;
-        if (started)
-            ret = parse_line(saved, &seen, line, name);
-        else if (!(started = is_header(line)))
-            break;
+        ret = av_opt_get_key_value(&line, "=", "#", 0, &key, &value);
+        if (ret < 0 && started)
+            report("The plan '%s' has the line '%.40s'. Each must be key=value.", name, line);
+        else if (started)
+            ret = set_key(saved, key, value, name);
+        else if (ret >= 0 && !av_strcasecmp(key, PLAN_KEY) && !strcmp(value, PLAN_VERSION))
+            started = 1;
+        else
+            ret = AVERROR_INVALIDDATA;
+        av_free(key);
+        av_free(value);
     }
     if (!started)
         return invalid("'%s' is not a plan of this version: it must start with " PLAN_HEADER ". "
@@ -126,30 +104,23 @@ static int parse_plan(Options *saved, char *text, const char *name)
     return ret;
 }
 
-static int read_plan(char *text, const char *name)
-{
-    FILE *file = fopen(name, "r");
-    const size_t size = file ? fread(text, 1, MAX_PLAN_SIZE, file) : 0;
-    const int err = !file || ferror(file) ? AVERROR(errno) : 0;
-
-    if (file)
-        fclose(file);
-    if (err)
-        return fail(err, "Cannot read the plan '%s': %s.", name, av_err2str(err));
-    if (size == MAX_PLAN_SIZE || memchr(text, 0, size))
-        return invalid("'%s' is not a plan, which is a short text in UTF-8. Write one with -plan-out.", name);
-    text[size] = 0;
-    return 0;
-}
-
 int plan_file_load(Options *o)
 {
-    char text[MAX_PLAN_SIZE] = "";
     Options saved;
-    int ret;
+    AVBPrint text;
+    int ret = read_small_file(&text, o->plan, MAX_PLAN_SIZE);
 
-    if ((ret = read_plan(text, o->plan)) < 0 || (ret = parse_plan(&saved, text, o->plan)) < 0)
+    options_init(&saved);
+    if (ret < 0)
+        report("Cannot read the plan '%s': %s.", o->plan, av_err2str(ret));
+    else if (strlen(text.str) != text.len || text.len == MAX_PLAN_SIZE)
+        ret = invalid("'%s' is not a plan, which is a short text in UTF-8. Write one with -plan-out.", o->plan);
+    else
+        ret = parse_plan(&saved, text.str, o->plan);
+    av_bprint_finalize(&text, NULL);
+    if (ret < 0)
         return ret;
+
     if (o->params.scheme == AV_MVD_SCHEME_ROWS)
         saved.params.ratio.num = 0;
     if (o->params.scheme == SCHEME_SPATIAL && saved.params.scheme != SCHEME_SPATIAL) { /* its choices would not apply */

@@ -4,6 +4,11 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+/**
+ * @file
+ * Checks that the options of a command go together
+ */
+
 #include <math.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -12,7 +17,7 @@
 #include "fftools/mvd/output/forced_keys.h"
 #include "fftools/mvd/sys/log.h"
 
-#include "validate.h"
+#include "options.h"
 
 static int check_geometry(const InputParams *o, int nb_views)
 {
@@ -125,6 +130,8 @@ static int check_chunks(const Options *o)
 
     if (nb_steps != !!c->dir || (c->dir && !o->output))
         return invalid("Give -chunk-dir with one of -split, -chunk and -join, and the output.");
+    if (c->dir && strlen(c->dir) > MAX_NAME - sizeof("/2147483647.mp4.bad"))
+        return invalid("The name of -chunk-dir is too long.");
     if (c->dir && (o->recon || o->progress))
         return invalid("%s does not go with chunks. Leave it out.", o->recon ? "-recon" : "-progress");
     if (c->dir && has_pipe(&o->in))

@@ -4,21 +4,22 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+/**
+ * @file
+ * Makes the output of an encode from its chunks
+ */
+
 #include <stdio.h>
 #include <unistd.h>
 
-#include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
 #include "libmvdutil/coding/coding_params.h"
 
 #include "fftools/mvd/coded/coded_file.h"
-#include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/sys/log.h"
 
-#include "chunk_job.h"
-#include "chunk_join.h"
-#include "chunk_list.h"
+#include "chunks.h"
 #include "commands.h"
 
 typedef struct Join {
@@ -46,7 +47,7 @@ static int is_whole(Join *j, const char *name, int number)
     log_mute(1);
     ret = coded_file_open(&file, name, CODED_FILE_AS_IT_IS);
     if (ret >= 0)
-        mark = chunk_job_read_mark(file.demuxer.format, j->options, number);
+        mark = chunk_read_mark(file.demuxer.format, j->options, number);
     if (ret >= 0 && mark == CHUNK_OF_OTHER)
         ret = AVERROR_INVALIDDATA;
     while (ret >= 0 && (ret = coded_file_next(&file)) >= 0)
@@ -62,34 +63,28 @@ static int is_whole(Join *j, const char *name, int number)
     return ret;
 }
 
-static int check_chunk(Join *j, int number)
-{
-    char *name = chunk_name(j->options, number), *bad = name ? av_asprintf("%s.bad", name) : NULL;
-    int ret = bad ? 0 : AVERROR(ENOMEM);
-
-    if (bad && access(name, F_OK))
-        report("The chunk '%s' is missing.", name);
-    else if (bad && !(ret = is_whole(j, name, number)))
-        report("The chunk '%s' is damaged, is that of another job, or does not hold its %"PRId64" frames. %s",
-               name, j->chunks[number].nb_frames, rename(name, bad) ? "Remove it." : "It has been set aside.");
-    av_free(name);
-    av_free(bad);
-    return ret;
-}
-
 static int check_chunks(Join *j)
 {
-    int nb_whole = 0;
+    int nb_bad = 0;
 
     for (int i = 0; i < j->nb_chunks; i++) {
-        const int ret = check_chunk(j, i);
+        char name[MAX_NAME], bad[MAX_NAME + sizeof(".bad")];
+        const int exists = !access(chunk_name(name, j->options, i), F_OK);
+        const int ret = exists ? is_whole(j, name, i) : 0;
 
         if (ret < 0)
             return ret;
-        nb_whole += ret;
+        snprintf(bad, sizeof(bad), "%s.bad", name);
+        if (!exists)
+            report("The chunk '%s' is missing.", name);
+        else if (!ret)
+            report("The chunk '%s' is damaged, is that of another job, or does not hold its %"PRId64" frames. %s",
+                   name, j->chunks[i].nb_frames, rename(name, bad) ? "Remove it." : "It has been set aside.");
+        nb_bad += !ret;
     }
-    return nb_whole == j->nb_chunks ? 0 : fail(AVERROR_INVALIDDATA, "%d of %d chunks must be coded again before the join.",
-                                               j->nb_chunks - nb_whole, j->nb_chunks);
+    if (nb_bad)
+        return fail(AVERROR_INVALIDDATA, "%d of %d chunks must be coded again before the join.", nb_bad, j->nb_chunks);
+    return 0;
 }
 
 /* What MP4 does not keep is taken from the inputs. */
@@ -141,9 +136,9 @@ static int has_same_tracks(const AVFormatContext *a, const AVFormatContext *b)
 
 static int copy_chunk(Join *j, int number)
 {
-    char *name = chunk_name(j->options, number);
+    char name[MAX_NAME];
     Demuxer chunk = { 0 };
-    int ret = name ? demux_open(&chunk, name) : AVERROR(ENOMEM);
+    int ret = demux_open(&chunk, chunk_name(name, j->options, number));
 
     if (ret >= 0 && !has_same_tracks(chunk.format, j->first.demuxer.format))
         ret = fail(AVERROR_INVALIDDATA, "The tracks of '%s' differ from those of the first chunk. Code all chunks with "
@@ -153,7 +148,6 @@ static int copy_chunk(Join *j, int number)
     if (ret >= 0)
         ret = demux_finish(&chunk);
     demux_close(&chunk);
-    av_free(name);
     return ret;
 }
 
@@ -173,52 +167,56 @@ static int check_result(const Join *j)
     return ret;
 }
 
-static int join(Join *j, const Options *o, const char *first_name)
+static int start_output(Join *j, const char *first_name)
 {
-    const int spatial = o->params.scheme == SCHEME_SPATIAL;
-    int64_t end;
-    int ret;
+    const int64_t end = j->chunks[j->nb_chunks - 1].end;
+    int ret = rig_reader_open_times(&j->input, &j->options->in);
 
-    if ((ret = (spatial ? spatial_add_output : outputs_add_rig)(&j->outputs, &j->file, o->output, o->format)) < 0 ||
-        (ret = j->nb_chunks = chunk_list_read(&j->chunks, o)) < 0 || (ret = chunk_job_check(o)) < 0 ||
-        (ret = check_chunks(j)) < 0 ||
-        (ret = rig_reader_open_times(&j->input, &o->in)) < 0 ||
-        (ret = coded_file_open(&j->first, first_name, CODED_FILE_AS_IT_IS)) < 0 || (ret = coded_file_next(&j->first)) < 0)
+    if (ret >= 0)
+        ret = coded_file_open(&j->first, first_name, CODED_FILE_AS_IT_IS);
+    if (ret >= 0)
+        ret = coded_file_next(&j->first);
+    if (ret < 0)
         return ret;
     if (j->first.demuxer.video.nb_streams != j->first.nb_tracks || j->first.nb_tracks > MAX_TRACKS)
         return fail(AVERROR_INVALIDDATA, "'%s' has more tracks than a chunk. Remove it.", first_name);
-    end = j->chunks[j->nb_chunks - 1].end;
+
     rig_reader_end_sound(&j->input, end == INT64_MAX ? end : j->input.zero + end);
-    for (int i = 0; i < j->first.demuxer.video.nb_streams && ret >= 0; i++)
+    for (int i = 0; i < j->first.nb_tracks && ret >= 0; i++)
         ret = add_track(j, i);
-    if (ret >= 0 && (ret = command_copy_rest(&j->outputs, j->file, &j->input)) >= 0)
-        ret = output_start(j->file);
-    for (int i = 0; i < j->nb_chunks && ret >= 0; i++)
-        ret = copy_chunk(j, i);
-    if (ret < 0 || (ret = rig_reader_finish_sound(&j->input)) < 0 ||
-        (ret = outputs_finish(&j->outputs)) < 0 || (ret = check_result(j)) < 0)
-        return ret;
-    j->outputs.is_incomplete |= input_layout_is_damaged(&j->input.layout);
-    ret = outputs_commit(&j->outputs);
-    return ret < 0 ? ret : j->outputs.is_incomplete;
+    if (ret >= 0)
+        ret = command_copy_rest(&j->outputs, j->file, &j->input);
+    return ret < 0 ? ret : output_start(j->file);
 }
 
-int chunk_join(const Options *o, FileSet *files)
+int chunks_join(const Options *o, FileSet *files)
 {
-    Join *j = av_mallocz(sizeof(*j));
-    char *first_name = chunk_name(o, 0);
-    int ret = AVERROR(ENOMEM);
+    Join j = { o, .outputs = command_outputs(o, files) };
+    char first_name[MAX_NAME];
+    int ret = command_add_coded_output(&j.outputs, &j.file, o);
 
-    if (j && first_name) {
-        j->options = o;
-        j->outputs = command_outputs(o, files);
-        ret = join(j, o, first_name);
-        outputs_free(&j->outputs);
-        coded_file_close(&j->first);
-        rig_reader_close(&j->input);
-        av_free(j->chunks);
-    }
-    av_free(first_name);
-    av_free(j);
+    if (ret >= 0)
+        ret = j.nb_chunks = chunks_open(&j.chunks, o);
+    if (ret >= 0)
+        ret = check_chunks(&j);
+    if (ret >= 0)
+        ret = start_output(&j, chunk_name(first_name, o, 0));
+    for (int i = 0; i < j.nb_chunks && ret >= 0; i++)
+        ret = copy_chunk(&j, i);
+    if (ret >= 0)
+        ret = rig_reader_finish_sound(&j.input);
+    if (ret >= 0)
+        ret = outputs_finish(&j.outputs);
+    if (ret >= 0)
+        ret = check_result(&j);
+    if (ret >= 0)
+        ret = outputs_commit(&j.outputs);
+    if (ret >= 0)
+        ret = j.outputs.is_incomplete || input_layout_is_damaged(&j.input.layout);
+
+    outputs_free(&j.outputs);
+    coded_file_close(&j.first);
+    rig_reader_close(&j.input);
+    av_free(j.chunks);
     return ret;
 }

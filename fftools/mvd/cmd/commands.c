@@ -26,6 +26,11 @@ WriterParams command_writer_params(const Options *o, AVRational frame_rate, cons
     };
 }
 
+int command_add_coded_output(Outputs *outputs, Output **output, const Options *o)
+{
+    return (o->params.scheme == SCHEME_SPATIAL ? spatial_add_output : outputs_add_rig)(outputs, output, o->output, o->format);
+}
+
 /* A file is opened once for each of its tracks that is used, perhaps under several names. */
 static int is_repeated(const InputLayout *layout, int index)
 {

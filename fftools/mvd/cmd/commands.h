@@ -27,6 +27,9 @@ Outputs command_outputs(const Options *options, FileSet *files);
 
 WriterParams command_writer_params(const Options *options, AVRational frame_rate, const StreamProps *props);
 
+/** Add the output of encode. */
+int command_add_coded_output(Outputs *outputs, Output **output, const Options *options);
+
 /** Give an output that has its video tracks the tags, the sound and all else that is copied from the inputs. */
 int command_copy_rest(const Outputs *outputs, Output *output, RigReader *input);
 

@@ -19,7 +19,6 @@
 
 #include "fftools/mvd/analysis/anchor.h"
 #include "fftools/mvd/analysis/plot.h"
-#include "fftools/mvd/cli/plan_file.h"
 #include "fftools/mvd/coded/playback.h"
 #include "fftools/mvd/output/atomic_file.h"
 #include "fftools/mvd/sys/library_host.h"

@@ -12,27 +12,22 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "libavutil/mem.h"
-
 #include "libmvdutil/coding/psnr.h"
 
-#include "fftools/mvd/cli/plan_file.h"
 #include "fftools/mvd/coded/playback.h"
 #include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/output/video_writer.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
-#include "chunk_job.h"
-#include "chunk_join.h"
-#include "chunk_list.h"
+#include "chunks.h"
 #include "commands.h"
 #include "encode_job.h"
 
 typedef struct Encode {
     EncodeJob job;
     AtomicFile saved_plan;
-    AVDictionary *chunk_job;
+    ChunkJob chunk_job;
     Outputs outputs;
     Output *file;
     Playback playback;
@@ -44,19 +39,19 @@ static int connect_playback(Encode *e, const Options *o)
 {
     const Rig *rig = &e->job.input.rig;
     const WriterParams lossless = { rig->frame_rate, STEREO_NONE, .props = rig->props };
-    int ret;
+    int ret = 0;
 
-    for (int i = 0; i < rig->nb_views; i++) {
+    for (int i = 0; i < rig->nb_views && ret >= 0; i++) {
         Outlet *restored = &e->playback.outlets[MVD_VIEW(i)];
 
-        if ((o->psnr && (ret = psnr_meter_connect(&e->meter, &library_host, rig, i, restored,
-                                                  rig_reader_outlet(&e->job.input, i))) < 0) ||
-            (o->recon && (ret = writer_open_numbered(&e->recon[i], &e->outputs, o->recon, i, &lossless)) < 0))
-            return ret;
-        if (o->recon)
+        if (o->psnr)
+            ret = psnr_meter_connect(&e->meter, &library_host, rig, i, restored, rig_reader_outlet(&e->job.input, i));
+        if (ret >= 0 && o->recon)
+            ret = writer_open_numbered(&e->recon[i], &e->outputs, o->recon, i, &lossless);
+        if (ret >= 0 && o->recon)
             outlet_connect(restored, writer_pad(&e->recon[i], 0));
     }
-    return 0;
+    return ret;
 }
 
 static int connect_tracks(Encode *e, const Options *o)
@@ -66,7 +61,8 @@ static int connect_tracks(Encode *e, const Options *o)
     for (int i = 0; i < e->job.nb_tracks; i++) {
         PacketPad track;
 
-        if ((ret = output_add_video(e->file, &track)) < 0)
+        ret = output_add_video(e->file, &track);
+        if (ret < 0)
             return ret;
         packet_outlet_connect(&e->job.tracks[i], track);
         if (o->recon || o->psnr)
@@ -74,8 +70,8 @@ static int connect_tracks(Encode *e, const Options *o)
     }
     if (!o->chunks.dir)
         return command_copy_rest(&e->outputs, e->file, &e->job.input);
-    ret = chunk_job_mark(output_context(e->file), o, o->chunks.number);
-    return ret < 0 ? ret : rig_reader_start_sound(&e->job.input); /* it goes nowhere */
+    ret = chunk_mark(output_context(e->file), o, CHUNK_COMPLETE);
+    return ret < 0 ? ret : rig_reader_start_sound(&e->job.input); /* with no output, it is dropped */
 }
 
 static void print_track(const Encode *e, const Options *o, int index, double to_kbps)
@@ -114,14 +110,6 @@ static void print_plan(AVBPrint *text, const Encode *e)
     plan_file_print(text, &e->job.plan, &e->job.input.depth, "\n");
 }
 
-static int save_plan(Encode *e)
-{
-    AVBPrint text;
-
-    print_plan(&text, e);
-    return atomic_file_write(&e->saved_plan, &text);
-}
-
 /* MPEG-TS has no mark for the default track, and players take the one with the most pictures. */
 static int outnumbers_base(const EncodeJob *job)
 {
@@ -131,7 +119,7 @@ static int outnumbers_base(const EncodeJob *job)
     return 0;
 }
 
-static void tell_of_drawbacks(const Encode *e)
+static void warn_of_plan(const Encode *e)
 {
     const StreamProps *props = &e->job.input.rig.props;
     const PlanParams *plan = &e->job.plan;
@@ -156,20 +144,22 @@ static int split(Encode *e, const Options *o)
         return ret;
 
     print_plan(&plan, e);
-    ret = atomic_file_replace(o->chunks.plan, &plan);
-    if (ret >= 0)
-        ret = chunk_list_write(o);
-    return ret < 0 ? ret : chunk_job_write(e->chunk_job, o);
+    ret = chunks_split(&e->chunk_job, &plan, o);
+    return ret < 0 ? ret : atomic_file_commit(&e->saved_plan);
 }
 
 /* Returns as Command.run(). */
-static int finish(Encode *e, const Options *o)
+static int code_clip(Encode *e, const Options *o)
 {
-    int ret = rig_reader_finish_sound(&e->job.input);
+    int ret = connect_tracks(e, o);
 
+    if (ret >= 0)
+        ret = encode_job_run(&e->job);
+    if (ret >= 0)
+        ret = rig_reader_finish_sound(&e->job.input);
     e->outputs.is_incomplete |= input_layout_is_damaged(&e->job.input.layout);
     if (ret >= 0 && o->chunks.dir && e->outputs.is_incomplete)
-        ret = chunk_job_mark_incomplete(output_context(e->file));
+        ret = chunk_mark(output_context(e->file), o, CHUNK_INCOMPLETE);
     if (ret >= 0)
         ret = outputs_commit(&e->outputs);
     if (ret >= 0)
@@ -183,78 +173,77 @@ static int finish(Encode *e, const Options *o)
     return e->outputs.is_incomplete;
 }
 
-static int encode(Encode *e, const Options *o)
+static int settle_plan(Encode *e, const Options *o)
 {
-    int spatial = o->params.scheme == SCHEME_SPATIAL, ret;
-
-    if ((o->output &&
-         (ret = (spatial ? spatial_add_output : outputs_add_rig)(&e->outputs, &e->file, o->output, o->format)) < 0) ||
-        (o->plan_out && (ret = atomic_file_open(&e->saved_plan, o->plan_out, e->outputs.files)) < 0))
-        return ret;
-    if (!isnan(o->chunks.size)) {
-        ret = chunk_job_begin(&e->chunk_job, o);
-        if (ret < 0 || (ret && !o->plan_out))
-            return FFMIN(ret, 0);
-    }
-    e->job.allow_spatial = spatial_fits(e->file ? output_format(e->file)->name : o->format);
-    e->job.global_header = e->file && output_format(e->file)->flags & AVFMT_GLOBALHEADER;
-    if ((ret = encode_job_open(&e->job, o)) < 0)
-        return ret;
-    if (!e->job.input.rig.nb_depths && !spatial)
-        warn("Without depth, reduced views can only be upscaled, and nothing can be rendered.");
-
-    if ((ret = connect_playback(e, o)) < 0 || (ret = encode_job_plan(&e->job)) < 0 ||
-        (o->plan_out && (ret = save_plan(e)) < 0))
-        return ret;
-    if ((spatial = e->job.plan.scheme == SCHEME_SPATIAL) && e->file)
-        output_set_spatial(e->file);
-    tell_of_drawbacks(e);
-    if (!o->output || !isnan(o->chunks.size))
-        return o->output && (ret = split(e, o)) < 0 ? ret : atomic_file_commit(&e->saved_plan);
-    ret = connect_tracks(e, o);
-    if (ret >= 0)
-        ret = encode_job_run(&e->job);
-    return ret < 0 ? ret : finish(e, o);
-}
-
-static int run_whole(const Options *o, FileSet *files)
-{
-    Encode *e = av_mallocz(sizeof(*e));
+    AVBPrint text;
     int ret;
 
-    if (!e)
-        return AVERROR(ENOMEM);
-    e->outputs = command_outputs(o, files);
-    ret = encode(e, o);
+    e->job.allow_spatial = spatial_fits(e->file ? output_format(e->file)->name : o->format);
+    e->job.global_header = e->file && output_format(e->file)->flags & AVFMT_GLOBALHEADER;
+    ret = encode_job_open(&e->job, o);
+    if (ret < 0)
+        return ret;
+    if (!e->job.input.rig.nb_depths && o->params.scheme != SCHEME_SPATIAL)
+        warn("Without depth, reduced views can only be upscaled, and nothing can be rendered.");
 
-    av_dict_free(&e->chunk_job);
-    playback_uninit(&e->playback);
-    psnr_meter_uninit(&e->meter);
-    atomic_file_close(&e->saved_plan);
-    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
-        writer_uninit(&e->recon[i]);
-    outputs_free(&e->outputs);
-    encode_job_close(&e->job);
-    av_free(e);
-    return ret;
+    ret = connect_playback(e, o);
+    if (ret >= 0)
+        ret = encode_job_plan(&e->job);
+    if (ret < 0)
+        return ret;
+    if (e->file && e->job.plan.scheme == SCHEME_SPATIAL)
+        output_set_spatial(e->file);
+    warn_of_plan(e);
+    if (!o->plan_out)
+        return 0;
+    print_plan(&text, e);
+    return atomic_file_write(&e->saved_plan, &text);
 }
 
-static int run_chunk(const Options *given, FileSet *files)
+static int encode(Encode *e, const Options *o)
 {
+    const int splits = !isnan(o->chunks.size);
+    int ret = o->output ? command_add_coded_output(&e->outputs, &e->file, o) : 0;
+
+    if (ret >= 0 && o->plan_out)
+        ret = atomic_file_open(&e->saved_plan, o->plan_out, e->outputs.files);
+    if (ret >= 0 && splits) {
+        ret = chunks_begin_split(&e->chunk_job, o);
+        if (ret > 0 && !o->plan_out)
+            return 0;
+    }
+    if (ret >= 0)
+        ret = settle_plan(e, o);
+    if (ret < 0)
+        return ret;
+    if (splits)
+        return split(e, o);
+    return o->output ? code_clip(e, o) : atomic_file_commit(&e->saved_plan);
+}
+
+int run_encode(const Options *given, FileSet *files)
+{
+    char chunk[MAX_NAME];
     Options o = *given;
-    char *name = NULL;
-    int ret = chunk_options(&o, &name);
+    Encode e = { 0 };
+    int ret = 0;
 
-    files->overwrite = 1;
+    if (o.chunks.join)
+        return chunks_join(given, files);
+    if (!isnan(o.chunks.number)) {
+        files->overwrite = 1;
+        ret = chunk_options(&o, chunk);
+    }
+    e.outputs = command_outputs(&o, files);
     if (ret >= 0)
-        ret = chunk_job_check(given);
-    if (ret >= 0)
-        ret = run_whole(&o, files);
-    av_free(name);
+        ret = encode(&e, &o);
+
+    playback_uninit(&e.playback);
+    psnr_meter_uninit(&e.meter);
+    atomic_file_close(&e.saved_plan);
+    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
+        writer_uninit(&e.recon[i]);
+    outputs_free(&e.outputs);
+    encode_job_close(&e.job);
     return ret;
-}
-
-int run_encode(const Options *o, FileSet *files)
-{
-    return o->chunks.join ? chunk_join(o, files) : !isnan(o->chunks.number) ? run_chunk(o, files) : run_whole(o, files);
 }

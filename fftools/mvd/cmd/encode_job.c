@@ -4,63 +4,46 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include <math.h>
+#include <inttypes.h>
+#include <stdio.h>
 
-#include "libavutil/opt.h"
+#include "libavutil/pixdesc.h"
 
 #include "fftools/mvd/sys/library_host.h"
-#include "fftools/mvd/sys/log.h"
 
 #include "encode_job.h"
 
-/* What is NaN or NULL keeps its default. */
-static int set_numbers(const EncodeJob *j, const CodingParams *c)
+static int describe_rig(AVDictionary **options, const EncodeJob *j)
 {
     const Rig *rig = &j->input.rig;
-    const struct { const char *name; double value; } numbers[] = {
-        { "views", rig->nb_views }, { "depth_views", rig->depth_views }, { "estimated_depth", rig->estimated_depth },
-        { "depth_bits", rig->depth_bits }, { "duration", FFMIN(rig_reader_duration(&j->input), INT64_C(1) << 52) },
-        { "crf", c->crf }, { "b", c->bit_rate }, { "maxrate", c->max_rate }, { "bufsize", c->buffer_size }, { "g", c->gop },
-        { "threads", library_host.threads }, { "global_header", j->global_header }, { "allow_spatial", j->allow_spatial },
-    };
-    int ret = 0;
+    char text[512];
 
-    for (size_t i = 0; i < FF_ARRAY_ELEMS(numbers) && ret >= 0; i++)
-        ret = isnan(numbers[i].value) ? 0 : av_opt_set_double(j->encoder, numbers[i].name, numbers[i].value, 0);
-    return ret;
-}
-
-static int set_texts(const EncodeJob *j, const CodingParams *c)
-{
-    const char *const texts[][2] = {
-        { "codec", j->codec->name }, { "preset", c->preset }, { "tune", c->tune }, { "profile", c->profile },
-        { "level", c->level }, { "x264-params", c->x264_params }, { "x265-params", c->x265_params },
-    };
-    int ret = 0;
-
-    for (size_t i = 0; i < FF_ARRAY_ELEMS(texts) && ret >= 0; i++)
-        ret = texts[i][1] ? av_opt_set(j->encoder, texts[i][0], texts[i][1], 0) : 0;
-    return ret;
+    snprintf(text, sizeof(text), "views=%d depth_views=%u estimated_depth=%d depth_bits=%d video_size=%dx%d "
+             "pixel_format=%s duration=%"PRId64"us global_header=%d allow_spatial=%d codec=%s",
+             rig->nb_views, rig->depth_views, rig->estimated_depth, rig->depth_bits, rig->width, rig->height,
+             av_get_pix_fmt_name(rig->format), FFMIN(rig_reader_duration(&j->input), MAX_TIME),
+             j->global_header, j->allow_spatial, j->codec->name);
+    return av_dict_parse_string(options, text, "=", " ", 0);
 }
 
 static int open_encoder(EncodeJob *j, const Options *o)
 {
-    const Rig *rig = &j->input.rig;
-    MVDEncoder *e = j->encoder = mvd_encoder_alloc();
-    AVDictionary *plan = NULL;
-    int ret = e ? plan_params_write(&plan, &o->params) : AVERROR(ENOMEM);
+    AVDictionary *options = NULL;
+    int ret = describe_rig(&options, j);
 
     if (ret >= 0)
-        ret = av_opt_set_dict_val(e, "plan", plan, 0);
-    av_dict_free(&plan);
-    if (ret < 0 || (ret = set_numbers(j, &o->coding)) < 0 || (ret = set_texts(j, &o->coding)) < 0 ||
-        (ret = av_opt_set_image_size(e, "video_size", rig->width, rig->height, 0)) < 0 ||
-        (ret = av_opt_set_pixel_fmt(e, "pixel_format", rig->format, 0)) < 0 ||
-        (ret = av_opt_set_q(e, "framerate", rig->frame_rate, 0)) < 0 ||
-        (ret = av_opt_set_dict_val(e, "geometry", j->input.depth.options, 0)) < 0)
-        return ret;
-    mvd_encoder_set_interrupt_callback(e, interrupted, NULL);
-    return mvd_encoder_open(e);
+        ret = options_to_dict(&options, o, OPTION_OF_ENCODER);
+    if (ret >= 0)
+        ret = options_to_dict(&options, &o->params, 0);
+    if (ret >= 0)
+        ret = av_opt_set_dict2(j->encoder, &options, AV_OPT_SEARCH_CHILDREN);
+    av_dict_free(&options);
+    if (ret >= 0)
+        ret = av_opt_set_q(j->encoder, "framerate", j->input.rig.frame_rate, 0);
+    if (ret >= 0)
+        ret = av_opt_set_dict_val(j->encoder, "geometry", j->input.depth.options, 0);
+    mvd_encoder_set_interrupt_callback(j->encoder, interrupted, NULL);
+    return ret < 0 ? ret : mvd_encoder_open(j->encoder);
 }
 
 /* The views are halved at least twice to estimate depth that is coded small. A small map is better for having been larger. */
@@ -80,32 +63,30 @@ static int follow_plan(EncodeJob *j)
     return ret;
 }
 
-/* A chunk has the keyframes that the whole would have there. */
-static int start_keys(EncodeJob *j, const Options *o)
-{
-    const int ret = forced_keys_init(&j->keys, o->keyframes);
-
-    if (ret >= 0)
-        forced_keys_skip(&j->keys, o->chunks.frames_before, o->chunks.time_before);
-    return ret;
-}
-
 int encode_job_open(EncodeJob *j, const Options *o)
 {
-    const int spatial = o->params.scheme == SCHEME_SPATIAL;
     const Rig *rig = &j->input.rig;
     InputParams in = o->in;
     int ret;
 
-    if (!(j->packet = av_packet_alloc()))
+    in.spatial = o->params.scheme == SCHEME_SPATIAL;
+    j->packet  = av_packet_alloc();
+    j->encoder = mvd_encoder_alloc();
+    if (!j->packet || !j->encoder || instant_alloc(j->pictures) < 0)
         return AVERROR(ENOMEM);
-    in.spatial = spatial;
     /* Opening the inputs can take long, so a slip is caught first. */
-    if ((ret = coding_params_find_codec(&library_host, o->codec, spatial, &j->codec)) < 0 ||
-        (ret = encoder_check_names(&library_host, j->codec, o->coding.preset, o->coding.tune)) < 0 ||
-        (ret = instant_alloc(j->pictures)) < 0 || (ret = start_keys(j, o)) < 0 ||
-        (ret = rig_reader_open(&j->input, &in)) < 0 || (ret = open_encoder(j, o)) < 0)
+    ret = coding_params_find_codec(&library_host, o->codec, in.spatial, &o->coding, &j->codec);
+    if (ret >= 0)
+        ret = forced_keys_init(&j->keys, o->keyframes);
+    if (ret >= 0)
+        ret = rig_reader_open(&j->input, &in);
+    if (ret >= 0)
+        ret = open_encoder(j, o);
+    if (ret < 0)
         return ret;
+
+    /* A chunk has the keyframes that the whole would have there. */
+    forced_keys_skip(&j->keys, o->chunks.frames_before, o->chunks.time_before);
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++)
         outlet_connect(rig_reader_outlet(&j->input, i), instant_queue_pad(&j->instants, rig_place_of(rig, i)));
     return follow_plan(j);
@@ -128,9 +109,10 @@ static int send_instant(EncodeJob *j, int is_key)
     int ret;
 
     lead->pict_type = is_key ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
-    if ((ret = stream_props_write(&props, lead)) < 0 || (ret = stereo_camera_attach(&props.camera, lead)) < 0)
-        return ret;
-    return mvd_encoder_send_frames(j->encoder, j->pictures);
+    ret = stream_props_write(&props, lead);
+    if (ret >= 0)
+        ret = stereo_camera_attach(&props.camera, lead);
+    return ret < 0 ? ret : mvd_encoder_send_frames(j->encoder, j->pictures);
 }
 
 static int send_excerpt(EncodeJob *j, int64_t time, int nb_frames)
@@ -197,21 +179,27 @@ static int pass_packets(EncodeJob *j)
     int ret;
 
     while ((ret = mvd_encoder_receive_packet(j->encoder, j->packet)) >= 0) {
-        if ((!j->started && (ret = start_tracks(j)) < 0) ||
-            (ret = packet_outlet_put(&j->tracks[j->packet->stream_index], j->packet)) < 0)
+        ret = j->started ? 0 : start_tracks(j);
+        if (ret >= 0)
+            ret = packet_outlet_put(&j->tracks[j->packet->stream_index], j->packet);
+        if (ret < 0)
             return ret;
         j->bytes[j->packet->stream_index] += j->packet->size;
     }
-    return ret == AVERROR(EAGAIN) ? 0 : ret == AVERROR_EOF ? 1 : ret;
+    return ret == AVERROR(EAGAIN) || ret == AVERROR_EOF ? ret == AVERROR_EOF : ret;
 }
 
 int encode_job_run(EncodeJob *j)
 {
     int ret;
 
-    while (!(ret = pass_packets(j)))
-        if ((ret = send_next(j)) < 0 || (ret = rig_reader_progress(&j->input)) < 0)
+    while (!(ret = pass_packets(j))) {
+        ret = send_next(j);
+        if (ret >= 0)
+            ret = rig_reader_progress(&j->input);
+        if (ret < 0)
             return ret;
+    }
     for (int i = 0; i < j->nb_tracks && ret >= 0; i++)
         ret = packet_outlet_put(&j->tracks[i], NULL);
     return ret < 0 ? ret : rig_reader_progress(&j->input);

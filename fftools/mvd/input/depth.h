@@ -37,7 +37,7 @@ typedef struct DepthGeometry {
     /* NaN where they do not apply. The distances are in the unit of -znear. */
     double dmin, dmax, znear, zfar;
     double map_min, map_max;          ///< the stored values that the codes span, for relative depth
-    int map_form, map_levels;         ///< as in MAP_FORMS and MAP_LEVELS, if they were guessed; else -1
+    int map_form, map_levels;         ///< enum MapForm, and 1 for limited range, if they were guessed; else -1
     unsigned baseline, field_of_view; ///< as in AVMVDInfo
 } DepthGeometry;
 

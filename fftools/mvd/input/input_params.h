@@ -29,10 +29,7 @@ typedef struct FileList {
 
 enum Packing { INPUT_TAGGED = -1, INPUT_SBS, INPUT_TAB, INPUT_HALF_SBS, INPUT_HALF_TAB };
 
-/** What stored maps hold, and their levels, as the depthconv filter names them */
-#define MAP_FORMS  "inverse|linear|log|mm|m|hue|px|relative"
-#define MAP_LEVELS "full|limited"
-
+/** What stored maps hold, as the depthconv filter names them */
 enum MapForm { MAP_INVERSE, MAP_LINEAR, MAP_LOG, MAP_MM, MAP_M, MAP_HUE, MAP_PX, MAP_RELATIVE, NB_MAP_FORMS };
 
 enum DepthRange { DEPTH_RANGE_SHOTS, DEPTH_RANGE_CLIP };

@@ -122,6 +122,8 @@ static void test_planner(void)
 {
     int64_t time, last = -1;
     AVDictionary *plan;
+    uint8_t *text;
+    double offset;
     Coded c = { 0 };
     int count, nb_excerpts = 0;
 
@@ -142,6 +144,13 @@ static void test_planner(void)
     av_dict_free(&plan);
     EXPECT(!coded_fill(&c, 6, 0) && c.nb_packets == 2 * 6);
     coded_free(&c);
+
+    /* A key is an option too, which overrides the dictionary. */
+    EXPECT(!coded_open(&c, "plan='scheme=rows:side_offset=1.5':scheme=uniform:ratio=3/4"));
+    EXPECT(av_opt_get(c.encoder, "plan", 0, &text) >= 0 && strstr((char *)text, "scheme=uniform:ratio=3/4:"));
+    EXPECT(av_opt_get_double(c.encoder, "side_offset", AV_OPT_SEARCH_CHILDREN, &offset) >= 0 && offset == 1.5);
+    av_free(text);
+    coded_free(&c);
 }
 
 static int stop(void *opaque)
@@ -153,7 +162,8 @@ static void test_refusals(void)
 {
     static const char *const wrong[] = {
         "video_size=16385x16", "pixel_format=rgb24", "framerate=0", "views=1:depth_views=2", "depth_bits=9", "codec=mpeg4",
-        "geometry='ratio=1'", "plan='scheme=best'", "plan='colour=red'", "views=3:plan='scheme=spatial'", "preset=quick",
+        "geometry='ratio=1'", "plan='scheme=best'", "plan='colour=red'", "ratio=1/3",
+        "views=3:plan='scheme=spatial'", "preset=quick",
         "crf=20:b=1M", "maxrate=1M", "maxrate=10M:bufsize=40k", "x264-params='keyint=5'", "x265-params='aq-mode=1'",
     };
     AVFrame *pictures[MVD_MAX_PICTURES] = { 0 }, *lacking[MVD_MAX_PICTURES] = { 0 };
@@ -161,7 +171,9 @@ static void test_refusals(void)
     Coded c = { 0 };
 
     for (size_t i = 0; i < FF_ARRAY_ELEMS(wrong); i++) {
-        EXPECT(coded_open(&c, wrong[i]) < 0 && mvd_encoder_send_frames(c.encoder, NULL) < 0);
+        const int ret = coded_open(&c, wrong[i]);
+
+        EXPECT(ret < 0 && ret != AVERROR(EINVAL) && mvd_encoder_send_frames(c.encoder, NULL) == ret);
         coded_free(&c);
     }
 
