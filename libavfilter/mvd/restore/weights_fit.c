@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "libavutil/intmath.h"
+#include "libavutil/mvd_solver.h"
 
 #include "libavfilter/mvd/engine/ops.h"
 
@@ -19,7 +20,6 @@
 #define ENOUGH       100000 ///< samples; a larger picture is sampled more thinly
 #define MAX_SHIFT    3      ///< the SEI can leave out this many low bits
 #define HEADER_BITS  13
-#define SETTLED      0.002  ///< a change of weight that ends the iteration
 
 /* Samples wait here, sorted by class, until there are enough for the dot products. */
 typedef struct Batches {
@@ -177,103 +177,50 @@ int ff_mvd_weights_bits(const AVMVDWeights *weights)
     return bits;
 }
 
-typedef struct Search {
-    double lambda;
-    int min, max, shift;
-    const int8_t *previous;
-} Search;
-
-static double cost(const Problem *p, const Search *s, const int8_t *w)
+static double class_cost(const Problem *p, const MVDWeightCode *code, const int8_t *w,
+                         const int8_t *previous)
 {
-    return class_error(p, w) + s->lambda * class_bits(w, s->previous, p->n, s->shift);
+    return class_error(p, w) + code->bit_price * class_bits(w, previous, p->n, av_log2(code->unit));
 }
 
-/* Change one weight, and with it how steeply the pulled error falls along each. */
-static void move(double *x, double *slope, const Problem *p, double pull, int i, double change)
+/* A pull towards the class before keeps weights that matter little cheap. */
+static void solve_class(int8_t *w, const Problem *p, const MVDWeightCode *code,
+                        const int8_t *previous)
 {
-    x[i]     += change;
-    slope[i] -= pull * change;
-    for (int j = 0; j < p->n; j++)
-        slope[j] -= p->a[i][j] * change;
-}
-
-/*
- * Round one weight at a time, and let those after it make up for the rounding.
- * A pull towards the class before keeps weights that matter little cheap.
- */
-static void solve(int8_t *w, const Problem *p, const Search *s)
-{
-    const double pull = (s->lambda / 4 + 1) / (1 << 2 * s->shift);
-    double x[AV_MVD_MAX_TERMS], slope[AV_MVD_MAX_TERMS], inverse[AV_MVD_MAX_TERMS];
+    const double pull = (code->bit_price / 4 + 1) / (code->unit * code->unit);
+    double matrix[NB_VARIABLES * (NB_VARIABLES + 1) / 2] = { 0 };
+    double *residual = matrix + ff_mvd_triangle_row(p->n);
 
     for (int i = 0; i < p->n; i++) {
-        x[i]       = s->previous[i];
-        inverse[i] = 1 / (p->a[i][i] + pull);
-        slope[i]   = p->b[i];
-        for (int j = 0; j < p->n; j++)
-            slope[i] -= p->a[i][j] * s->previous[j];
+        double *row = matrix + ff_mvd_triangle_row(i);
+
+        memcpy(row, p->a[i], (i + 1) * sizeof(*row));
+        row[i]     += pull;
+        residual[i] = p->b[i] + pull * previous[i];
     }
-    for (int first = 0; first < p->n; first++) {
-        for (int iteration = 0; iteration < (first ? 16 : 100); iteration++) {
-            double most = 0;
-
-            for (int i = first; i < p->n; i++) {
-                const double change = av_clipd(x[i] + slope[i] * inverse[i], s->min, s->max) - x[i];
-
-                move(x, slope, p, pull, i, change);
-                most = FFMAX(most, fabs(change));
-            }
-            if (most < SETTLED)
-                break;
-        }
-        w[first] = lrint(x[first] / (1 << s->shift)) * (1 << s->shift);
-        move(x, slope, p, pull, first, w[first] - x[first]);
+    ff_mvd_solver_factorise(matrix, p->n);
+    for (int i = p->n - 1; i >= 0; i--) {
+        w[i] = code->unit * ff_mvd_solver_round(matrix, residual, i, previous[i] / code->unit, code);
+        ff_mvd_solver_settle(matrix, residual, i, w[i], 0);
     }
-}
-
-/* Step single weights while that lowers the cost. */
-static double descend(int8_t *w, const Problem *p, const Search *s)
-{
-    double best = cost(p, s, w);
-
-    for (int improved = 1; improved;) {
-        improved = 0;
-        for (int step = 0; step < 2 * p->n; step++) {
-            const int i = step / 2, old = w[i];
-            double c;
-
-            w[i] = av_clip(old + ((step & 1) ? 1 : -1) * (1 << s->shift), s->min, s->max);
-            if ((c = cost(p, s, w)) < best) {
-                best     = c;
-                improved = 1;
-            } else {
-                w[i] = old;
-            }
-        }
-    }
-    return best;
+    if (class_cost(p, code, previous, previous) <= class_cost(p, code, w, previous))
+        memcpy(w, previous, p->n);
 }
 
 void ff_mvd_weights_fit(AVMVDWeights *weights, const MVDMoments *moments, double lambda, int min, int max)
 {
     double best = INFINITY;
 
-    for (int shift = 0; shift <= MAX_SHIFT; shift++) {
-        Search s = { lambda, min, max >> shift << shift, shift };
+    for (int unit = 1; unit <= 1 << MAX_SHIFT; unit *= 2) {
+        const MVDWeightCode code = { unit, 0, min / unit, max / unit, lambda };
         AVMVDWeights trial = *weights;
         double total = 0;
 
         for (int c = 0; c < trial.nb_classes; c++) {
             const Problem p = problem(moments, c, trial.nb_terms);
-            double own, same;
 
-            s.previous = previous_class(&trial, c);
-            solve(trial.weight[c], &p, &s);
-            own  = descend(trial.weight[c], &p, &s);
-            same = cost(&p, &s, s.previous);
-            if (same <= own)
-                memcpy(trial.weight[c], s.previous, sizeof(trial.weight[c]));
-            total += FFMIN(same, own);
+            solve_class(trial.weight[c], &p, &code, previous_class(&trial, c));
+            total += class_cost(&p, &code, trial.weight[c], previous_class(&trial, c));
         }
         if (total < best) {
             best     = total;
