@@ -13,7 +13,6 @@
 
 #include "libavutil/mem.h"
 
-#include "libmvd/encode/packet_merger.h"
 #include "libmvd/encode/pipeline.h"
 #include "libmvd/search/plan_search.h"
 #include "libmvdutil/coding/coding_params.h"
@@ -33,9 +32,7 @@ struct MVDEncoder {
     int nb_tracks;  ///< 0 until the plan is settled
 
     FrameRun input; ///< what has been sent, until it is coded
-    Outlet originals[MAX_RIG];
     Pipeline *pipeline;
-    PacketMerger output;
     RateCheck rate;
 
     int is_open, has_props, ended, drained;
@@ -67,7 +64,6 @@ void mvd_encoder_free(MVDEncoder **encoder)
     if (!e)
         return;
     pipeline_free(&e->pipeline);
-    packet_merger_uninit(&e->output);
     frame_run_free(&e->input);
     excerpts_uninit(&e->excerpts);
     encoder_options_uninit(&e->options);
@@ -199,29 +195,20 @@ int mvd_encoder_send_frames(MVDEncoder *e, AVFrame *const pictures[MVD_MAX_PICTU
     return keep_error(e, ret < 0 || excerpt ? ret : plan_from_start(e));
 }
 
-static int start_pipeline(MVDEncoder *e)
-{
-    PipelineSink sink = { .global_header = e->options.global_header };
-    Outlet *originals[MAX_RIG];
-
-    for (int i = 0; i < MAX_RIG; i++)
-        originals[i] = &e->originals[i];
-    for (int i = 0; i < e->nb_tracks; i++)
-        sink.tracks[i] = packet_merger_add(&e->output);
-    return pipeline_alloc(&e->pipeline, &e->host, &e->options.rig, &e->plan, originals, &sink, 0);
-}
-
 /* Code the next instant that has been sent, or else the end. */
 static int code_instant(MVDEncoder *e)
 {
     const Rig *rig = &e->options.rig;
-    int ret = e->drained ? AVERROR_BUG : e->pipeline ? 0 : start_pipeline(e);
+    int ret = e->drained ? AVERROR_BUG : 0;
 
+    if (!e->pipeline)
+        ret = pipeline_alloc(&e->pipeline, &e->host, rig, &e->plan,
+                             e->options.global_header ? PIPELINE_GLOBAL_HEADER : 0);
     e->drained = !frame_queue_peek(&e->input.pictures[0], 0);
     for (int i = 0; i < rig->nb_views + rig->nb_depths && ret >= 0; i++) {
         AVFrame *frame = frame_queue_pop(&e->input.pictures[i]);
 
-        ret = outlet_put(&e->originals[i], frame);
+        ret = outlet_put(pipeline_input(e->pipeline, i), frame);
         av_frame_free(&frame);
     }
     return ret < 0 ? ret : host_check_interrupt(&e->host);
@@ -234,17 +221,15 @@ int mvd_encoder_receive_packet(MVDEncoder *e, AVPacket *packet)
     av_packet_unref(packet);
     if (ret < 0)
         return ret;
-    while ((ret = packet_merger_get(&e->output, packet)) == AVERROR(EAGAIN) && e->nb_tracks &&
+    while ((ret = pipeline_receive(e->pipeline, packet)) == AVERROR(EAGAIN) && e->nb_tracks &&
            (e->ended || frame_queue_peek(&e->input.pictures[0], 0)))
         if (keep_error(e, code_instant(e)) < 0)
             return e->error;
     if (ret < 0)
         return ret;
 
-    for (int i = 0; i < e->nb_tracks; i++) {
-        e->tracks[i].parameters = e->output.tracks[i].parameters;
-        e->tracks[i].time_base  = e->output.tracks[i].time_base;
-    }
+    for (int i = 0; i < e->nb_tracks; i++)
+        e->tracks[i].parameters = pipeline_parameters(e->pipeline, i, &e->tracks[i].time_base);
     if (rate_check_put(&e->rate, &e->options.coding, packet))
         host_log(&e->host, AV_LOG_WARNING, "The encoders cannot keep to maxrate at %.3f s. Raise it or "
                  "bufsize, or use a slower preset.", FFMAX(e->rate.time, 0) / 1e6);

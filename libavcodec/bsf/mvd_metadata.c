@@ -21,7 +21,7 @@
 #include "libavcodec/mvd_stats.h"
 #include "libavcodec/mvd_stream.h"
 
-#define SIDE_DATA_ALIGN 8 ///< of the second layer's structure in packet side data
+#define SIDE_DATA_ALIGN 8 ///< of each structure in packet side data
 
 typedef struct MVDMetadataContext {
     const AVClass *class;
@@ -134,34 +134,43 @@ static int print_info(AVBSFContext *bsf, const MVDNALContext *nal, const AVPacke
     return ret;
 }
 
-/* Put what the packet's side data gives for a layer, if anything, in the place of *info. */
+/* A restored view brings only its weights, for whichever layer holds that view. */
+static const char *take_weights(AVMVDInfo *info, const AVMVDInfo *restored)
+{
+    if (!info)
+        return "it is that of a restored view, and the packet has no message to add its weights to";
+    if (info->role != AV_MVD_ROLE_VIEW || info->view != restored->view)
+        return NULL;
+    info->weights = restored->weights;
+    info->fusion  = restored->fusion;
+    return av_mvd_info_check(info, av_mvd_info_size(info));
+}
+
+/* Change *info as the packet's side data says for a layer. */
 static int take_side_data(AVBSFContext *bsf, const AVPacket *pkt, int layer, AVMVDInfo **info)
 {
-    size_t size;
-    const AVMVDInfo *given = (const AVMVDInfo *)av_packet_get_side_data(pkt, AV_PKT_DATA_MVD_INFO, &size);
-    const char *fault;
+    size_t size, offset = 0;
+    const uint8_t *data = av_packet_get_side_data(pkt, AV_PKT_DATA_MVD_INFO, &size);
 
-    if (!given)
-        return 0;
-    /* The base layer's structure has been checked by now. */
-    if (layer) {
-        const size_t offset = FFALIGN(av_mvd_info_size(given), SIDE_DATA_ALIGN);
+    for (int i = 0; data && (!i || offset < size); i++) {
+        const AVMVDInfo *given = (const AVMVDInfo *)(data + offset);
+        const char *fault = av_mvd_info_check(given, size - offset);
 
-        if (size <= offset)
-            return 0;
-        given = (const AVMVDInfo *)((const uint8_t *)given + offset);
-        size -= offset;
+        if (!fault && given->role == AV_MVD_ROLE_RESTORED) {
+            fault = take_weights(*info, given);
+        } else if (!fault && i == layer) {
+            av_free(*info);
+            *info = ff_mvd_info_clone(given);
+            if (!*info)
+                return AVERROR(ENOMEM);
+        }
+        if (fault) {
+            av_log(bsf, AV_LOG_ERROR, "The MVD side data of a packet cannot be written: %s.\n", fault);
+            return AVERROR(EINVAL);
+        }
+        offset += FFALIGN(av_mvd_info_size(given), SIDE_DATA_ALIGN);
     }
-    fault = av_mvd_info_check(given, size);
-    if (!fault && given->role == AV_MVD_ROLE_RESTORED)
-        fault = "its role is that of a restored view, not of a coded one";
-    if (fault) {
-        av_log(bsf, AV_LOG_ERROR, "The MVD side data of a packet cannot be written: %s.\n", fault);
-        return AVERROR(EINVAL);
-    }
-    av_free(*info);
-    *info = ff_mvd_info_clone(given);
-    return *info ? 0 : AVERROR(ENOMEM);
+    return 0;
 }
 
 static int update_layer(AVBSFContext *bsf, MVDStream *stream, AVPacket *pkt, AVMVDInfo **info)

@@ -191,6 +191,9 @@ static void test_inheritance(const AVMVDInfo *plain)
 
     rich->role = AV_MVD_ROLE_RESTORED;
     av_assert0(filter(B(IDR), 0, rich) == AVERROR(EINVAL) && times_logged("restored"));
+    rich->dmin--;
+    av_assert0(!filter(B(SEI(MESSAGE) IDR), 0, rich) && has_weights("ddfu/0/1,2"));
+    av_assert0(info->role == AV_MVD_ROLE_VIEW && info->dmin == plain->dmin);
     rich->view = 2;
     av_assert0(filter(B(IDR), 0, rich) == AVERROR(EINVAL) && times_logged("not in the rig"));
     av_free(rich);

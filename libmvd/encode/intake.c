@@ -56,11 +56,13 @@ static int check_picture(const Host *host, const Rig *rig, int index, const AVFr
 int intake_check(const Host *host, const Rig *rig, const FrameRun *run, AVFrame *const *pictures)
 {
     Timing t;
-    int ret;
 
-    for (int i = 0; i < rig->nb_views + rig->nb_depths; i++)
-        if ((ret = check_picture(host, rig, i, pictures[rig_place_of(rig, i)])) < 0)
+    for (int i = 0; i < rig->nb_views + rig->nb_depths; i++) {
+        const int ret = check_picture(host, rig, i, pictures[rig_place_of(rig, i)]);
+
+        if (ret < 0)
             return ret;
+    }
     t = timing_of(rig, run, pictures[0]);
     if (t.pts == AV_NOPTS_VALUE || (run->nb_frames && t.pts <= run->last_pts))
         return host_fail(host, AVERROR(EINVAL), "The time of view 0 does not rise after %.3f s. Give each instant "
@@ -79,7 +81,8 @@ static int tag_picture(const Rig *rig, int index, AVFrame *frame)
 
     if ((given && given->role != AV_MVD_ROLE_RESTORED) || (!has_camera && !rig_needs_tag(rig, index)))
         return 0;
-    ret = (tag = rig_make_tag(rig, index, c->baseline, c->field_of_view)) ? rig_attach_tag(frame, tag) : AVERROR(ENOMEM);
+    tag = rig_make_tag(rig, index, c->baseline, c->field_of_view);
+    ret = tag ? rig_attach_tag(frame, tag) : AVERROR(ENOMEM);
     av_free(tag);
     return ret;
 }
@@ -101,7 +104,8 @@ int intake_add(const Rig *rig, FrameRun *run, AVFrame *const *pictures)
         frame_drop_yuvj(frame);
         av_frame_remove_side_data(frame, AV_FRAME_DATA_STEREO3D);
         av_frame_remove_side_data(frame, AV_FRAME_DATA_VIEW_ID);
-        if ((ret = tag_picture(rig, i, frame)) >= 0)
+        ret = tag_picture(rig, i, frame);
+        if (ret >= 0)
             ret = frame_queue_move(&run->pictures[i], frame);
         av_frame_free(&frame);
     }

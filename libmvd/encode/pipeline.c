@@ -5,23 +5,22 @@
  */
 
 /*
- * original -> split -> [shape] -> [predict] -> Interleaver -> [KeyframeSync] -> Encoder -> [WeightInserter] -> sink
- *    |                    ^           ^                                           |              ^
- *    |                    +-- base ---+------------- base and depth ---------- Loopback          | weights
- *    |                    |                                                       v              |
- *    +--------------------+------------------------------------------------> RestoreLoop --------+-> restored views
+ * original -> split -> [shape] -> [predict] -> Interleaver -> Encoder -> [WeightInserter] -> output
+ *    |                    ^           ^                          |              ^
+ *    |                    +-- base ---+---- base and depth -- Loopback          | weights
+ *    |                    |                                      v              |
+ *    +--------------------+---------------------------------> restore ----------+
  *
- * The stages in lower case are filter graphs. Only depth is shaped, and only side
- * views are predicted; a Fallback may stand between those stages.
- * All tracks but the base view's have a KeyframeSync.
- * Whatever is early waits in the queue of the part that needs it, so memory is
- * bounded by the delay of three encoders in a row, and the packets of a GOP.
+ * The stages in lower case are filter graphs. Only depth is shaped, and only side views are
+ * predicted. All tracks but the base view's have a KeyframeSync before their encoder. With layers,
+ * a side view passes one more graph, and has a track for each layer.
  *
- * With layers, a side view passes a KeyframeSync and one more graph before the
- * Interleavers, and has a track for each layer.
+ * Whatever is early waits in the queue of the part that needs it, so memory is bounded by the delay
+ * of three encoders in a row, and the packets of a GOP.
  */
 
-#include "libavutil/avassert.h"
+#include <string.h>
+
 #include "libavutil/mem.h"
 #include "libavutil/mvd_rules.h"
 
@@ -29,17 +28,23 @@
 #include "libmvdutil/coding/loopback.h"
 #include "libmvdutil/core/interleave.h"
 
-#include "fallback.h"
-#include "keyframe_sync.h"
-#include "packet_sync.h"
 #include "pipeline.h"
 #include "restore_loop.h"
+#include "sync.h"
 #include "weight_inserter.h"
 
 /* The depth itself matters less than the paper has it, and rendering more. */
 #define VUO_TUNING "beta=0.3:gamma=4"
-/* Each change of quantiser costs bits, which clean maps with few of their own feel. */
+/* Each change of quantiser costs bits, which count in clean maps that have few of their own. */
 #define GIVEN_DEPTH_STRENGTH 0.5
+/* How many frames after a keyframe are seen before it is settled how its GOP is predicted */
+#define PREDICTION_LOOKAHEAD 15
+/* Of the estimated bits. The originals flatter prediction, and fusion gains part of the same. */
+#define MIN_SAVING 0.17
+/* What is added to the quantiser of depth that nothing is predicted from */
+#define UNUSED_DEPTH_OFFSET 8
+
+enum Stage { SPLIT, SHAPE, FALL_BACK, PREDICT, LAYER, RESTORE, NB_STAGES };
 
 typedef struct Counter {
     FrameSum bytes;
@@ -49,26 +54,25 @@ typedef struct Counter {
 } Counter;
 
 typedef struct Track {
+    struct Pipeline *pipeline;
     Interleaver interleaver;
     KeyframeSync keys;
     Encoder encoder;
     Loopback loopback;
-    Deinterleaver deinterleaver;
-    int is_deinterleaved;
     WeightInserter inserter;
     Counter unweighted, written;
+    AVCodecParameters *parameters;
 } Track;
 
 typedef struct Picture {
-    Outlet *original;
-    Track *track;   ///< NULL if it is not coded; with layers, that of the highest
+    Outlet original, tagged, offset;
+    Outlet *to_code;   ///< its last stage so far
+    Track *track;      ///< NULL if it is not coded; with layers, that of the highest
     int turn;
-    unsigned depth_views, interleaved_views;
-    int leads;        ///< its keyframes are those of all tracks
-    AVMVDRig latest; ///< that of the frame before
-    Outlet tagged;
-    Outlet *to_code; ///< its last stage so far
-    KeyframeSync keys; ///< marks where its layer map is renewed
+    unsigned interleaved_views;
+    AVMVDRig latest;   ///< that of the frame before
+    double qp_offset;  ///< for GOPs that are not predicted
+    KeyframeSync keys; ///< for a stage that must know where GOPs begin
 } Picture;
 
 struct Pipeline {
@@ -78,11 +82,15 @@ struct Pipeline {
     unsigned flags;
     Picture pictures[MAX_RIG]; ///< by index in the rig
     int nb_pictures;
+    unsigned base, sides, depths; ///< sets of those
     Track tracks[MAX_TRACKS];
-    Fallback fallback;
-    Graph *split, *shape, *predict, *layer;
-    PacketSync sync;
+    Graph *graphs[NB_STAGES];
     RestoreLoop loop;
+
+    PacketSync to_decode, to_output;
+    PacketQueue output;
+    Outlet middle;
+    PSNRMeter meter;
 };
 
 static int count_header(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
@@ -97,7 +105,8 @@ static int count_packet(void *opaque, const AVPacket *packet)
 {
     Counter *c = opaque;
 
-    if ((c->ended = !packet))
+    c->ended = !packet;
+    if (!packet)
         return 0;
     if (!c->nb_packets++)
         c->first_end = packet->pts + (c->turns - 1) * packet->duration;
@@ -106,58 +115,57 @@ static int count_packet(void *opaque, const AVPacket *packet)
     return 0;
 }
 
-static void count(PacketOutlet *packets, Counter *c, int turns)
+static int start_output(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
 {
-    c->turns = turns;
-    packet_outlet_connect(packets, (PacketPad){ count_header, count_packet, c });
+    Track *t = opaque;
+
+    t->parameters = avcodec_parameters_alloc();
+    return t->parameters ? avcodec_parameters_copy(t->parameters, parameters) : AVERROR(ENOMEM);
 }
 
-static void wire_encoder(Pipeline *p, Track *t)
+static int put_output(void *opaque, const AVPacket *packet)
 {
-    if (t == p->tracks) {
-        outlet_connect(&t->interleaver.outlet, encoder_pad(&t->encoder));
-        return;
-    }
-    packet_outlet_connect(&p->tracks[0].encoder.outlet, keyframe_sync_leader_pad(&t->keys));
-    outlet_connect(&t->interleaver.outlet, keyframe_sync_pad(&t->keys));
-    outlet_connect(&t->keys.outlet, encoder_pad(&t->encoder));
+    Track *t = opaque;
+
+    return packet ? packet_queue_push(&t->pipeline->output, packet) : 0;
 }
 
-static int add_track(Pipeline *p, int index, const PipelineSink *sink)
+static int add_track(Pipeline *p, int index)
 {
     const PlanTrack *planned = &p->plan.tracks[index];
-    const int turns = planned->turns;
+    const int has_weights = (p->plan.params.fit || p->plan.params.fusion) &&
+                            planned->kind != TRACK_DEPTH &&
+                            (!planned->layer || planned->layer == p->plan.nb_layers);
     Track *t = &p->tracks[index];
-    PacketOutlet *coded = &t->encoder.outlet;
-    int ret;
+    Outlet *frames = &t->interleaver.outlet;
+    PacketOutlet *packets = &t->encoder.outlet;
 
     for (int i = 0; i < planned->nb_pictures; i++) {
         Picture *picture = &p->pictures[planned->picture[i]];
 
         picture->track             = t;
         picture->turn              = i;
-        picture->leads             = !index && !i;
-        picture->depth_views       = p->plan.depth_views;
-        picture->interleaved_views = turns > 1 ? planned->views : 0;
+        picture->interleaved_views = planned->turns > 1 ? planned->views : 0;
     }
-    t->interleaver.turns      = t->deinterleaver.turns = planned->nb_pictures;
+    t->pipeline               = p;
+    t->interleaver.turns      = t->loopback.turns = planned->nb_pictures;
     t->interleaver.frame_rate = p->rig.frame_rate;
-    t->encoder.host           = p->host;
-    t->encoder.global_header  = !sink || sink->global_header;
-    if ((ret = encoder_params_set(&t->encoder, &p->plan, &p->rig, planned)) < 0)
-        return ret;
-    wire_encoder(p, t);
+    t->encoder.host           = t->inserter.host = p->host;
+    t->encoder.global_header  = !!(p->flags & PIPELINE_GLOBAL_HEADER);
+    t->inserter.has_fusion    = p->plan.params.fusion;
+    t->unweighted.turns       = t->written.turns = planned->turns;
 
-    count(coded, &t->unweighted, turns);
-    if ((p->plan.params.fit || p->plan.params.fusion) && planned->kind != TRACK_DEPTH &&
-        (!planned->layer || planned->layer == p->plan.nb_layers)) {
-        packet_outlet_connect(coded, weight_inserter_pad(&t->inserter, p->host));
-        coded = &t->inserter.outlet;
-    }
-    count(coded, &t->written, turns);
-    if (sink)
-        packet_outlet_connect(coded, sink->tracks[index]);
-    return 0;
+    if (index)
+        frames = keyframe_sync_connect(&t->keys, &p->tracks[0].encoder.outlet, frames);
+    outlet_connect(frames, encoder_pad(&t->encoder));
+    packet_outlet_connect(packets, (PacketPad){ count_header, count_packet, &t->unweighted });
+    if (has_weights)
+        packets = weight_inserter_connect(&t->inserter, packets);
+    packet_outlet_connect(packets, (PacketPad){ count_header, count_packet, &t->written });
+    if (!(p->flags & PIPELINE_TRIAL))
+        packet_outlet_connect(packet_sync_connect(&p->to_output, packets),
+                              (PacketPad){ start_output, put_output, t });
+    return encoder_params_set(&t->encoder, &p->plan, &p->rig, planned);
 }
 
 /* Depth is shaped for the base view as it will be decoded, where that restores the others. */
@@ -169,49 +177,87 @@ static int shapes_by_decoded(const Pipeline *p)
            (c->interview == INTERVIEW_WARP || (c->scheme == AV_MVD_SCHEME_MIXED && c->ratio.den > 1));
 }
 
-/* The outlet of a track after decoding; the first use starts its decoder. */
-static Outlet *decoded_track(Pipeline *p, Track *t)
+/*
+ * The first use starts a track's decoder. Packets take far less memory to keep waiting than their
+ * pictures, so the tracks are decoded in step, unless one is made from another.
+ */
+static Loopback *decode_track(Pipeline *p, Track *t)
 {
-    if (!t->loopback.host) {
-        /* Tracks that another is made from cannot wait for it. */
-        const int is_awaited = p->plan.params.interview == INTERVIEW_WARP || shapes_by_decoded(p);
-        PacketOutlet *packets = is_awaited ? &t->encoder.outlet : packet_sync_join(&p->sync, &t->encoder.outlet);
+    PacketOutlet *packets = &t->encoder.outlet;
 
-        packet_outlet_connect(packets, loopback_pad(&t->loopback, p->host));
+    if (t->loopback.host)
+        return &t->loopback;
+    if (p->plan.params.interview != INTERVIEW_WARP && !shapes_by_decoded(p))
+        packets = packet_sync_connect(&p->to_decode, packets);
+    packet_outlet_connect(packets, loopback_pad(&t->loopback, p->host));
+    return &t->loopback;
+}
+
+/* Feeds a graph the pictures that are coded: as they are so far, or those of a set as decoded. */
+static void read_pictures(Pipeline *p, Graph *g, unsigned decoded)
+{
+    for (int i = 0; i < p->nb_pictures; i++) {
+        const Picture *picture = &p->pictures[i];
+
+        if (picture->track && decoded >> i & 1)
+            graph_read(g, &decode_track(p, picture->track)->by_turn[picture->turn], "in", i);
+        else if (picture->track)
+            graph_read(g, picture->to_code, "in", i);
     }
-    return &t->loopback.outlet;
 }
 
-static Outlet *decoded_picture(Pipeline *p, const Picture *picture)
+/* Names its outputs. Those of a set of pictures are what is coded from now on. */
+static void write_pictures(Pipeline *p, Graph *g, unsigned replaced)
 {
-    Track *t = picture->track;
+    for (int i = 0; i < p->nb_pictures; i++) {
+        Outlet *outlet = p->pictures[i].track ? graph_write(g, "out", i) : NULL;
 
-    if (!t->is_deinterleaved++)
-        outlet_connect(decoded_track(p, t), deinterleaver_pad(&t->deinterleaver));
-    return &t->deinterleaver.outlets[picture->turn];
+        if (replaced >> i & 1)
+            p->pictures[i].to_code = outlet;
+    }
 }
 
-/* Adds to the side data what only the plan knows. Pictures inherit their geometry, so a new one takes a keyframe. */
-static int tag(void *opaque, const AVFrame *frame)
+static void put_filter(const Pipeline *p, Graph *g, const char *name)
+{
+    av_bprintf(graph_text(g), "%s=views=%d:depths=%d:size=%dx%d", name, p->rig.nb_views,
+               av_popcount(p->plan.depth_views), p->rig.width, p->rig.height);
+}
+
+static Outlet *sync_keyframes(Pipeline *p, Picture *picture)
+{
+    return keyframe_sync_connect(&picture->keys, &p->tracks[0].encoder.outlet, picture->to_code);
+}
+
+/*
+ * Adds to the side data what only the plan knows. Pictures inherit their geometry, so a new one
+ * takes a keyframe. Only the first picture of the first track may ask for one.
+ */
+static int tag_picture(void *opaque, const AVFrame *frame)
 {
     Picture *picture = opaque;
+    const Pipeline *p = picture->track->pipeline;
     const AVMVDInfo *old;
     AVMVDInfo *info;
-    AVMVDRig rig;
     AVFrame *copy;
     int ret = AVERROR(ENOMEM);
 
     if (!frame)
         return outlet_put(&picture->tagged, NULL);
-    if (!(old = av_mvd_info_get(frame)))
+    old = av_mvd_info_get(frame);
+    if (!old)
         return AVERROR_BUG;
-    if ((copy = av_frame_clone(frame)) && (info = av_mvd_info_attach(copy, old))) {
-        info->depth_views       = picture->depth_views;
-        info->interleaved_views = picture->interleaved_views;
+    copy = av_frame_clone(frame);
+    info = copy ? av_mvd_info_attach(copy, old) : NULL;
+    if (info) {
+        AVMVDRig rig;
+
         av_mvd_info_get_rig(info, &rig);
-        if (!picture->leads)
+        info->depth_views       = p->plan.depth_views;
+        info->interleaved_views = picture->interleaved_views;
+        if (picture->track != p->tracks || picture->turn)
             copy->pict_type = AV_PICTURE_TYPE_NONE;
-        else if (picture->latest.nb_views && av_mvd_rig_diff(&rig, &picture->latest) & AV_MVD_RIG_DIFF_DISPARITY)
+        else if (picture->latest.nb_views &&
+                 av_mvd_rig_diff(&rig, &picture->latest) & AV_MVD_RIG_DIFF_DISPARITY)
             copy->pict_type = AV_PICTURE_TYPE_I;
         picture->latest = rig;
         ret = outlet_put(&picture->tagged, copy);
@@ -220,17 +266,13 @@ static int tag(void *opaque, const AVFrame *frame)
     return ret;
 }
 
-static int make_split(Pipeline *p)
+static void build_split(Pipeline *p, Graph *g)
 {
     const PlanParams *c = &p->plan.params;
-    AVBPrint *text;
-
-    if (!(p->split = graph_alloc(p->host, p->rig.frame_rate)))
-        return AVERROR(ENOMEM);
-    text = graph_text(p->split);
+    AVBPrint *text = graph_text(g);
 
     for (int i = 0; i < p->nb_pictures; i++)
-        graph_read(p->split, p->pictures[i].original, "rig", i);
+        graph_read(g, &p->pictures[i].original, "original", i);
     av_bprintf(text, "mrsplit=views=%d:depths=%d%s:scheme=%s:depth_ratio=%d/%d", p->rig.nb_views,
                p->rig.nb_depths, p->rig.geometry, scheme_name(plan_coded_scheme(&p->plan)),
                c->depth_ratio.num, c->depth_ratio.den);
@@ -242,169 +284,184 @@ static int make_split(Pipeline *p)
         av_bprintf(text, ":ratio=%d/%d", c->ratio.num, c->ratio.den);
     for (int i = 0; i < p->nb_pictures; i++) {
         Picture *picture = &p->pictures[i];
-        Outlet *reduced = graph_write(p->split, "reduced", i);
+        Outlet *reduced = graph_write(g, "out", i);
 
         if (picture->track)
-            outlet_connect(reduced, (Pad){ tag, picture });
+            outlet_connect(reduced, (Pad){ tag_picture, picture });
         picture->to_code = &picture->tagged;
     }
-    return 0;
 }
 
-static void put_filter(const Pipeline *p, Graph *g, const char *name)
+static void build_shape(Pipeline *p, Graph *g)
 {
-    av_bprintf(graph_text(g), "%s=views=%d:depths=%d:size=%dx%d", name, p->rig.nb_views,
-               av_popcount(p->plan.depth_views), p->rig.width, p->rig.height);
-}
-
-static int is_side_view(const Pipeline *p, int index)
-{
-    return index < p->rig.nb_views && index != rig_base_view(&p->rig);
-}
-
-static int make_shape(Pipeline *p)
-{
-    if (!(p->shape = graph_alloc(p->host, p->rig.frame_rate)))
-        return AVERROR(ENOMEM);
-    for (int i = 0; i < p->nb_pictures; i++)
-        if (p->pictures[i].track)
-            graph_read(p->shape, i == rig_base_view(&p->rig) && shapes_by_decoded(p) ? decoded_picture(p, &p->pictures[i]) :
-                       p->pictures[i].to_code, "reduced", i);
+    read_pictures(p, g, shapes_by_decoded(p) ? p->base : 0);
     for (int i = 0; i < p->rig.nb_views; i++)
-        graph_read(p->shape, p->pictures[i].original, "original", i);
-    put_filter(p, p->shape, "vuo");
-    av_bprintf(graph_text(p->shape), ":fast=1:" VUO_TUNING ":strength=%g:predicted=%d:crf=%g:depth_crf=%g",
-               p->rig.estimated_depth ? 1 : GIVEN_DEPTH_STRENGTH, p->plan.params.interview == INTERVIEW_WARP,
+        graph_read(g, &p->pictures[i].original, "original", i);
+    put_filter(p, g, "vuo");
+    av_bprintf(graph_text(g), ":fast=1:" VUO_TUNING ":strength=%g:predicted=%d:crf=%g:depth_crf=%g",
+               p->rig.estimated_depth ? 1 : GIVEN_DEPTH_STRENGTH,
+               p->plan.params.interview == INTERVIEW_WARP,
                plan_crf(&p->plan, TRACK_BASE), plan_crf(&p->plan, TRACK_DEPTH));
-    for (int i = 0; i < p->nb_pictures; i++) {
-        Outlet *shaped = p->pictures[i].track ? graph_write(p->shape, "shaped", i) : NULL;
-
-        if (i >= p->rig.nb_views)
-            p->pictures[i].to_code = shaped;
-    }
-    return 0;
+    write_pictures(p, g, p->depths);
 }
 
-static int make_fallback(Pipeline *p)
+static int offset_unpredicted(void *opaque, const AVFrame *frame)
 {
-    Outlet *pictures[MAX_RIG];
+    const Picture *picture = opaque;
+    const AVDictionaryEntry *views =
+        frame ? av_dict_get(frame->metadata, "lavfi.viewpred.views", NULL, 0) : NULL;
+    AVFrame *copy;
     int ret;
 
-    for (int i = 0; i < p->nb_pictures; i++)
-        pictures[i] = p->pictures[i].track ? p->pictures[i].to_code : NULL;
-    ret = fallback_init(&p->fallback, p->host, &p->rig, &p->plan, &p->tracks[0].encoder.outlet, pictures);
-    for (int i = 0; i < p->nb_pictures; i++)
-        p->pictures[i].to_code = pictures[i];
+    if (!views || strcmp(views->value, "0"))
+        return outlet_put(&picture->offset, frame);
+    copy = av_frame_clone(frame);
+    ret  = copy ? encoder_add_offset(copy, picture->qp_offset) : AVERROR(ENOMEM);
+    if (ret >= 0)
+        ret = outlet_put(&picture->offset, copy);
+    av_frame_free(&copy);
     return ret;
 }
 
-static int make_predict(Pipeline *p)
+/*
+ * Gives the GOPs in which prediction does not pay the quantisers of simulcast. Depth is coded
+ * before anything is predicted from it, so this judges by the originals.
+ */
+static void build_fall_back(Pipeline *p, Graph *g)
 {
-    if (!(p->predict = graph_alloc(p->host, p->rig.frame_rate)))
-        return AVERROR(ENOMEM);
-    for (int i = 0; i < p->nb_pictures; i++)
-        if (p->pictures[i].track)
-            graph_read(p->predict, is_side_view(p, i) ? p->pictures[i].to_code :
-                       decoded_picture(p, &p->pictures[i]), "in", i);
-    put_filter(p, p->predict, "viewpred");
-    av_bprintf(graph_text(p->predict), ":mode=subtract:crf=%g:lookahead=%d", plan_crf(&p->plan, TRACK_SIDE),
-               PREDICTION_LOOKAHEAD);
-    for (int i = 0; i < p->nb_pictures; i++) {
-        Outlet *residual = p->pictures[i].track ? graph_write(p->predict, "residual", i) : NULL;
+    const double side_offset = plan_crf(&p->plan, TRACK_BASE) - plan_crf(&p->plan, TRACK_SIDE);
+    Picture *base = &p->pictures[rig_base_view(&p->rig)];
+    Outlet *unsynced = base->to_code;
 
-        if (is_side_view(p, i))
-            p->pictures[i].to_code = residual;
-    }
-    return 0;
-}
-
-/* The shares count blocks, so that each layer's part of a bit rate is known beforehand. */
-static int make_layer(Pipeline *p)
-{
-    if (!(p->layer = graph_alloc(p->host, p->rig.frame_rate)))
-        return AVERROR(ENOMEM);
+    base->to_code = sync_keyframes(p, base);
+    read_pictures(p, g, 0);
+    base->to_code = unsynced;
+    put_filter(p, g, "viewpred");
+    av_bprintf(graph_text(g), ":mode=measure:crf=%g:lookahead=%d:min_saving=%g",
+               plan_crf(&p->plan, TRACK_SIDE), PREDICTION_LOOKAHEAD, MIN_SAVING);
+    write_pictures(p, g, p->sides | p->depths);
     for (int i = 0; i < p->nb_pictures; i++) {
         Picture *picture = &p->pictures[i];
 
-        if (is_side_view(p, i)) {
-            packet_outlet_connect(&p->tracks[0].encoder.outlet, keyframe_sync_leader_pad(&picture->keys));
-            outlet_connect(picture->to_code, keyframe_sync_pad(&picture->keys));
-        }
-        if (picture->track)
-            graph_read(p->layer, is_side_view(p, i) ? &picture->keys.outlet : &picture->tagged, "whole", i);
+        if (!picture->track || picture == base)
+            continue;
+        picture->qp_offset = i < p->rig.nb_views ? side_offset : UNUSED_DEPTH_OFFSET;
+        outlet_connect(picture->to_code, (Pad){ offset_unpredicted, picture });
+        picture->to_code = &picture->offset;
     }
-    put_filter(p, p->layer, "depthlayer");
-    av_bprintf(graph_text(p->layer), ":layers=%d:share=%g:count=blocks:gop=0", p->plan.nb_layers,
+}
+
+static void build_predict(Pipeline *p, Graph *g)
+{
+    read_pictures(p, g, p->base | p->depths);
+    put_filter(p, g, "viewpred");
+    av_bprintf(graph_text(g), ":mode=subtract:crf=%g:lookahead=%d",
+               plan_crf(&p->plan, TRACK_SIDE), PREDICTION_LOOKAHEAD);
+    write_pictures(p, g, p->sides);
+}
+
+/* The shares count blocks, so that each layer's part of a bit rate is known beforehand. */
+static void build_layer(Pipeline *p, Graph *g)
+{
+    for (int i = 0; i < p->nb_pictures; i++) {
+        Picture *picture = &p->pictures[i];
+
+        if (p->sides >> i & 1) {
+            graph_read(g, sync_keyframes(p, picture), "in", i);
+            picture->to_code = NULL;
+        } else if (picture->track) {
+            graph_read(g, &picture->tagged, "in", i);
+        }
+    }
+    put_filter(p, g, "depthlayer");
+    av_bprintf(graph_text(g), ":layers=%d:share=%g:count=blocks:gop=0", p->plan.nb_layers,
                p->plan.params.layer_share);
     /* x265 has one quantiser for several blocks, so what is added to the padding's spills over. */
     if (p->plan.codec->id == AV_CODEC_ID_H264)
-        av_bprintf(graph_text(p->layer), ":pad_offset=20");
-    graph_write(p->layer, "base", 0);
+        av_bprintf(graph_text(g), ":pad_offset=20");
+    graph_write(g, "base", 0);
     for (int i = 1; p->plan.tracks[i].layer; i++)
-        outlet_connect(graph_write(p->layer, "layer", i), interleaver_pad(&p->tracks[i].interleaver, 0));
+        outlet_connect(graph_write(g, "layer", i), interleaver_pad(&p->tracks[i].interleaver, 0));
     for (int i = 0; i < av_popcount(p->plan.depth_views); i++)
-        graph_write(p->layer, "depth", i);
-    return 0;
+        graph_write(g, "depth", i);
 }
 
-static int connect_loop(Pipeline *p, unsigned flags)
+/*RESTORE*/
+static int build_loop(Pipeline *p)
 {
+    const unsigned fits  = (p->plan.params.fit ? LOOP_FIT_WEIGHTS : 0) | (p->plan.params.fusion ? LOOP_FIT_FUSION : 0);
+    const unsigned flags = fits | (p->flags & PIPELINE_TRIAL ? LOOP_RESTORE : 0) |
+                           (p->flags & PIPELINE_RENDER ? LOOP_RENDER : 0);
     Outlet *tracks[MAX_TRACKS] = { 0 }, *originals[AV_MVD_MAX_VIEWS];
     int ret;
 
+    if (!flags)
+        return 0;
     for (int i = 0; i < p->plan.nb_tracks; i++)
         if (restore_loop_reads(&p->plan, i, flags))
-            tracks[i] = decoded_track(p, &p->tracks[i]);
+            tracks[i] = &decode_track(p, &p->tracks[i])->outlet;
     for (int i = 0; i < p->rig.nb_views; i++)
-        originals[i] = p->pictures[i].original;
-    if ((ret = restore_loop_init(&p->loop, p->host, &p->rig, &p->plan, tracks, originals, flags)) < 0)
+        originals[i] = &p->pictures[i].original;
+    ret = restore_loop_init(&p->loop, p->host, &p->rig, &p->plan, tracks, originals, flags);
+    if (ret < 0)
         return ret;
-    for (int i = 0; i < p->rig.nb_views && flags & (LOOP_FIT_WEIGHTS | LOOP_FIT_FUSION); i++)
-        outlet_connect(restore_loop_output(&p->loop, i),
-                       weight_inserter_weights_pad(&p->pictures[i].track->inserter, i, flags & LOOP_FIT_FUSION));
+    for (int i = 0; i < p->rig.nb_views && fits; i++)
+        weight_inserter_add_view(&p->pictures[i].track->inserter, restore_loop_output(&p->loop, i));
+    if (!(p->flags & PIPELINE_TRIAL))
+        graph_use_thread(p->loop.graph);
     return 0;
 }
+/*END*/
 
-static int make_loop(Pipeline *p)
+static int connect_meter(Pipeline *p)
 {
-    const unsigned fits  = (p->plan.params.fit ? LOOP_FIT_WEIGHTS : 0) | (p->plan.params.fusion ? LOOP_FIT_FUSION : 0);
-    const unsigned shows = (p->flags ? LOOP_RESTORE : 0) | (p->flags & PIPELINE_RENDER ? LOOP_RENDER : 0);
+    int ret = 0;
 
-    av_assert0(!shows || !p->plan.params.fusion);
-    return fits | shows ? connect_loop(p, fits | shows) : 0;
+    for (int i = 0; i < p->rig.nb_views && ret >= 0; i++)
+        ret = psnr_meter_connect(&p->meter, p->host, &p->rig, i, restore_loop_output(&p->loop, i),
+                                 &p->pictures[i].original);
+    if (ret >= 0 && p->flags & PIPELINE_RENDER)
+        ret = psnr_meter_connect(&p->meter, p->host, &p->rig, MIDDLE_VIEW,
+                                 restore_loop_output(&p->loop, MIDDLE_VIEW), &p->middle);
+    return ret;
 }
 
-static int make_graphs(Pipeline *p)
+static int build_graphs(Pipeline *p)
 {
     const PlanParams *c = &p->plan.params;
-    int ret;
+    const int is_trial = p->flags & PIPELINE_TRIAL;
+    const struct {
+        void (*build)(Pipeline *p, Graph *g);
+        int is_used, is_busy;
+    } stages[NB_STAGES] = {
+        [SPLIT]     = { build_split,     1 },
+        [SHAPE]     = { build_shape,     c->vuo, 1 },
+        [FALL_BACK] = { build_fall_back, plan_falls_back(&p->plan) },
+        [PREDICT]   = { build_predict,   c->interview == INTERVIEW_WARP, 1 },
+        [LAYER]     = { build_layer,     p->plan.nb_layers },
+    };
 
-    if ((ret = make_split(p)) < 0 ||
-        (c->vuo && (ret = make_shape(p)) < 0) ||
-        (plan_falls_back(&p->plan) && (ret = make_fallback(p)) < 0) ||
-        (c->interview == INTERVIEW_WARP && (ret = make_predict(p)) < 0) ||
-        (p->plan.nb_layers && (ret = make_layer(p)) < 0))
-        return ret;
-    for (int i = 0; i < p->nb_pictures; i++) {
-        const Picture *picture = &p->pictures[i];
-
-        if (picture->track && !(p->layer && is_side_view(p, i)))
-            outlet_connect(picture->to_code, interleaver_pad(&picture->track->interleaver, picture->turn));
+    for (int i = 0; i < NB_STAGES; i++) {
+        if (!stages[i].is_used)
+            continue;
+        p->graphs[i] = graph_alloc(p->host, p->rig.frame_rate);
+        if (!p->graphs[i])
+            return AVERROR(ENOMEM);
+        stages[i].build(p, p->graphs[i]);
+        if (stages[i].is_busy && !is_trial)
+            graph_use_thread(p->graphs[i]);
     }
-    return make_loop(p);
-}
-
-static void use_threads(Pipeline *p)
-{
-    Graph *const busy[] = { p->shape, p->predict, p->loop.graph };
-
-    for (size_t i = 0; i < FF_ARRAY_ELEMS(busy); i++)
-        if (busy[i])
-            graph_use_thread(busy[i]);
+    for (Picture *picture = p->pictures; picture < p->pictures + p->nb_pictures; picture++)
+        if (picture->track && picture->to_code)
+            outlet_connect(picture->to_code,
+                           interleaver_pad(&picture->track->interleaver, picture->turn));
+    if (build_loop(p) < 0)
+        return AVERROR(ENOMEM);
+    return is_trial ? connect_meter(p) : 0;
 }
 
 int pipeline_alloc(Pipeline **pipeline, const Host *host, const Rig *rig, const Plan *plan,
-                   Outlet *const *originals, const PipelineSink *sink, unsigned flags)
+                   unsigned flags)
 {
     Pipeline *p = *pipeline = av_mallocz(sizeof(*p));
     int ret = 0;
@@ -416,13 +473,12 @@ int pipeline_alloc(Pipeline **pipeline, const Host *host, const Rig *rig, const 
     p->plan        = *plan;
     p->flags       = flags;
     p->nb_pictures = rig->nb_views + rig->nb_depths;
-    for (int i = 0; i < p->nb_pictures; i++)
-        p->pictures[i].original = originals[i];
+    p->base        = 1 << rig_base_view(rig);
+    p->sides       = ((1 << rig->nb_views) - 1) & ~p->base;
+    p->depths      = ((1 << rig->nb_depths) - 1) << rig->nb_views;
     for (int i = 0; i < plan->nb_tracks && ret >= 0; i++)
-        ret = add_track(p, i, sink);
-    if (ret >= 0 && (ret = make_graphs(p)) >= 0 && sink)
-        use_threads(p);
-    return ret;
+        ret = add_track(p, i);
+    return ret < 0 ? ret : build_graphs(p);
 }
 
 void pipeline_free(Pipeline **pipeline)
@@ -431,34 +487,29 @@ void pipeline_free(Pipeline **pipeline)
 
     if (!p)
         return;
-    graph_free(&p->split);
-    graph_free(&p->shape);
-    fallback_uninit(&p->fallback);
-    graph_free(&p->predict);
-    graph_free(&p->layer);
+    for (int i = 0; i < NB_STAGES; i++)
+        graph_free(&p->graphs[i]);
     restore_loop_uninit(&p->loop);
-    packet_sync_uninit(&p->sync);
     for (int i = 0; i < p->nb_pictures; i++)
         keyframe_sync_uninit(&p->pictures[i].keys);
-    for (int i = 0; i < p->plan.nb_tracks; i++) {
-        interleaver_uninit(&p->tracks[i].interleaver);
-        keyframe_sync_uninit(&p->tracks[i].keys);
-        encoder_uninit(&p->tracks[i].encoder);
-        loopback_uninit(&p->tracks[i].loopback);
-        weight_inserter_uninit(&p->tracks[i].inserter);
+    for (Track *t = p->tracks; t < p->tracks + p->plan.nb_tracks; t++) {
+        interleaver_uninit(&t->interleaver);
+        keyframe_sync_uninit(&t->keys);
+        encoder_uninit(&t->encoder);
+        loopback_uninit(&t->loopback);
+        weight_inserter_uninit(&t->inserter);
+        avcodec_parameters_free(&t->parameters);
     }
+    packet_sync_uninit(&p->to_decode);
+    packet_sync_uninit(&p->to_output);
+    packet_queue_free(&p->output);
+    psnr_meter_uninit(&p->meter);
     av_freep(pipeline);
 }
 
-int pipeline_measure(Pipeline *p, PSNRMeter *meter, Outlet *middle)
+Outlet *pipeline_input(Pipeline *p, int index)
 {
-    int ret = 0;
-
-    for (int i = 0; i < p->rig.nb_views && ret >= 0; i++)
-        ret = psnr_meter_connect(meter, p->host, &p->rig, i, restore_loop_output(&p->loop, i), p->pictures[i].original);
-    if (ret >= 0 && p->flags & PIPELINE_RENDER)
-        ret = psnr_meter_connect(meter, p->host, &p->rig, MIDDLE_VIEW, restore_loop_output(&p->loop, MIDDLE_VIEW), middle);
-    return ret;
+    return index == PIPELINE_MIDDLE ? &p->middle : &p->pictures[index].original;
 }
 
 int pipeline_ended(const Pipeline *p)
@@ -469,9 +520,26 @@ int pipeline_ended(const Pipeline *p)
     return restore_loop_ended(&p->loop);
 }
 
+int pipeline_receive(Pipeline *p, AVPacket *packet)
+{
+    AVPacket *next = p ? packet_queue_pop(&p->output) : NULL;
+
+    if (!next)
+        return p && pipeline_ended(p) ? AVERROR_EOF : AVERROR(EAGAIN);
+    av_packet_move_ref(packet, next);
+    av_packet_free(&next);
+    return 0;
+}
+
+const AVCodecParameters *pipeline_parameters(const Pipeline *p, int track, AVRational *time_base)
+{
+    *time_base = p->tracks[track].encoder.context->time_base;
+    return p->tracks[track].parameters;
+}
+
 PipelineStats pipeline_stats(const Pipeline *p)
 {
-    PipelineStats stats = { 0 };
+    PipelineStats stats = { .meter = &p->meter };
 
     for (int i = 0; i < p->plan.nb_tracks; i++) {
         const Track *t = &p->tracks[i];

@@ -6,7 +6,7 @@
 
 /**
  * @file
- * The closed-loop encoder: codes a rig by a plan, decodes it again, and stores the weights that restore it
+ * The closed-loop encoder: codes a rig by a plan, decodes it, and stores the weights that restore it
  */
 
 #ifndef LIBMVD_ENCODE_PIPELINE_H
@@ -14,46 +14,43 @@
 
 #include "libmvd/plan/plan.h"
 #include "libmvdutil/coding/psnr.h"
-#include "libmvdutil/core/pads.h"
 
-/**
- * A pipeline codes one sequence. It knows nothing of where the pictures come
- * from, so a trial is a pipeline without a sink that is fed stored frames.
- */
+/** The input of the picture that MIDDLE_VIEW is compared with. */
+#define PIPELINE_MIDDLE MAX_RIG
+
 typedef struct Pipeline Pipeline;
 
-/** For a plan without fusion, which is known only at the end of a GOP. */
 enum PipelineFlags {
-    PIPELINE_RESTORE = 1 << 0, ///< restore the cameras' views, for pipeline_measure()
-    PIPELINE_RENDER  = 1 << 1, ///< and render MIDDLE_VIEW; the rig must have depth
+    PIPELINE_GLOBAL_HEADER = 1 << 0, ///< parameter sets go into the extradata
+    PIPELINE_TRIAL         = 1 << 1, ///< only count the packets, and measure the views unfused
+    PIPELINE_RENDER        = 1 << 2, ///< in a trial, measure MIDDLE_VIEW too; needs depth
 };
-
-/** Where the packets go. */
-typedef struct PipelineSink {
-    PacketPad tracks[MAX_TRACKS]; ///< by track of the plan
-    int global_header;            ///< parameter sets go into the extradata
-} PipelineSink;
 
 typedef struct PipelineStats {
     FrameSum bytes[MAX_TRACKS]; ///< packets and extradata, by track of the plan
     FrameSum weights;           ///< how many of all these bytes hold fitted weights
+    const PSNRMeter *meter;
 } PipelineStats;
 
-/**
- * @param pipeline  to be freed by the caller, on failure too
- * @param originals by index in the rig; they must give their pictures in order of time, then end
- * @param sink      if NULL, the packets are only counted
- */
-int pipeline_alloc(Pipeline **pipeline, const Host *host, const Rig *rig, const Plan *plan,
-                   Outlet *const *originals, const PipelineSink *sink, unsigned flags);
+/** @param pipeline to be freed by the caller, on failure too */
+int  pipeline_alloc(Pipeline **pipeline, const Host *host, const Rig *rig, const Plan *plan,
+                    unsigned flags);
 void pipeline_free(Pipeline **pipeline);
 
+/** @return where the pictures of an index in the rig are put, in order of time, and then the end */
+Outlet *pipeline_input(Pipeline *pipeline, int index);
+
 /**
- * Measure the views as a decoder will restore or render them.
+ * Take the next packet by decoding time. Its stream_index is its track.
  *
- * @param middle the reference for MIDDLE_VIEW; used with PIPELINE_RENDER
+ * @param pipeline may be NULL, as yet
+ * @return 0, AVERROR(EAGAIN) or AVERROR_EOF
  */
-int pipeline_measure(Pipeline *pipeline, PSNRMeter *meter, Outlet *middle);
+int pipeline_receive(Pipeline *pipeline, AVPacket *packet);
+
+/** @return the parameters of a track; all are known once there has been a packet */
+const AVCodecParameters *pipeline_parameters(const Pipeline *pipeline, int track,
+                                             AVRational *time_base);
 
 /** @return whether all tracks are complete */
 int pipeline_ended(const Pipeline *pipeline);

@@ -6,11 +6,10 @@
 
 #include <string.h>
 
-#include "libavutil/mvd_rules.h"
-
-#include "libmvdutil/core/video_encoder.h"
-
 #include "weight_inserter.h"
+
+#define MAX_REORDERING 32 ///< frames; the encoders have at most 16 B-frames in a row
+#define FUSION_SPAN    300 ///< as in the filters: the most frames that a fit of fusion takes
 
 static int start(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
 {
@@ -21,166 +20,170 @@ static int start(void *opaque, const AVCodecParameters *parameters, AVRational t
     if (!filter)
         return host_fail(s->host, AVERROR_BSF_NOT_FOUND,
                          "This build lacks the bitstream filter mvd_metadata. Set fit and fusion to 0.");
-    if ((ret = av_bsf_alloc(filter, &s->bsf)) < 0 ||
-        (ret = avcodec_parameters_copy(s->bsf->par_in, parameters)) < 0)
+    ret = av_bsf_alloc(filter, &s->bsf);
+    if (ret < 0)
         return ret;
     s->bsf->time_base_in = time_base;
-    if ((ret = av_bsf_init(s->bsf)) < 0)
-        return ret;
-    return packet_outlet_start(&s->outlet, parameters, time_base);
+    ret = avcodec_parameters_copy(s->bsf->par_in, parameters);
+    if (ret >= 0)
+        ret = av_bsf_init(s->bsf);
+    return ret < 0 ? ret : packet_outlet_start(&s->outlet, parameters, time_base);
 }
 
 static int put_packet(void *opaque, const AVPacket *packet)
 {
     WeightInserter *s = opaque;
 
-    if (packet && !packet->opaque_ref)
-        return AVERROR_BUG;
     return packet ? packet_queue_push(&s->packets, packet) : 0;
 }
 
-/* Takes the packet. */
-static int write_packet(WeightInserter *s, AVPacket *packet)
+static AVMVDInfo *get_info(const InserterView *view, int entry)
 {
-    int ret = av_bsf_send_packet(s->bsf, packet);
+    const AVFrame *frame = frame_queue_peek(&view->restored, entry);
 
-    while (ret >= 0 && (ret = av_bsf_receive_packet(s->bsf, packet)) >= 0) {
-        av_packet_side_data_remove(packet->side_data, &packet->side_data_elems, AV_PKT_DATA_MVD_INFO);
-        ret = packet_outlet_put(&s->outlet, packet);
-        av_packet_unref(packet);
+    return (AVMVDInfo *)av_frame_get_side_data(frame, AV_FRAME_DATA_MVD_INFO)->data;
+}
+
+/* Takes in the next entry, if all views have given it. */
+static void complete_entry(WeightInserter *s)
+{
+    const int entry = s->nb_complete;
+    int is_key = 0;
+
+    for (int v = 0; v < s->nb_views; v++) {
+        const AVFrame *frame = frame_queue_peek(&s->views[v].restored, entry);
+
+        if (!frame)
+            return;
+        is_key |= frame->flags & AV_FRAME_FLAG_KEY;
     }
-    av_packet_free(&packet);
-    return ret == AVERROR(EAGAIN) ? 0 : ret;
-}
+    for (InserterView *view = s->views; view < s->views + s->nb_views; view++) {
+        const AVMVDFusion *fusion = &get_info(view, entry)->fusion;
 
-static const AVMVDInfo *coded_info(const AVPacket *packet)
-{
-    return (const AVMVDInfo *)packet->opaque_ref->data;
-}
-
-/* The side data of one view among that of a packet's pictures, or NULL. */
-static AVMVDInfo *find_view(uint8_t *data, size_t size, int view)
-{
-    AVMVDInfo *info = (AVMVDInfo *)data;
-
-    while (info && info->view != view)
-        info = encoder_next_info(data, size, info);
-    return info;
-}
-
-static int holds_view(const AVPacket *packet, int view)
-{
-    return !!find_view(packet->opaque_ref->data, packet->opaque_ref->size, view);
-}
-
-/* The side data that is to be written for one view of a packet, or NULL for a lack of memory. */
-static AVMVDInfo *info_to_write(AVPacket *packet, int view)
-{
-    const size_t size = packet->opaque_ref->size;
-    uint8_t *data = av_packet_get_side_data(packet, AV_PKT_DATA_MVD_INFO, NULL);
-
-    if (!data && (data = av_packet_new_side_data(packet, AV_PKT_DATA_MVD_INFO, size)))
-        memcpy(data, packet->opaque_ref->data, size);
-    return find_view(data, size, view);
-}
-
-/* The time of its picture, before that took turns with others. */
-static int64_t picture_time(const AVPacket *packet)
-{
-    return av_rescale_q(packet->pts - ff_mvd_turn(coded_info(packet)) * packet->duration,
-                        packet->time_base, AV_TIME_BASE_Q);
-}
-
-static int is_past(const WeightInserter *s, const AVPacket *packet, int view)
-{
-    return s->started >> view & 1 && picture_time(packet) <= s->horizon[view];
-}
-
-/* It may be that of another view in the track. */
-static int has_keyframe_at(const WeightInserter *s, int64_t time)
-{
-    const AVPacket *packet;
-
-    for (size_t i = 0; (packet = packet_queue_peek(&s->packets, i)); i++)
-        if (packet->flags & AV_PKT_FLAG_KEY && picture_time(packet) == time)
-            return 1;
-    return 0;
-}
-
-/* A picture brings its own weights. The one that ends the fitting of fusion brings that for all since the keyframe. */
-static int take_weights(WeightInserter *s, const AVFrame *restored)
-{
-    const AVFrameSideData *sd = av_frame_get_side_data(restored, AV_FRAME_DATA_MVD_INFO);
-    const AVMVDInfo *fitted = sd ? (const AVMVDInfo *)sd->data : NULL;
-    const int64_t time = frame_time(restored);
-    unsigned view_bit;
-    AVPacket *packet;
-
-    if (!fitted)
-        return AVERROR_BUG;
-    view_bit = 1 << fitted->view;
-    if (has_keyframe_at(s, time))
-        s->fitting |= s->fused & view_bit;
-    if (av_dict_get(restored->metadata, "lavfi.viewfuse.frames", NULL, 0))
-        s->fitting &= ~view_bit;
-
-    for (size_t i = 0; (packet = packet_queue_peek(&s->packets, i)); i++) {
-        const int has_fusion = s->fused & ~s->fitting & view_bit && picture_time(packet) <= time;
-        AVMVDInfo *info;
-
-        if (!holds_view(packet, fitted->view) || is_past(s, packet, fitted->view) ||
-            (!has_fusion && picture_time(packet) != time))
+        if (is_key)
+            view->nb_settled = entry;
+        if (s->has_fusion && !fusion->spacing && entry + 1 - view->nb_settled < FUSION_SPAN)
             continue;
-        if (!(info = info_to_write(packet, fitted->view)))
-            return AVERROR(ENOMEM);
-        if (picture_time(packet) == time)
-            info->weights = fitted->weights;
-        if (has_fusion)
-            info->fusion = fitted->fusion;
+        while (view->nb_settled < entry)
+            get_info(view, view->nb_settled++)->fusion = *fusion;
+        view->nb_settled++;
     }
-    if (!(s->fitting & view_bit)) {
-        s->horizon[fitted->view] = time;
-        s->started |= view_bit;
-    }
-    return 0;
+    s->nb_complete++;
 }
 
-/* Pictures come in order of time, so nothing more is to come for an earlier packet. */
-static int is_settled(const WeightInserter *s, const AVPacket *packet)
+/* The last entry that does not begin after a packet, or -1 if its weights are not yet known. */
+static int find_entry(const WeightInserter *s, const AVPacket *packet, int ended)
 {
-    for (int view = 0; view < AV_MVD_MAX_VIEWS && s->nb_open; view++)
-        if (holds_view(packet, view) && !is_past(s, packet, view))
+    int next = 1;
+
+    while (next < s->nb_complete &&
+           frame_time(frame_queue_peek(&s->views[0].restored, next)) <= packet_time(packet))
+        next++;
+    for (int v = 0; v < s->nb_views && !ended; v++)
+        if (next >= s->nb_complete || next > s->views[v].nb_settled)
+            return -1;
+    return next - 1;
+}
+
+/* The bitstream filter takes the weights of the views that the packet holds. */
+static int write_packet(WeightInserter *s, AVPacket *packet, int entry)
+{
+    size_t offsets[AV_MVD_MAX_VIEWS + 1] = { 0 };
+    uint8_t *data;
+    int ret;
+
+    for (int v = 0; v < s->nb_views; v++)
+        offsets[v + 1] = offsets[v] + FFALIGN(av_mvd_info_size(get_info(&s->views[v], entry)), 8);
+    data = av_packet_new_side_data(packet, AV_PKT_DATA_MVD_INFO, offsets[s->nb_views]);
+    if (!data)
+        return AVERROR(ENOMEM);
+    for (int v = 0; v < s->nb_views; v++) {
+        AVMVDInfo *info = get_info(&s->views[v], entry);
+
+        info->role = AV_MVD_ROLE_RESTORED;
+        memcpy(data + offsets[v], info, av_mvd_info_size(info));
+    }
+    ret = av_bsf_send_packet(s->bsf, packet);
+    if (ret >= 0)
+        ret = av_bsf_receive_packet(s->bsf, packet);
+    return ret < 0 ? ret : packet_outlet_put(&s->outlet, packet);
+}
+
+static void drop_entry(WeightInserter *s)
+{
+    for (int v = 0; v < s->nb_views; v++) {
+        AVFrame *frame = frame_queue_pop(&s->views[v].restored);
+
+        av_frame_free(&frame);
+        s->views[v].nb_settled--;
+    }
+    s->nb_complete--;
+}
+
+static int release_packets(WeightInserter *s)
+{
+    AVPacket *packet;
+    int ended = 1;
+
+    for (int v = 0; v < s->nb_views; v++)
+        ended &= s->views[v].ended;
+    if (!s->nb_complete)
+        return ended ? AVERROR_BUG : 0;
+    while ((packet = packet_queue_peek(&s->packets, 0))) {
+        int entry = find_entry(s, packet, ended), ret;
+
+        if (entry < 0)
             return 0;
-    return 1;
+        packet_queue_pop(&s->packets);
+        ret = write_packet(s, packet, entry);
+        av_packet_free(&packet);
+        if (ret < 0)
+            return ret;
+        for (; entry > MAX_REORDERING; entry--)
+            drop_entry(s);
+    }
+    return ended ? packet_outlet_put(&s->outlet, NULL) : 0;
 }
 
-static int put_weights(void *opaque, const AVFrame *frame)
+static int put_restored(void *opaque, const AVFrame *frame)
 {
-    WeightInserter *s = opaque;
-    const AVPacket *packet;
-    int ret = frame ? take_weights(s, frame) : 0;
+    InserterView *view = opaque;
 
-    s->nb_open -= !frame;
-    while (ret >= 0 && (packet = packet_queue_peek(&s->packets, 0)) && is_settled(s, packet))
-        ret = write_packet(s, packet_queue_pop(&s->packets));
-    return ret < 0 || s->nb_open ? ret : packet_outlet_put(&s->outlet, NULL);
+    if (frame && !av_frame_get_side_data(frame, AV_FRAME_DATA_MVD_INFO))
+        return AVERROR_BUG;
+    if (frame) {
+        AVFrame *props = av_frame_alloc();
+        int ret = props ? av_frame_copy_props(props, frame) : AVERROR(ENOMEM);
+
+        if (ret >= 0)
+            ret = frame_queue_move(&view->restored, props);
+        av_frame_free(&props);
+        if (ret < 0)
+            return ret;
+        complete_entry(view->inserter);
+    }
+    view->ended = !frame;
+    return release_packets(view->inserter);
 }
 
-PacketPad weight_inserter_pad(WeightInserter *s, const Host *host)
+PacketOutlet *weight_inserter_connect(WeightInserter *s, PacketOutlet *packets)
 {
-    s->host = host;
-    return (PacketPad){ start, put_packet, s };
+    packet_outlet_connect(packets, (PacketPad){ start, put_packet, s });
+    return &s->outlet;
 }
 
-Pad weight_inserter_weights_pad(WeightInserter *s, int view, int fused)
+void weight_inserter_add_view(WeightInserter *s, Outlet *restored)
 {
-    s->fused |= !!fused << view;
-    s->nb_open++;
-    return (Pad){ put_weights, s };
+    InserterView *view = &s->views[s->nb_views++];
+
+    view->inserter = s;
+    outlet_connect(restored, (Pad){ put_restored, view });
 }
 
 void weight_inserter_uninit(WeightInserter *s)
 {
     av_bsf_free(&s->bsf);
     packet_queue_free(&s->packets);
+    for (int v = 0; v < s->nb_views; v++)
+        frame_queue_free(&s->views[v].restored);
 }

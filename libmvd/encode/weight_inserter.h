@@ -16,34 +16,37 @@
 #include "libavutil/mvd.h"
 
 #include "libmvdutil/core/host.h"
-#include "libmvdutil/core/pads.h"
 #include "libmvdutil/core/queue.h"
 
+typedef struct InserterView {
+    struct WeightInserter *inserter;
+    FrameQueue restored; ///< without their pictures; entry n of each view has the same time
+    int nb_settled;      ///< so many at the front have all their weights
+    int ended;
+} InserterView;
+
 /**
- * Holds the packets of a track until its restored pictures bring their weights.
- * A packet must arrive here before it is decoded. All zero is a valid start.
+ * Holds the packets of a track until its restored pictures bring their weights. The weights of
+ * fusion come with a later picture, and hold for all since the keyframe.
+ * Set the fields of the first group and leave the rest zero.
  */
 typedef struct WeightInserter {
-    PacketOutlet outlet;
-
     const Host *host;
+    int has_fusion;
+
+    PacketOutlet outlet;
     AVBSFContext *bsf;
-    PacketQueue packets;               ///< in coding order
-    int64_t horizon[AV_MVD_MAX_VIEWS]; ///< by view: the time up to which all weights are known
-    /* Sets of views */
-    unsigned started;                  ///< those that have a horizon
-    unsigned fused;
-    unsigned fitting;                  ///< those whose fusion for the present GOP is yet to come
-    int nb_open;                       ///< streams of restored pictures that have not ended
+    PacketQueue packets;
+    InserterView views[AV_MVD_MAX_VIEWS];
+    int nb_views;
+    int nb_complete; ///< entries that all views have
 } WeightInserter;
 
-PacketPad weight_inserter_pad(WeightInserter *inserter, const Host *host);
+/** @return where the packets come out */
+PacketOutlet *weight_inserter_connect(WeightInserter *inserter, PacketOutlet *packets);
 
-/**
- * @param fused the pictures come from viewfuse=fit=1, and its weights are to be stored too
- * @return a pad for the restored pictures of one view; the end of all releases the last packets
- */
-Pad weight_inserter_weights_pad(WeightInserter *inserter, int view, int fused);
+/** Add the restored pictures of one of the track's views. */
+void weight_inserter_add_view(WeightInserter *inserter, Outlet *restored);
 
 void weight_inserter_uninit(WeightInserter *inserter);
 

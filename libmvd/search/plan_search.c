@@ -19,7 +19,6 @@
 #include "libmvd/plan/rate_split.h"
 
 #include "plan_search.h"
-#include "plan_trial.h"
 
 #define MIN_TRIALS 4
 #define SLOPE_STEP 5     ///< between the two CRFs that give the slope
@@ -27,7 +26,7 @@
 #define MAX_SLOPE  10
 #define MIN_GAIN   0.005 ///< in dB; what a plan must gain to replace an earlier one
 #define MIN_SHARE  0.001
-#define MAX_GAP    1.5   ///< in dB; see starves_view()
+#define MAX_GAP    1.5   ///< in dB; see degrades_one_view()
 
 /*
  * A long GOP has finer pictures than a trial at the same CRF, and at a higher quality both reducing and
@@ -125,7 +124,8 @@ static int step_vuo(PlanParams *c, int up)
 
 static int step_depth_interleave(PlanParams *c, int up)
 {
-    return (c->depth_interleave = up);
+    c->depth_interleave = up;
+    return up;
 }
 
 /* Up is smaller. */
@@ -174,8 +174,7 @@ typedef struct Search {
     const Host *host;
     const Rig *rig;
     PlanParams given;
-    Trials trials;
-    Host trial_host;
+    Excerpts *excerpts;
     int max_trials, nb_trials;
     AVDictionary *tried; ///< the keys are the choices, as text
 
@@ -188,30 +187,37 @@ typedef struct Search {
     double bytes_wanted;      ///< for a frame, under a bit rate; else 0
 } Search;
 
+/* How far a trial flatters a plan for estimated depth, as a share of its bytes. */
+static double trial_bias(const Search *s, const PlanParams *c)
+{
+    const int nb_reduced = c->scheme == AV_MVD_SCHEME_UNIFORM ? 2 : 1;
+    const double prediction = c->interview == INTERVIEW_WARP ? PREDICTION_BIAS : 0;
+
+    if (!s->rig->estimated_depth || s->excerpts->nb_frames == 1 || !c->ratio.num)
+        return 0;
+    return REDUCTION_BIAS * nb_reduced * 4 * (1 - av_q2d(c->ratio)) +
+           prediction * FFMIN(s->excerpts->gop / LONG_GOP, 1);
+}
+
 /* Returns 1, or 0 if the plan does not work; an encoder may refuse a small picture, for example. */
 static int measure(Search *s, const Plan *plan, const char *name, Outcome *outcome)
 {
+    Host quiet = *s->host;
     int ret;
 
     s->nb_trials++;
-    s->trial_host.log_level_offset = AV_LOG_DEBUG - AV_LOG_ERROR;
-    ret = trial_run(&s->trials, plan, outcome);
-    s->trial_host.log_level_offset = 0;
+    quiet.log_level_offset = AV_LOG_DEBUG - AV_LOG_ERROR;
+    ret = trial_run(s->excerpts, &quiet, plan, outcome);
     if (ret == AVERROR(ENOMEM) || ret == AVERROR_EXIT)
         return ret;
-    if (ret < 0)
-        av_log(s->host->log_ctx, AV_LOG_VERBOSE, "Trial %scrf=%g failed: %s\n", name, plan->crf, av_err2str(ret));
-    else
-        av_log(s->host->log_ctx, AV_LOG_VERBOSE, "Trial %scrf=%g: %.0f bytes, %.3f dB\n", name, plan->crf,
-               outcome->bytes, outcome->psnr);
-    if (ret >= 0 && s->rig->estimated_depth && s->trials.excerpts->nb_frames > 1 && plan->params.ratio.num) {
-        const int nb_reduced = plan->params.scheme == AV_MVD_SCHEME_UNIFORM ? 2 : 1;
-
-        outcome->bias = REDUCTION_BIAS * nb_reduced * 4 * (1 - av_q2d(plan->params.ratio));
-        if (plan->params.interview == INTERVIEW_WARP)
-            outcome->bias += PREDICTION_BIAS * FFMIN(s->trials.excerpts->gop / LONG_GOP, 1);
+    if (ret < 0) {
+        host_log(s->host, AV_LOG_VERBOSE, "Trial %scrf=%g failed: %s", name, plan->crf, av_err2str(ret));
+        return 0;
     }
-    return ret >= 0;
+    host_log(s->host, AV_LOG_VERBOSE, "Trial %scrf=%g: %.0f bytes, %.3f dB", name, plan->crf,
+             outcome->bytes, outcome->psnr);
+    outcome->bias = trial_bias(s, &plan->params);
+    return 1;
 }
 
 static double score(const Search *s, const Outcome *o)
@@ -220,10 +226,11 @@ static double score(const Search *s, const Outcome *o)
 }
 
 /* Weights from estimated depth gain little that fusion does not, and a reduced view has its built-in ones. */
-static PlanParams economise(const Search *s, PlanParams c)
+static PlanParams adapt_to_estimated_depth(const Search *s, PlanParams c)
 {
     const AVRational ratio = s->given.ratio.num ? s->given.ratio : c.ratio;
-    const int whole = ratio.num == ratio.den, warps = (s->given.interview < 0 ? c : s->given).interview == INTERVIEW_WARP;
+    const int whole = ratio.num == ratio.den;
+    const int warps = (s->given.interview < 0 ? c.interview : s->given.interview) == INTERVIEW_WARP;
 
     if (!s->rig->estimated_depth)
         return c;
@@ -242,7 +249,7 @@ static int is_compatible(const PlanParams *c)
 }
 
 /* Trials may not meet a bit rate or a cap at the cost of one eye, by reducing its size. */
-static int starves_view(const Search *s, const PlanParams *c, const Outcome *o)
+static int degrades_one_view(const Search *s, const PlanParams *c, const Outcome *o)
 {
     return (s->bytes_wanted || plan_is_capped(&s->best)) && !s->given.ratio.num &&
            c->scheme == AV_MVD_SCHEME_MIXED && c->ratio.den > 1 && o->gap > MAX_GAP;
@@ -251,14 +258,14 @@ static int starves_view(const Search *s, const PlanParams *c, const Outcome *o)
 /* Try the given parameters with these for the rest. Returns 1 if that is the new best. */
 static int try_choices(Search *s, const PlanParams *choices)
 {
-    const PlanParams economic = economise(s, *choices);
+    const PlanParams adapted = adapt_to_estimated_depth(s, *choices);
     PlanParams merged = s->given;
     Plan plan = s->best;
     Outcome outcome;
     AVBPrint name;
     int ret;
 
-    plan_params_fill(&merged, &economic);
+    plan_params_fill(&merged, &adapted);
     if (s->nb_trials >= s->max_trials || s->is_blank || plan_choose(&plan, s->rig, &merged) ||
         !is_compatible(&plan.params) || (plan.params.scheme == AV_MVD_SCHEME_ROWS && s->given.ratio.num))
         return 0;
@@ -266,9 +273,12 @@ static int try_choices(Search *s, const PlanParams *choices)
     plan_params_print(&name, &plan.params, " ");
     if (av_dict_get(s->tried, name.str, NULL, 0))
         return 0;
-    if ((ret = av_dict_set(&s->tried, name.str, "", 0)) < 0 || (ret = measure(s, &plan, name.str, &outcome)) <= 0)
+    ret = av_dict_set(&s->tried, name.str, "", 0);
+    if (ret >= 0)
+        ret = measure(s, &plan, name.str, &outcome);
+    if (ret <= 0)
         return ret;
-    if (starves_view(s, &plan.params, &outcome))
+    if (degrades_one_view(s, &plan.params, &outcome))
         return 0;
     if (s->outcome.bytes && score(s, &outcome) < score(s, &s->outcome) + MIN_GAIN)
         return 0;
@@ -286,14 +296,16 @@ static double crf_for_rate(const Search *s)
 static int measure_slope(Search *s)
 {
     const double step = s->bytes_wanted ? crf_for_rate(s) - s->best.crf : 0;
+    const double usual_step = s->best.crf < 36 ? SLOPE_STEP : -SLOPE_STEP;
     const int moves = fabs(step) >= 2;
     Plan plan = s->best;
     Outcome other;
     double ratio;
     int ret;
 
-    plan.crf += moves ? step : plan.crf < 36 ? SLOPE_STEP : -SLOPE_STEP;
-    if ((ret = measure(s, &plan, "", &other)) <= 0)
+    plan.crf += moves ? step : usual_step;
+    ret = measure(s, &plan, "", &other);
+    if (ret <= 0)
         return ret;
     ratio = log(other.bytes / s->outcome.bytes);
     s->is_blank = ratio / (plan.crf - s->best.crf) >= -0.01;
@@ -328,7 +340,7 @@ static PlanParams candidate_params(const Rig *rig, const Candidate *candidate)
 /* Each view whole in a track of its own, which no footage can make worse than simulcast. */
 static PlanParams safe_params(const Search *s)
 {
-    return economise(s, candidate_params(s->rig, &candidates[SAFE_CANDIDATE]));
+    return adapt_to_estimated_depth(s, candidate_params(s->rig, &candidates[SAFE_CANDIDATE]));
 }
 
 /* The first plan that works gives the slope. That between distant CRFs holds at neither, so it is taken again. */
@@ -336,7 +348,11 @@ static int try_candidate(Search *s, const PlanParams *params)
 {
     int ret = try_choices(s, params);
 
-    if (ret > 0 && !s->has_slope++ && (ret = measure_slope(s)) > 0)
+    if (ret <= 0 || s->has_slope)
+        return FFMIN(ret, 0);
+    s->has_slope = 1;
+    ret = measure_slope(s);
+    if (ret > 0)
         ret = measure_slope(s);
     return FFMIN(ret, 0);
 }
@@ -361,7 +377,7 @@ static int try_candidates(Search *s, const Candidate *list, int count)
 }
 
 /* Go one way for as long as it pays. Returns whether it did at all. */
-static int climb(Search *s, Step step, int up)
+static int repeat_step(Search *s, Step step, int up)
 {
     for (int moved = 0;; moved = 1) {
         PlanParams c = s->best.params;
@@ -380,9 +396,9 @@ static int try_steps(Search *s, size_t count)
         if (s->rig->nb_views < steps[i].min_views || s->rig->nb_depths < steps[i].min_depths ||
             !plan_params_is_open(&s->given, steps[i].choice))
             continue;
-        ret = climb(s, steps[i].step, 1);
+        ret = repeat_step(s, steps[i].step, 1);
         if (!ret)
-            ret = climb(s, steps[i].step, 0);
+            ret = repeat_step(s, steps[i].step, 0);
     }
     return ret;
 }
@@ -405,10 +421,12 @@ static int search_from_safe(Search *s)
     const Outcome safe_outcome = s->outcome;
 
     s->outcome.bytes = 0;
-    if (ret < 0 || (ret = try_candidates(s, estimated_candidates, FF_ARRAY_ELEMS(estimated_candidates))) < 0)
-        return ret;
-    if (s->outcome.bytes && (!safe_outcome.bytes || lead_over(s, &safe_outcome) > -STEPS_GAIN) &&
-        (ret = try_steps(s, NB_SIZE_STEPS)) < 0)
+    if (ret >= 0)
+        ret = try_candidates(s, estimated_candidates, FF_ARRAY_ELEMS(estimated_candidates));
+    if (ret >= 0 && s->outcome.bytes &&
+        (!safe_outcome.bytes || lead_over(s, &safe_outcome) > -STEPS_GAIN))
+        ret = try_steps(s, NB_SIZE_STEPS);
+    if (ret < 0)
         return ret;
     if (safe_outcome.bytes && (!s->outcome.bytes || lead_over(s, &safe_outcome) < 0)) {
         s->best    = safe;
@@ -445,7 +463,8 @@ static int measure_shares(Search *s)
         Outcome at_rate;
 
         s->best.crf = crf;
-        if ((ret = measure(s, &s->best, "", &at_rate)) > 0)
+        ret = measure(s, &s->best, "", &at_rate);
+        if (ret > 0)
             s->outcome = at_rate;
     }
     base  = s->outcome.kind_bytes[TRACK_BASE];
@@ -488,7 +507,7 @@ static int choose_scheme(Search *s, Plan *plan)
 }
 
 /* Settle what is open as in the safe plan, or if that does not go with what is given, as in the first that does. */
-static void choose_unseen(Search *s, const Plan *plan)
+static void choose_without_trials(Search *s, const Plan *plan)
 {
     for (int i = -1; i < (int)FF_ARRAY_ELEMS(candidates); i++) {
         const PlanParams fallback = i < 0 ? safe_params(s) : candidate_params(s->rig, &candidates[i]);
@@ -503,14 +522,14 @@ static void choose_unseen(Search *s, const Plan *plan)
     }
 }
 
-static void say(const Search *s, const Plan *plan, int unseen)
+static void log_choice(const Search *s, const Plan *plan, int unsampled)
 {
-    const Excerpts *e = s->trials.excerpts;
+    const Excerpts *e = s->excerpts;
     AVBPrint text;
 
     av_bprint_init(&text, 0, AV_BPRINT_SIZE_AUTOMATIC);
     plan_params_print(&text, &plan->params, " ");
-    if (unseen)
+    if (unsampled)
         av_bprintf(&text, "as safe for any footage, since a pipe cannot be sampled");
     else if (e->count > 1)
         av_bprintf(&text, "from %d excerpts of %d frames", e->count, e->nb_frames);
@@ -542,31 +561,31 @@ int plan_search_effort(const Plan *plan, int64_t duration, const PlanParams *giv
            duration >= SHORT_CLIP * (int64_t)AV_TIME_BASE ? EFFORT_LIGHT : -1;
 }
 
-int plan_search(Plan *plan, const Host *host, const Excerpts *e, const PlanParams *given)
+int plan_search(Plan *plan, const Host *host, Excerpts *e, const PlanParams *given)
 {
-    const int auto_scheme = is_auto(given), auto_ratio = has_auto_ratio(given), unseen = auto_scheme && !e->is_fair;
-    Search s = { host, e->rig, *given, { NULL, e->rig, e }, *host };
+    const int auto_scheme = is_auto(given), auto_ratio = has_auto_ratio(given);
+    const int unsampled = auto_scheme && !e->is_sampled;
+    Search s = { host, e->rig, *given, e };
     const char *fault;
     int ret = 0;
 
-    s.trials.host = &s.trial_host;
-    s.max_trials  = FFMAX(e->budget / FFMAX(e->count * e->nb_frames, 1), MIN_TRIALS);
+    s.max_trials = FFMAX(e->budget / FFMAX(e->count * e->nb_frames, 1), MIN_TRIALS);
     if (auto_ratio)
-        ret = trial_ratio(&s.trials, plan, &s.given.ratio);
+        ret = trial_ratio(e, host, plan, &s.given.ratio);
     if (auto_scheme)
         s.given.scheme = -1;
     /* Any smaller size would mix the fields. */
     if (auto_scheme && !s.given.ratio.num && stream_props_interlaced(&s.rig->props))
         s.given.ratio = av_make_q(1, 1);
-    if (ret >= 0 && unseen)
-        choose_unseen(&s, plan);
+    if (ret >= 0 && unsampled)
+        choose_without_trials(&s, plan);
     else if (ret >= 0 && auto_scheme)
         ret = choose_scheme(&s, plan);
-    if (ret >= 0 && (fault = plan_choose(plan, s.rig, &s.given)))
+    fault = ret >= 0 ? plan_choose(plan, s.rig, &s.given) : NULL;
+    if (fault)
         ret = host_fail(host, AVERROR(EINVAL), "%s", fault);
-    if (ret >= 0 && (s.outcome.bytes || auto_ratio || unseen))
-        say(&s, plan, unseen);
-    trials_uninit(&s.trials);
+    if (ret >= 0 && (s.outcome.bytes || auto_ratio || unsampled))
+        log_choice(&s, plan, unsampled);
     av_dict_free(&s.tried);
     return FFMIN(ret, 0);
 }

@@ -12,16 +12,13 @@
 #ifndef LIBMVD_SEARCH_PLAN_SEARCH_H
 #define LIBMVD_SEARCH_PLAN_SEARCH_H
 
-#include "libmvd/plan/plan.h"
-#include "libmvdutil/core/host.h"
-
-#include "excerpts.h"
+#include "trials.h"
 
 /** @return whether the scheme is open or automatic, or the ratio automatic */
 int plan_search_needs_excerpts(const PlanParams *given);
 
 /** Complete a plan from plan_init(): by trials if it needs excerpts, else with the defaults. What is given is never changed. */
-int plan_search(Plan *plan, const Host *host, const Excerpts *excerpts, const PlanParams *given);
+int plan_search(Plan *plan, const Host *host, Excerpts *excerpts, const PlanParams *given);
 
 /**
  * @param duration of the clip, in microseconds; 0 if it is unknown

@@ -13,13 +13,32 @@ static int start(void *opaque, const AVCodecParameters *parameters, AVRational t
     Loopback *l = opaque;
     /* The encoders keep the processors busy, and have several times as much to do. */
     const int threads = av_clip(host_cpu_count(l->host) / 4, 1, 16);
-    const int ret = (l->frame = av_frame_alloc()) ? decoder_open(&l->decoder, parameters, time_base, 1, threads)
-                                                  : AVERROR(ENOMEM);
+    int ret;
 
+    l->frame = av_frame_alloc();
+    ret = l->frame ? decoder_open(&l->decoder, parameters, time_base, 1, threads) : AVERROR(ENOMEM);
     if (ret < 0)
         return host_fail(l->host, ret, "Cannot decode the %s that has been coded: %s.",
                          avcodec_get_name(parameters->codec_id), av_err2str(ret));
     return 0;
+}
+
+static int put_frame(Loopback *l, AVFrame *frame)
+{
+    const int turn = l->next_turn;
+    int ret;
+
+    /* A decoder that is short of memory may conceal a loss, and the fit would then be wrong. */
+    if (frame->decode_error_flags || frame->flags & AV_FRAME_FLAG_CORRUPT)
+        return host_fail(l->host, AVERROR_EXTERNAL, "What has been coded does not decode whole. "
+                         "Check that there is enough memory.");
+    ret = outlet_put(&l->outlet, frame);
+    if (ret < 0 || !l->turns)
+        return ret;
+    l->next_turn     = (turn + 1) % l->turns;
+    frame->pts      -= turn * frame->duration;
+    frame->duration *= l->turns;
+    return outlet_put(&l->by_turn[turn], frame);
 }
 
 static int put(void *opaque, const AVPacket *packet)
@@ -31,14 +50,14 @@ static int put(void *opaque, const AVPacket *packet)
         ret = decoder_receive(l->decoder, l->frame);
         if (ret == AVERROR(EAGAIN))
             return 0;
-        if (ret == AVERROR_EOF)
-            return outlet_put(&l->outlet, NULL);
-        /* A decoder that is short of memory may conceal what it could not decode, and all that is fitted to it would be wrong. */
-        if (ret >= 0 && (l->frame->decode_error_flags || l->frame->flags & AV_FRAME_FLAG_CORRUPT))
-            ret = host_fail(l->host, AVERROR_EXTERNAL, "What has been coded does not decode whole. Check that "
-                            "there is enough memory.");
+        if (ret == AVERROR_EOF) {
+            ret = outlet_put(&l->outlet, NULL);
+            for (int i = 0; i < l->turns && ret >= 0; i++)
+                ret = outlet_put(&l->by_turn[i], NULL);
+            return ret;
+        }
         if (ret >= 0)
-            ret = outlet_put(&l->outlet, l->frame);
+            ret = put_frame(l, l->frame);
         av_frame_unref(l->frame);
     }
     return ret;

@@ -36,11 +36,14 @@ static int release(Interleaver *w)
         int ret;
 
         for (int i = 0; i < w->turns; i++)
-            if (!frame_queue_peek(&w->inputs[i].frames, 0))
-                return (w->ended = w->inputs[i].ended) ? outlet_put(&w->outlet, NULL) : 0;
+            if (!frame_queue_peek(&w->inputs[i].frames, 0)) {
+                w->ended = w->inputs[i].ended;
+                return w->ended ? outlet_put(&w->outlet, NULL) : 0;
+            }
         if (!next && !w->inputs[0].ended)
             return 0;
-        if ((ret = put_group(w, next)) < 0)
+        ret = put_group(w, next);
+        if (ret < 0)
             return ret;
     }
 }
@@ -56,7 +59,8 @@ static int interleave(void *opaque, const AVFrame *frame)
     if (w->ended)
         return 0;
     input->ended = !frame;
-    return frame && (ret = frame_queue_push(&input->frames, frame)) < 0 ? ret : release(w);
+    ret = frame ? frame_queue_push(&input->frames, frame) : 0;
+    return ret < 0 ? ret : release(w);
 }
 
 Pad interleaver_pad(Interleaver *w, int turn)
@@ -69,32 +73,4 @@ void interleaver_uninit(Interleaver *w)
 {
     for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
         frame_queue_free(&w->inputs[i].frames);
-}
-
-static int deinterleave(void *opaque, const AVFrame *frame)
-{
-    Deinterleaver *u = opaque;
-    const AVMVDInfo *info;
-    AVFrame *copy;
-    int ret = 0, turn;
-
-    if (!frame) {
-        for (int i = 0; i < u->turns && ret >= 0; i++)
-            ret = outlet_put(&u->outlets[i], NULL);
-        return ret;
-    }
-    if (!(copy = av_frame_clone(frame)))
-        return AVERROR(ENOMEM);
-    turn    = (info = av_mvd_info_get(frame)) ? ff_mvd_turn(info) : u->next;
-    u->next = (turn + 1) % u->turns;
-    copy->pts      -= turn * copy->duration;
-    copy->duration *= u->turns;
-    ret = outlet_put(&u->outlets[turn], copy);
-    av_frame_free(&copy);
-    return ret;
-}
-
-Pad deinterleaver_pad(Deinterleaver *u)
-{
-    return (Pad){ deinterleave, u };
 }

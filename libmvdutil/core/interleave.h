@@ -40,14 +40,4 @@ typedef struct Interleaver {
 Pad  interleaver_pad(Interleaver *interleaver, int turn);
 void interleaver_uninit(Interleaver *interleaver);
 
-/** Undoes an Interleaver, for pictures that have kept their durations. Set turns and leave the rest zero. */
-typedef struct Deinterleaver {
-    int turns;
-    Outlet outlets[AV_MVD_MAX_VIEWS]; ///< by turn
-
-    int next; ///< the turn of a picture without side data
-} Deinterleaver;
-
-Pad deinterleaver_pad(Deinterleaver *deinterleaver);
-
 #endif /* LIBMVDUTIL_CORE_INTERLEAVE_H */

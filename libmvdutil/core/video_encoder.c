@@ -8,7 +8,6 @@
 #include <string.h>
 
 #include "libavutil/avstring.h"
-#include "libavutil/intreadwrite.h"
 #include "libavutil/mvd_rules.h"
 #include "libavutil/opt.h"
 #include "libavutil/pixdesc.h"
@@ -19,6 +18,9 @@
 
 static int describe_pictures(AVCodecContext *c, const AVFrame *frame)
 {
+    const int is_top_first = frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST;
+    int ret = 0;
+
     c->width                  = frame->width;
     c->height                 = frame->height;
     c->pix_fmt                = frame->format;
@@ -28,47 +30,49 @@ static int describe_pictures(AVCodecContext *c, const AVFrame *frame)
     c->color_trc              = frame->color_trc;
     c->colorspace             = frame->colorspace;
     c->chroma_sample_location = frame->chroma_location;
-    c->field_order            = !(frame->flags & AV_FRAME_FLAG_INTERLACED) ? AV_FIELD_PROGRESSIVE :
-                                frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST ? AV_FIELD_TT : AV_FIELD_BB;
+    c->field_order            = AV_FIELD_PROGRESSIVE;
+    if (frame->flags & AV_FRAME_FLAG_INTERLACED)
+        c->field_order = is_top_first ? AV_FIELD_TT : AV_FIELD_BB;
     /* Each field must have whole rows of chroma. With other encoders only the container tells of the fields. */
     if (c->field_order != AV_FIELD_PROGRESSIVE && frame->height % 4 == 0 &&
         av_match_name(c->codec->name, "libx264,mpeg2video,mpeg4,dnxhd,prores,prores_ks"))
         c->flags |= AV_CODEC_FLAG_INTERLACED_DCT | AV_CODEC_FLAG_INTERLACED_ME;
 
     /* HDR metadata and the like, for the bitstream and the container */
-    for (int i = 0; i < frame->nb_side_data; i++) {
+    for (int i = 0; i < frame->nb_side_data && ret >= 0; i++) {
         const AVFrameSideData *sd = frame->side_data[i];
         const AVSideDataDescriptor *desc = av_frame_side_data_desc(sd->type);
-        int ret;
 
-        if (desc && desc->props & AV_SIDE_DATA_PROP_GLOBAL &&
-            (ret = av_frame_side_data_clone(&c->decoded_side_data, &c->nb_decoded_side_data,
-                                            sd, AV_FRAME_SIDE_DATA_FLAG_UNIQUE)) < 0)
-            return ret;
+        if (desc && desc->props & AV_SIDE_DATA_PROP_GLOBAL)
+            ret = av_frame_side_data_clone(&c->decoded_side_data, &c->nb_decoded_side_data,
+                                           sd, AV_FRAME_SIDE_DATA_FLAG_UNIQUE);
     }
-    return 0;
+    return ret;
 }
 
-static int set_options(Encoder *e)
+/* Without being told, x264 takes its stated rate from the time base. */
+static int set_x264_options(Encoder *e)
 {
-    char pools[32];
+    const int ret = av_dict_set(&e->options, "x264-params", "force-cfr=1", AV_DICT_APPEND);
+
+    return ret < 0 ? ret : av_dict_set(&e->options, "info", "0", 0);
+}
+
+/* x265 writes to standard error by itself. */
+static int set_x265_options(Encoder *e)
+{
+    char params[64] = "";
     int ret;
 
-    if (e->multiview && ((ret = av_dict_set(&e->options, "multiview", "1", 0)) < 0 ||
-                         (ret = stereo_camera_write(&e->props.camera, e->context)) < 0))
-        return ret;
-
-    /* x264 takes its stated rate from the time base unless told that it is
-     * constant, and x265 writes to standard error by itself. */
-    if (!strcmp(e->codec->name, "libx264"))
-        return av_dict_set(&e->options, "x264-params", "force-cfr=1", AV_DICT_APPEND);
-    if (strcmp(e->codec->name, "libx265"))
-        return 0;
-    snprintf(pools, sizeof(pools), "pools=%d:", e->host->threads);
-    if (e->host->threads && (ret = av_dict_set(&e->options, "x265-params", pools, AV_DICT_APPEND)) < 0)
-        return ret;
-    ret = av_dict_set(&e->options, "a53cc", "1", AV_DICT_DONT_OVERWRITE);
-    return ret < 0 ? ret : av_dict_set(&e->options, "x265-params", "info=0:log-level=error", AV_DICT_APPEND);
+    if (e->host->threads)
+        av_strlcatf(params, sizeof(params), "pools=%d:", e->host->threads);
+    av_strlcat(params, "info=0:log-level=error", sizeof(params));
+    ret = av_dict_set(&e->options, "x265-params", params, AV_DICT_APPEND);
+    if (ret >= 0)
+        ret = av_dict_set(&e->options, "a53cc", "1", AV_DICT_DONT_OVERWRITE);
+    if (ret >= 0 && e->multiview)
+        ret = av_dict_set(&e->options, "multiview", "1", 0);
+    return ret < 0 || !e->multiview ? ret : stereo_camera_write(&e->props.camera, e->context);
 }
 
 /* The older standards have no time but the count of frames, or only a coarse clock. */
@@ -99,66 +103,43 @@ static int start_outlet(const Encoder *e, const AVFrame *frame)
 static int open_encoder(Encoder *e, const AVFrame *frame)
 {
     AVCodecContext *c = e->context = avcodec_alloc_context3(e->codec);
+    const int is_x265 = !strcmp(e->codec->name, "libx265");
     const AVDictionaryEntry *unknown;
     int ret;
 
-    if (!c || !(e->packet = av_packet_alloc()))
+    e->packet = av_packet_alloc();
+    if (!c || !e->packet)
         return AVERROR(ENOMEM);
-    if (!strcmp(e->codec->name, "libx265") && FFMIN(frame->width, frame->height) < 16)
+    if (is_x265 && FFMIN(frame->width, frame->height) < 16)
         return host_fail(e->host, AVERROR(EINVAL), "libx265 needs pictures of at least "
                          "16x16, and a track has %dx%d. Use libx264, or a larger ratio and depth ratio.",
                          frame->width, frame->height);
     e->last_pts     = AV_NOPTS_VALUE;
     c->framerate    = e->frame_rate;
     c->time_base    = choose_time_base(e, frame);
-    c->thread_count = strcmp(e->codec->name, "libx265") ? e->host->threads : 0;
+    c->thread_count = is_x265 ? 0 : e->host->threads;
     c->flags       |= AV_CODEC_FLAG_FRAME_DURATION;
     c->log_level_offset = e->host->log_level_offset;
     if (e->global_header)
         c->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
-    if (e->codec->capabilities & AV_CODEC_CAP_ENCODER_REORDERED_OPAQUE)
-        c->flags |= AV_CODEC_FLAG_COPY_OPAQUE;
-    if ((ret = describe_pictures(c, frame)) < 0 || (ret = set_options(e)) < 0)
+    ret = describe_pictures(c, frame);
+    if (ret >= 0 && !strcmp(e->codec->name, "libx264"))
+        ret = set_x264_options(e);
+    if (ret >= 0 && is_x265)
+        ret = set_x265_options(e);
+    if (ret < 0)
         return ret;
 
-    if ((ret = avcodec_open2(c, e->codec, &e->options)) < 0)
+    ret = avcodec_open2(c, e->codec, &e->options);
+    if (ret < 0)
         return host_fail(e->host, ret, "Cannot open %s for %dx%d %s.%s", e->codec->name,
                          frame->width, frame->height, av_get_pix_fmt_name(frame->format),
                          ret == AVERROR(ENOSYS) ? "" : CHECK_SETTINGS);
-    if ((unknown = av_dict_iterate(e->options, NULL)))
+    unknown = av_dict_iterate(e->options, NULL);
+    if (unknown)
         return host_fail(e->host, AVERROR_OPTION_NOT_FOUND, "%s has no option %s." CHECK_SETTINGS,
                          e->codec->name, unknown->key);
     return start_outlet(e, frame);
-}
-
-/* x264 has no switch for the SEI that lists its settings: 700 bytes a track,
- * in a NAL unit of their own in the first packet. */
-static int drop_x264_banner(AVPacket *packet)
-{
-    static const char text[] = "x264 - core";
-    const int size = packet->size;
-    int ret = av_packet_make_writable(packet);
-    uint8_t *data = packet->data;
-
-    for (int start = 0; ret >= 0 && start + 5 < size; start++) {
-        int end = start + 5;
-
-        if (AV_RB32(data + start) != 0x106 || data[start + 4] != 5) /* SEI, unregistered */
-            continue;
-        while (end < size && data[end] == 0xff)
-            end++;
-        end += 1 + 16; /* the last byte of the length, the UUID */
-        if (size - end < (int)sizeof(text) || memcmp(data + end, text, sizeof(text) - 1))
-            continue;
-        while (end + 3 < size && AV_RB24(data + end) != 1)
-            end++;
-        end -= !data[end - 1];
-        start -= start && !data[start - 1] && data[end + 2] != 1;
-        memmove(data + start, data + end, size - end);
-        av_shrink_packet(packet, size - (end - start));
-        break;
-    }
-    return ret;
 }
 
 int encoder_add_offset(AVFrame *frame, double offset)
@@ -172,7 +153,8 @@ int encoder_add_offset(AVFrame *frame, double offset)
             return AVERROR(ENOMEM);
         sd->data = sd->buf->data;
     } else {
-        if (!(sd = av_frame_new_side_data(frame, AV_FRAME_DATA_REGIONS_OF_INTEREST, sizeof(*region))))
+        sd = av_frame_new_side_data(frame, AV_FRAME_DATA_REGIONS_OF_INTEREST, sizeof(*region));
+        if (!sd)
             return AVERROR(ENOMEM);
         *(AVRegionOfInterest *)sd->data = (AVRegionOfInterest){
             .self_size = sizeof(*region), .right = frame->width, .bottom = frame->height, .qoffset = { 0, 1 },
@@ -183,134 +165,79 @@ int encoder_add_offset(AVFrame *frame, double offset)
     return 0;
 }
 
-/* x265 needs regions on all frames or on none. */
-static int set_regions(const Encoder *e, AVFrame *frame)
+static int report_failure(const Encoder *e, int error)
 {
+    return host_fail(e->host, error, "%s failed: %s.", e->codec->name, av_err2str(error));
+}
+
+static int send_frame(Encoder *e, AVFrame *frame)
+{
+    const AVCodecContext *c = e->context;
     const AVMVDInfo *info = av_mvd_info_get(frame);
-
-    if (!e->regions || av_frame_get_side_data(frame, AV_FRAME_DATA_REGIONS_OF_INTEREST))
-        return 0;
-    return encoder_add_offset(frame, info ? e->view_offset[info->view] : 0);
-}
-
-static int send_frame(Encoder *e, const AVFrame *frame, const AVBufferRef *info)
-{
-    const AVRational time_base = e->context->time_base;
-    AVFrame *copy = av_frame_clone(frame);
-    int ret;
-
-    if (!copy)
-        return AVERROR(ENOMEM);
-    copy->pts      = FFMAX(av_rescale_q(frame->pts, frame->time_base, time_base), e->last_pts + 1);
-    copy->duration = av_rescale_q(frame->duration, frame->time_base, time_base);
-    if (copy->duration <= 0)
-        copy->duration = av_rescale_q(1, av_inv_q(e->frame_rate), time_base);
-    copy->time_base = time_base;
-    copy->quality   = e->context->global_quality;
-    e->last_pts     = copy->pts;
-
-    if ((ret = av_buffer_replace(&copy->opaque_ref, info)) >= 0 &&
-        (ret = set_regions(e, copy)) >= 0)
-        ret = avcodec_send_frame(e->context, copy);
-    av_frame_free(&copy);
-    return ret;
-}
-
-static int pass_packet(Encoder *e)
-{
     int ret = 0;
 
-    e->packet->time_base = e->context->time_base;
-    if (!e->nb_packets++ && !strcmp(e->codec->name, "libx264"))
-        ret = drop_x264_banner(e->packet);
-    if (ret >= 0)
-        ret = packet_outlet_put(&e->outlet, e->packet);
-    av_packet_unref(e->packet);
-    return ret < 0 ? ret : host_check_interrupt(e->host);
-}
-
-/* Send a frame, or the end, and pass on the packets that come of it. */
-static int encode(Encoder *e, const AVFrame *frame, const AVBufferRef *info)
-{
-    int ret = frame ? send_frame(e, frame, info) : avcodec_send_frame(e->context, NULL);
-
-    while (ret >= 0 && (ret = avcodec_receive_packet(e->context, e->packet)) >= 0)
-        if ((ret = pass_packet(e)) < 0)
-            return ret;
-
-    if (ret == AVERROR_EOF)
-        return packet_outlet_put(&e->outlet, NULL);
-    if (ret == AVERROR(EAGAIN))
-        return 0;
-    return host_fail(e->host, ret, "%s failed: %s.", e->codec->name, av_err2str(ret));
-}
-
-static size_t padded_size(const AVMVDInfo *info)
-{
-    return FFALIGN(av_mvd_info_size(info), 8);
-}
-
-AVMVDInfo *encoder_next_info(uint8_t *data, size_t size, const AVMVDInfo *info)
-{
-    const size_t offset = (const uint8_t *)info - data + padded_size(info);
-
-    return offset < size ? (AVMVDInfo *)(data + offset) : NULL;
-}
-
-static int encode_pair(Encoder *e, const AVFrame *left, const AVFrame *right)
-{
-    const int right_is_base = e->props.camera.primary_eye == AV_PRIMARY_EYE_RIGHT;
-    const AVMVDInfo *base   = av_mvd_info_get(right_is_base ? right : left);
-    const AVMVDInfo *second = av_mvd_info_get(right_is_base ? left : right);
-    AVBufferRef *both = NULL;
-    int ret;
-
-    if (base && second) {
-        if (!(both = av_buffer_allocz(padded_size(base) + av_mvd_info_size(second))))
-            return AVERROR(ENOMEM);
-        memcpy(both->data, base, av_mvd_info_size(base));
-        memcpy(both->data + padded_size(base), second, av_mvd_info_size(second));
-    }
-    if ((ret = encode(e, left, both)) >= 0)
-        ret = encode(e, right, both);
-    av_buffer_unref(&both);
-    return ret;
-}
-
-static int put_described(Encoder *e, const AVFrame *frame)
-{
-    const AVFrameSideData *info = frame ? av_frame_get_side_data(frame, AV_FRAME_DATA_MVD_INFO) : NULL;
-    int ret;
-
-    if (!e->context && !frame)
-        return host_fail(e->host, AVERROR_INVALIDDATA, "There are no pictures to write.");
-    if (!e->context && (ret = open_encoder(e, frame)) < 0)
-        return ret;
-    if (frame && !has_shape(frame, (Shape){ e->context->width, e->context->height, e->context->pix_fmt }))
+    if (!has_shape(frame, (Shape){ c->width, c->height, c->pix_fmt }))
         return AVERROR_INPUT_CHANGED;
+    frame->pts      = FFMAX(av_rescale_q(frame->pts, frame->time_base, c->time_base), e->last_pts + 1);
+    frame->duration = av_rescale_q(frame->duration, frame->time_base, c->time_base);
+    if (frame->duration <= 0)
+        frame->duration = av_rescale_q(1, av_inv_q(e->frame_rate), c->time_base);
+    frame->time_base = c->time_base;
+    frame->quality   = c->global_quality;
+    e->last_pts      = frame->pts;
 
-    if (!frame || !e->multiview)
-        return encode(e, frame, info ? info->buf : NULL);
-    if (!e->left)
-        return (e->left = av_frame_clone(frame)) ? 0 : AVERROR(ENOMEM);
-    ret = encode_pair(e, e->left, frame);
-    av_frame_free(&e->left);
-    return ret;
+    /* Of the pictures of one time in a track, only the first has captions. */
+    if ((e->multiview && c->frame_num & 1) || ff_mvd_turn(info))
+        av_frame_remove_side_data(frame, AV_FRAME_DATA_A53_CC);
+    /* x265 needs regions on all frames or on none. */
+    if (e->regions && !av_frame_get_side_data(frame, AV_FRAME_DATA_REGIONS_OF_INTEREST))
+        ret = encoder_add_offset(frame, info ? e->view_offset[info->view] : 0);
+    if (ret >= 0)
+        ret = avcodec_send_frame(e->context, frame);
+    return ret < 0 ? report_failure(e, ret) : 0;
 }
 
-/* Of the pictures of one time in a track, only the first has captions. */
+static int receive_packets(Encoder *e)
+{
+    for (;;) {
+        int ret = avcodec_receive_packet(e->context, e->packet);
+
+        if (ret == AVERROR(EAGAIN))
+            return 0;
+        if (ret == AVERROR_EOF)
+            return packet_outlet_put(&e->outlet, NULL);
+        if (ret < 0)
+            return report_failure(e, ret);
+        e->packet->time_base = e->context->time_base;
+        ret = packet_outlet_put(&e->outlet, e->packet);
+        av_packet_unref(e->packet);
+        if (ret >= 0)
+            ret = host_check_interrupt(e->host);
+        if (ret < 0)
+            return ret;
+    }
+}
+
 static int put(void *opaque, const AVFrame *frame)
 {
     Encoder *e = opaque;
-    AVFrame *copy = frame ? av_frame_clone(frame) : NULL;
-    int ret = !frame ? 0 : copy ? stream_props_write(&e->props, copy) : AVERROR(ENOMEM);
+    AVFrame *copy;
+    int ret;
 
-    if (copy && (e->left || ff_mvd_turn(av_mvd_info_get(copy))))
-        av_frame_remove_side_data(copy, AV_FRAME_DATA_A53_CC);
+    if (!frame && !e->context)
+        return host_fail(e->host, AVERROR_INVALIDDATA, "There are no pictures to write.");
+    if (!frame) {
+        ret = avcodec_send_frame(e->context, NULL);
+        return ret < 0 ? report_failure(e, ret) : receive_packets(e);
+    }
+    copy = av_frame_clone(frame);
+    ret  = copy ? stream_props_write(&e->props, copy) : AVERROR(ENOMEM);
+    if (ret >= 0 && !e->context)
+        ret = open_encoder(e, copy);
     if (ret >= 0)
-        ret = put_described(e, copy);
+        ret = send_frame(e, copy);
     av_frame_free(&copy);
-    return ret;
+    return ret < 0 ? ret : receive_packets(e);
 }
 
 static int knows_name(const AVCodec *codec, const char *key, const char *name)
@@ -354,6 +281,5 @@ void encoder_uninit(Encoder *e)
 {
     avcodec_free_context(&e->context);
     av_packet_free(&e->packet);
-    av_frame_free(&e->left);
     av_dict_free(&e->options);
 }

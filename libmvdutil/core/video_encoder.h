@@ -37,17 +37,12 @@ typedef struct Encoder {
     int multiview;
     /** For its role; written on every picture. */
     StreamProps props;
-    /** A packet's opaque_ref holds the AVMVDInfo of its pictures, if they had any, as AV_PKT_DATA_MVD_INFO would. */
     PacketOutlet outlet;
 
     AVCodecContext *context;
     AVPacket *packet;
-    AVFrame *left;         ///< waits for its right eye
-    int64_t last_pts, nb_packets;
+    int64_t last_pts;
 } Encoder;
-
-/** @return the AVMVDInfo that follows another among the size bytes at data, or NULL */
-AVMVDInfo *encoder_next_info(uint8_t *data, size_t size, const AVMVDInfo *info);
 
 /** Refuse a preset or a tuning, either of which may be NULL, that an encoder does not know. */
 int encoder_check_names(const Host *host, const AVCodec *codec, const char *preset, const char *tune);

@@ -1,6 +1,6 @@
 #!/bin/sh
 # The fixes to FFmpeg's libx265 wrapper, with plain ffmpeg.
-# Usage: libx265.sh PROGRAM_DIRECTORY WORK_DIRECTORY TEST
+# Usage: libx265.sh PROGRAM_DIRECTORY WORK_DIRECTORY TEST own|system
 # shellcheck source=tests/mvd/common.sh
 . "$(dirname "$0")/common.sh"
 
@@ -15,10 +15,12 @@ encode() {
 # x265 lists its settings in the stream.
 cutree() { tr -c 'a-z-' '\n' <out.hevc | grep -x -e cutree -e no-cutree; }
 
+# Only the system's x265 must do without cuTree.
 test_narrow() {
+    [ "$1" = own ] && expected=cutree || expected=no-cutree
     for size in 16x16 34x96 48x64; do
         encode $size 12 :cutree=1 out.hevc
-        same "$size" "$(cutree)" no-cutree
+        same "$size" "$(cutree)" "$expected"
         same "$size" "$(shape out.hevc)" "${size%x*} ${size#*x} 12"
     done
     encode 50x16 12 "" out.hevc
@@ -32,8 +34,9 @@ test_short() {
     # glibc then fills new memory with 0x55, which makes a wrong delay that ffmpeg does not mend by itself.
     export MALLOC_PERTURB_=170
     same "one frame"  "$(times_of 1)" "0 0"
-    same "two frames" "$(times_of 2)" "0 0 1 1"
+    [ "$1" = own ] && expected="-1 0 0 1" || expected="0 0 1 1"
+    same "two frames" "$(times_of 2)" "$expected"
     same "the delay of three frames" "$(times_of 3 | cut -d ' ' -f 1-2)" "-2 0"
 }
 
-"test_$3"
+"test_$3" "$4"

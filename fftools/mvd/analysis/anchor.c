@@ -22,7 +22,6 @@ typedef struct Track {
     Interleaver interleaver;
     Encoder encoder;
     Loopback loopback;
-    Deinterleaver deinterleaver;
     InfoTagger tagger;
 } Track;
 
@@ -52,7 +51,7 @@ static int add_track(Anchor *a, Track *t, const CodingParams *c, int turns, int 
     Encoder *e = &t->encoder;
     int ret;
 
-    t->interleaver.turns      = t->deinterleaver.turns = turns;
+    t->interleaver.turns      = t->loopback.turns = turns;
     t->interleaver.frame_rate = a->rig.frame_rate;
     e->host                   = &library_host;
     e->codec                  = a->codec;
@@ -62,7 +61,6 @@ static int add_track(Anchor *a, Track *t, const CodingParams *c, int turns, int 
     outlet_connect(&t->interleaver.outlet, encoder_pad(e));
     packet_outlet_connect(&e->outlet, (PacketPad){ count_header, count_packet, &a->bytes });
     packet_outlet_connect(&e->outlet, loopback_pad(&t->loopback, &library_host));
-    outlet_connect(&t->loopback.outlet, deinterleaver_pad(&t->deinterleaver));
 
     if ((ret = av_dict_set(&e->options, "preset", c->preset, 0)) < 0 ||
         (ret = av_dict_set(&e->options, "tune", c->tune, 0)) < 0 ||
@@ -95,7 +93,7 @@ static void describe_before(Anchor *a)
 static void connect_picture(Anchor *a, int index, Track *t, int turn)
 {
     outlet_connect(graph_output(a->before, "in", index), interleaver_pad(&t->interleaver, turn));
-    a->decoded[index] = &t->deinterleaver.outlets[turn];
+    a->decoded[index] = &t->loopback.by_turn[turn];
     if (index >= a->rig.nb_views) {
         outlet_connect(a->decoded[index], info_tagger_pad(&t->tagger));
         a->decoded[index] = &t->tagger.outlet;
