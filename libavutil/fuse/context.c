@@ -93,14 +93,9 @@ static int have_same_layout(const AVFrame *a, const AVFrame *b)
 /* The side data of a full-size view, restored or not; else NULL. */
 static const AVMVDInfo *view_info(const AVFrame *frame)
 {
-    const AVFrameSideData *sd = av_frame_get_side_data(frame, AV_FRAME_DATA_MVD_INFO);
-    const AVMVDInfo *info = sd ? (const AVMVDInfo *)sd->data : NULL;
+    const AVMVDInfo *info = av_mvd_info_get(frame);
 
-    if (!info || av_mvd_info_check(info, sd->size))
-        return NULL;
-    if (info->role != AV_MVD_ROLE_RESTORED && !av_mvd_info_get(frame))
-        return NULL;
-    return frame->width == info->width && frame->height == info->height ? info : NULL;
+    return info && frame->width == info->width && frame->height == info->height ? info : NULL;
 }
 
 /* The frame's side data is shared with others, so it is replaced. */

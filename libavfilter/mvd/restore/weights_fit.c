@@ -20,6 +20,7 @@
 #define ENOUGH       100000 ///< samples; a larger picture is sampled more thinly
 #define MAX_SHIFT    3      ///< the SEI can leave out this many low bits
 #define HEADER_BITS  13
+#define NB_PULLS     5
 
 /* Samples wait here, sorted by class, until there are enough for the dot products. */
 typedef struct Batches {
@@ -183,11 +184,9 @@ static double class_cost(const Problem *p, const MVDWeightCode *code, const int8
     return class_error(p, w) + code->bit_price * class_bits(w, previous, p->n, av_log2(code->unit));
 }
 
-/* A pull towards the class before keeps weights that matter little cheap. */
-static void solve_class(int8_t *w, const Problem *p, const MVDWeightCode *code,
-                        const int8_t *previous)
+static void round_class(int8_t *w, const Problem *p, const MVDWeightCode *code,
+                        const int8_t *previous, double pull)
 {
-    const double pull = (code->bit_price / 4 + 1) / (code->unit * code->unit);
     double matrix[NB_VARIABLES * (NB_VARIABLES + 1) / 2] = { 0 };
     double *residual = matrix + ff_mvd_triangle_row(p->n);
 
@@ -203,8 +202,31 @@ static void solve_class(int8_t *w, const Problem *p, const MVDWeightCode *code,
         w[i] = code->unit * ff_mvd_solver_round(matrix, residual, i, previous[i] / code->unit, code);
         ff_mvd_solver_settle(matrix, residual, i, w[i], 0);
     }
-    if (class_cost(p, code, previous, previous) <= class_cost(p, code, w, previous))
-        memcpy(w, previous, p->n);
+}
+
+/*
+ * A pull towards the class before keeps weights that matter little cheap. Several strengths are
+ * tried. Returns the cost of the best.
+ */
+static double solve_class(int8_t *w, const Problem *p, const MVDWeightCode *code,
+                          const int8_t *previous)
+{
+    double least = class_cost(p, code, previous, previous);
+    double pull  = (code->bit_price / 2 + 1) / (code->unit * code->unit);
+
+    memcpy(w, previous, p->n);
+    for (int i = 0; i < NB_PULLS; i++, pull /= 4) {
+        int8_t trial[AV_MVD_MAX_TERMS];
+        double cost;
+
+        round_class(trial, p, code, previous, pull);
+        cost = class_cost(p, code, trial, previous);
+        if (cost < least) {
+            least = cost;
+            memcpy(w, trial, p->n);
+        }
+    }
+    return least;
 }
 
 void ff_mvd_weights_fit(AVMVDWeights *weights, const MVDMoments *moments, double lambda, int min, int max)
@@ -219,8 +241,7 @@ void ff_mvd_weights_fit(AVMVDWeights *weights, const MVDMoments *moments, double
         for (int c = 0; c < trial.nb_classes; c++) {
             const Problem p = problem(moments, c, trial.nb_terms);
 
-            solve_class(trial.weight[c], &p, &code, previous_class(&trial, c));
-            total += class_cost(&p, &code, trial.weight[c], previous_class(&trial, c));
+            total += solve_class(trial.weight[c], &p, &code, previous_class(&trial, c));
         }
         if (total < best) {
             best     = total;
