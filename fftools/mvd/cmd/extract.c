@@ -15,8 +15,7 @@
 
 #include "libavutil/mem.h"
 
-#include "fftools/mvd/coded/coded_file.h"
-#include "fftools/mvd/coded/layer_rates.h"
+#include "fftools/mvd/coded/survey.h"
 #include "fftools/mvd/output/copied_streams.h"
 #include "fftools/mvd/output/mux.h"
 #include "fftools/mvd/sys/log.h"

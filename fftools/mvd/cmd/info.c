@@ -19,40 +19,43 @@
 
 #include "libmvdutil/core/rig_desc.h"
 
-#include "fftools/mvd/coded/layer_rates.h"
-#include "fftools/mvd/coded/range_scan.h"
+#include "fftools/mvd/coded/survey.h"
 #include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "commands.h"
 
-/** One line of the report. */
-typedef struct TrackReport {
-    const AVMVDInfo *info;
-    const char *role, *codec, *pix_fmt;
-    ViewList views;
-    int stream;
-    int64_t frames, bytes;
-    double bit_rate;
-} TrackReport;
-
-static int report_track(const CodedFile *c, int index, TrackReport *r)
+/* A line for each track of the rig. */
+static void put_tracks(AVBPrint *out, const CodedFile *c, int json)
 {
-    const MVDTrack *t = coded_file_track(c, index);
-    const CodedStream *s = &c->demuxer.video.streams[t->stream_index];
-    const AVCodecParameters *par = s->parameters;
+    for (int i = 0, count = 0; i < c->nb_tracks; i++) {
+        const MVDTrack *t = coded_file_track(c, i);
+        const AVMVDInfo *info = coded_track_info(t);
+        const CodedStream *s = &c->demuxer.video.streams[t->stream_index];
+        const char *role = t->role == AV_MVD_ROLE_DEPTH ? "depth" : "view";
+        const char *codec = avcodec_get_name(s->parameters->codec_id);
+        const int64_t frames = s->nb_packets / ff_mvd_turns(info);
+        const int64_t bytes = s->bytes + s->parameters->extradata_size;
+        const double bit_rate = 8 * bytes * av_q2d(c->frame_rate) / FFMAX(frames, 1);
+        const ViewList views = rig_list_views(t->views);
+        const char *pix_fmt;
+        char size[32];
 
-    if (!(r->info = coded_track_info(t)))
-        return 0;
-    r->role     = r->info->role == AV_MVD_ROLE_DEPTH ? "depth" : "view";
-    r->codec    = avcodec_get_name(par->codec_id);
-    r->pix_fmt  = av_get_pix_fmt_name(t->picture->format);
-    r->stream   = t->stream_index;
-    r->frames   = s->nb_packets / ff_mvd_turns(r->info);
-    r->bytes    = s->bytes + par->extradata_size;
-    r->bit_rate = 8 * r->bytes * av_q2d(c->frame_rate) / FFMAX(r->frames, 1);
-    r->views    = rig_list_views(t->views);
-    return 1;
+        if (!info)
+            continue;
+        pix_fmt = av_get_pix_fmt_name(t->picture->format);
+        snprintf(size, sizeof(size), "%dx%d", info->coded_width, info->coded_height);
+        if (json)
+            av_bprintf(out, "%s\n    {\"stream\": %d, \"role\": \"%s\", \"views\": [%s], \"codec\": \"%s\", "
+                       "\"width\": %d, \"height\": %d, \"pix_fmt\": \"%s\", \"frames\": %"PRId64", "
+                       "\"bytes\": %"PRId64", \"bit_rate\": %.0f}", count++ ? "," : "", t->stream_index,
+                       role, views.text, codec, info->coded_width, info->coded_height, pix_fmt,
+                       frames, bytes, bit_rate);
+        else
+            av_bprintf(out, "%-7d %-5s %-5s  %-6s %-12s %-12s %7"PRId64" %11"PRId64" %9.1f\n",
+                       t->stream_index, role, views.text, codec, size, pix_fmt, frames, bytes,
+                       bit_rate / 1000);
+    }
 }
 
 /* The track that holds both views as MV-HEVC, or NULL. */
@@ -171,29 +174,33 @@ static void put_streams(AVBPrint *out, const CodedFile *c, int layer)
             av_bprintf(out, "%s%d", count++ ? "," : "", coded_file_track(c, i)->stream_index);
 }
 
-static void put_json_layers(AVBPrint *out, const CodedFile *c)
+static void put_layers(AVBPrint *out, const CodedFile *c, int json)
 {
     LayerRates rates;
 
     layer_rates_measure(&rates, c);
     if (!rates.nb_layers)
         return;
-    av_bprintf(out, "  \"layers\": [");
+    av_bprintf(out, json ? "  \"layers\": [" : "\nlayer        bytes      kb/s  kb/s so far  streams");
     for (int i = 0; i <= rates.nb_layers; i++) {
         const LayerRate *layer = &rates.layers[i];
 
-        av_bprintf(out, "%s\n    {\"layer\": %d, \"streams\": [", i ? "," : "", i);
+        if (json)
+            av_bprintf(out, "%s\n    {\"layer\": %d, \"streams\": [", i ? "," : "", i);
+        else
+            av_bprintf(out, "\n%-6d %11"PRId64" %9.1f %12.1f  ", i, layer->bytes,
+                       layer->own_rate / 1000, layer->bit_rate / 1000);
         put_streams(out, c, i);
-        av_bprintf(out, "], \"bytes\": %"PRId64", \"bit_rate\": %.0f, \"total_bit_rate\": %.0f}", layer->bytes,
-                   layer->bit_rate - (i ? layer[-1].bit_rate : 0), layer->bit_rate);
+        if (json)
+            av_bprintf(out, "], \"bytes\": %"PRId64", \"bit_rate\": %.0f, \"total_bit_rate\": %.0f}",
+                       layer->bytes, layer->own_rate, layer->bit_rate);
     }
-    av_bprintf(out, "\n  ],\n");
+    av_bprintf(out, json ? "\n  ],\n" : "\n");
 }
 
 static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *range, int damaged, const char *command)
 {
     const AVMVDInfo *rig = c->rig;
-    TrackReport r;
 
     av_bprintf(out, "{\n  \"file\": ");
     json_put_string(out, c->demuxer.name);
@@ -205,45 +212,20 @@ static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
     put_json_geometry(out, rig, range);
     if (spatial_track(c))
         put_json_stereo(out, spatial_track(c));
-    put_json_layers(out, c);
+    put_layers(out, c, 1);
     if (command) {
         av_bprintf(out, "  \"command\": ");
         json_put_string(out, command);
         av_bprintf(out, ",\n");
     }
     av_bprintf(out, "  \"tracks\": [");
-    for (int i = 0, count = 0; i < c->nb_tracks; i++)
-        if (report_track(c, i, &r))
-            av_bprintf(out, "%s\n    {\"stream\": %d, \"role\": \"%s\", \"views\": [%s], \"codec\": \"%s\", "
-                       "\"width\": %d, \"height\": %d, \"pix_fmt\": \"%s\", \"frames\": %"PRId64", "
-                       "\"bytes\": %"PRId64", \"bit_rate\": %.0f}", count++ ? "," : "", r.stream, r.role,
-                       r.views.text, r.codec, r.info->coded_width, r.info->coded_height, r.pix_fmt,
-                       r.frames, r.bytes, r.bit_rate);
+    put_tracks(out, c, 1);
     av_bprintf(out, "\n  ]\n}\n");
-}
-
-static void put_text_layers(AVBPrint *out, const CodedFile *c)
-{
-    LayerRates rates;
-
-    layer_rates_measure(&rates, c);
-    if (!rates.nb_layers)
-        return;
-    av_bprintf(out, "\nlayer        bytes      kb/s  kb/s so far  streams\n");
-    for (int i = 0; i <= rates.nb_layers; i++) {
-        const LayerRate *layer = &rates.layers[i];
-
-        av_bprintf(out, "%-6d %11"PRId64" %9.1f %12.1f  ", i, layer->bytes,
-                   (layer->bit_rate - (i ? layer[-1].bit_rate : 0)) / 1000, layer->bit_rate / 1000);
-        put_streams(out, c, i);
-        av_bprintf(out, "\n");
-    }
 }
 
 static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *range)
 {
     const AVMVDInfo *rig = c->rig;
-    TrackReport r;
 
     av_bprintf(out, "views      %d of %dx%d at %.5g fps, base view %d\nscheme     %s\n", rig->nb_views,
                rig->width, rig->height, av_q2d(c->frame_rate), rig->base_view, scheme_of(c));
@@ -261,16 +243,8 @@ static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
                    rig->cameras[i].fx, rig->cameras[i].znear, rig->cameras[i].zfar);
 
     av_bprintf(out, "\nstream  holds        codec  size         format        frames       bytes      kb/s\n");
-    for (int i = 0; i < c->nb_tracks; i++) {
-        char size[32];
-
-        if (!report_track(c, i, &r))
-            continue;
-        snprintf(size, sizeof(size), "%dx%d", r.info->coded_width, r.info->coded_height);
-        av_bprintf(out, "%-7d %-5s %-5s  %-6s %-12s %-12s %7"PRId64" %11"PRId64" %9.1f\n", r.stream, r.role,
-                   r.views.text, r.codec, size, r.pix_fmt, r.frames, r.bytes, r.bit_rate / 1000);
-    }
-    put_text_layers(out, c);
+    put_tracks(out, c, 0);
+    put_layers(out, c, 0);
 }
 
 static int print_report(const CodedFile *c, const DisparityRange *range, int damaged, const Options *o)
@@ -297,20 +271,31 @@ static int print_report(const CodedFile *c, const DisparityRange *range, int dam
     return ret;
 }
 
+/* Returns whether the file is damaged, or an error. */
+static int describe(CodedFile *file, const Options *o)
+{
+    const int reads_all = o->json || !o->graph;
+    DisparityRange range = { 0 };
+    int ret = coded_file_next(file), damaged;
+
+    if (ret >= 0 && reads_all)
+        ret = range_scan(&range, file);
+    if (ret >= 0 && reads_all)
+        ret = demux_finish(&file->demuxer); /* count all packets */
+    if (ret < 0)
+        return ret;
+    damaged = coded_file_is_damaged(file) || (file->demuxer.video.ended && coded_file_lacks_packets(file));
+    ret     = print_report(file, &range, damaged, o);
+    return ret < 0 ? ret : damaged;
+}
+
 int run_info(const Options *o, FileSet *files)
 {
     CodedFile file = { 0 };
-    DisparityRange range = { 0 };
     int ret = coded_file_open(&file, o->input, CODED_FILE_AS_IT_IS);
-    int damaged;
 
     if (ret >= 0)
-        ret = coded_file_next(&file);
-    if (ret >= 0 && (o->json || !o->graph) && (ret = range_scan(&range, &file)) >= 0)
-        ret = demux_finish(&file.demuxer); /* count all packets */
-    damaged = ret >= 0 && (coded_file_is_damaged(&file) || (file.demuxer.video.ended && coded_file_lacks_packets(&file)));
-    if (ret >= 0)
-        ret = print_report(&file, &range, damaged, o);
+        ret = describe(&file, o);
     coded_file_close(&file);
-    return ret < 0 ? ret : damaged;
+    return ret;
 }

@@ -13,8 +13,7 @@
 #define FFTOOLS_MVD_CMD_RESTORE_JOB_H
 
 #include "fftools/mvd/cli/options.h"
-#include "fftools/mvd/coded/qp_probe.h"
-#include "fftools/mvd/coded/range_scan.h"
+#include "fftools/mvd/coded/survey.h"
 #include "fftools/mvd/output/video_writer.h"
 
 typedef struct RestoreJob RestoreJob;
@@ -46,7 +45,7 @@ struct RestoreJob {
     int nb_views;
     StreamProps stored;   ///< of the views, with the camera as the options correct it
     StreamProps props;    ///< the same, once they are upright
-    QPProbe quantiser;
+    KeyframeProbe quantiser;
     DisparityRange range; ///< of the depth maps that are written
 
     int64_t origin;       ///< the time of the file that becomes zero, in microseconds

@@ -4,6 +4,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "libavutil/mem.h"
 #include "libavutil/mvd_rules.h"
 #include "libavutil/opt.h"
 
@@ -15,11 +16,56 @@
 
 #include "coded_file.h"
 
+/* How far beyond the time of a seek to look for a track that may have a gap */
+#define PATIENCE (10 * AV_TIME_BASE)
+
+/* Without times, all must be decoded. */
+static int hold_packet(CodedFile *f, const AVPacket *packet)
+{
+    HeldTrack *t = &f->held[packet->stream_index];
+    const int64_t time = packet->pts == AV_NOPTS_VALUE ? INT64_MAX : packet_time(packet);
+    AVPacket numbered = *packet;
+
+    t->is_past |= time > f->seek_time;
+    t->latest   = time;
+    if (packet->flags & AV_PKT_FLAG_KEY && !t->is_past) {
+        packet_queue_free(&t->packets);
+        t->has_key  = 1;
+        t->key_time = time;
+    }
+    numbered.pos = f->nb_held_packets++;
+    return t->has_key || t->is_past ? packet_queue_push(&t->packets, &numbered) : 0;
+}
+
+/* The next in the order of the file, or NULL. */
+static AVPacket *pop_held(CodedFile *f)
+{
+    PacketQueue *first = NULL;
+
+    for (int i = 0; i < f->nb_held_tracks; i++) {
+        const AVPacket *next = packet_queue_peek(&f->held[i].packets, 0);
+
+        if (next && (!first || next->pos < packet_queue_peek(first, 0)->pos))
+            first = &f->held[i].packets;
+    }
+    return first ? packet_queue_pop(first) : NULL;
+}
+
+static void drop_held(CodedFile *f)
+{
+    for (int i = 0; i < f->nb_held_tracks; i++) {
+        packet_queue_free(&f->held[i].packets);
+        f->held[i] = (HeldTrack){ 0 };
+    }
+}
+
 static int put_packet(void *opaque, const AVPacket *packet)
 {
-    const CodedFile *f = opaque;
+    CodedFile *f = opaque;
 
-    return f->is_decoding ? mvd_decoder_send_packet(f->decoder, packet) : 0;
+    if (f->destination == PACKETS_HELD && demux_is_video(&f->demuxer, packet->stream_index))
+        return hold_packet(f, packet);
+    return f->destination == PACKETS_DECODED ? mvd_decoder_send_packet(f->decoder, packet) : 0;
 }
 
 static int add_streams(CodedFile *f)
@@ -42,18 +88,26 @@ static int add_streams(CodedFile *f)
 
 int coded_file_open(CodedFile *f, const char *name, const char *options)
 {
-    int ret;
+    int ret = demux_open(&f->demuxer, name);
 
-    if ((ret = demux_open(&f->demuxer, name)) < 0 || (ret = instant_alloc(f->pictures)) < 0)
+    if (ret < 0)
         return ret;
     if (demux_is_pictures(&f->demuxer))
         return fail(AVERROR_INVALIDDATA, "'%s' is a picture, not a file that ffmvd has coded. 'ffmvd encode' and "
                     "'ffmvd render' take stereo photos.", name);
-    if (!(f->decoder = mvd_decoder_alloc()))
-        return AVERROR(ENOMEM);
-    if ((ret = av_set_options_string(f->decoder, options, "=", ":")) < 0 || (ret = av_opt_set(f->decoder, "name", name, 0)) < 0 ||
-        (ret = av_opt_set_int(f->decoder, "threads", library_host.threads, 0)) < 0 ||
-        (ret = add_streams(f)) < 0 || (ret = mvd_decoder_open(f->decoder)) < 0)
+    f->decoder = mvd_decoder_alloc();
+    ret = f->decoder ? instant_alloc(f->pictures) : AVERROR(ENOMEM);
+    if (ret >= 0)
+        ret = av_set_options_string(f->decoder, options, "=", ":");
+    if (ret >= 0)
+        ret = av_opt_set(f->decoder, "name", name, 0);
+    if (ret >= 0)
+        ret = av_opt_set_int(f->decoder, "threads", library_host.threads, 0);
+    if (ret >= 0)
+        ret = add_streams(f);
+    if (ret >= 0)
+        ret = mvd_decoder_open(f->decoder);
+    if (ret < 0)
         return ret;
     while (coded_file_track(f, f->nb_tracks))
         f->nb_tracks++;
@@ -63,7 +117,8 @@ int coded_file_open(CodedFile *f, const char *name, const char *options)
 
 void coded_file_close(CodedFile *f)
 {
-    gop_hold_uninit(&f->hold);
+    drop_held(f);
+    av_freep(&f->held);
     instant_free(f->pictures);
     mvd_decoder_free(&f->decoder);
     demux_close(&f->demuxer);
@@ -81,12 +136,12 @@ const AVMVDInfo *coded_track_info(const MVDTrack *t)
 
 static int feed(CodedFile *f)
 {
-    AVPacket *held = gop_hold_pop(&f->hold);
+    AVPacket *held = pop_held(f);
     int ret;
 
-    f->is_decoding = 1;
+    f->destination = PACKETS_DECODED;
     ret = held || f->demuxer.video.ended ? put_packet(f, held) : demux_read(&f->demuxer);
-    f->is_decoding = 0;
+    f->destination = PACKETS_DROPPED;
     av_packet_free(&held);
     return ret;
 }
@@ -163,12 +218,59 @@ int coded_file_is_before(const CodedFile *f, int64_t time)
     return ff_mvd_begins_before(f->time, av_rescale_q(1, av_inv_q(f->frame_rate), AV_TIME_BASE_Q), time);
 }
 
+static int holds_all_tracks(const CodedFile *f)
+{
+    const Demuxer *r = &f->demuxer;
+
+    for (int i = 0; i < f->nb_held_tracks; i++)
+        if (demux_is_video(r, i) && !f->held[i].is_past)
+            return r->video.ended || r->latest > av_sat_add64(f->seek_time, PATIENCE);
+    return 1;
+}
+
+/* Read on to the time of a seek. Returns whether each track can be decoded from what is held, or an error. */
+static int hold_until_time(void *opaque)
+{
+    CodedFile *f = opaque;
+    int64_t latest_key = INT64_MIN;
+    int lacks_key = 0, ret = 0;
+
+    drop_held(f);
+    f->destination = PACKETS_HELD;
+    while (ret >= 0 && !holds_all_tracks(f))
+        ret = demux_read(&f->demuxer);
+    f->destination = PACKETS_DROPPED;
+
+    for (int i = 0; i < f->nb_held_tracks; i++)
+        if (f->held[i].has_key)
+            latest_key = FFMAX(latest_key, f->held[i].key_time);
+    /* A track that starts later has a keyframe too. One that has ended is of no use. */
+    for (HeldTrack *t = f->held; t < f->held + f->nb_held_tracks; t++) {
+        const AVPacket *first = packet_queue_peek(&t->packets, 0);
+
+        lacks_key |= first && !(first->flags & AV_PKT_FLAG_KEY);
+        if (!t->is_past && t->latest < av_sat_sub64(latest_key, MVD_SAME_TIME))
+            packet_queue_free(&t->packets);
+    }
+    return ret < 0 ? ret : latest_key > INT64_MIN && !lacks_key;
+}
+
 int coded_file_seek(CodedFile *f, int64_t time)
 {
+    Demuxer *r = &f->demuxer;
+    const int stream = coded_file_track(f, 0)->stream_index;
     int ret;
 
-    f->demuxer.sound.from = f->demuxer.sound.origin = time;
-    if ((ret = gop_hold_seek(&f->hold, &f->demuxer, coded_file_track(f, 0)->stream_index, time)) < 0)
+    f->held = av_calloc(r->video.nb_streams, sizeof(*f->held));
+    if (!f->held)
+        return AVERROR(ENOMEM);
+    f->nb_held_tracks = r->video.nb_streams;
+    f->seek_time      = r->sound.from = r->sound.origin = time;
+    if (seek_should_jump(r, stream, FFMAX(demux_start(r), 0), time))
+        ret = seek_jump(r, stream, time, hold_until_time, f);
+    else
+        ret = hold_until_time(f);
+    if (ret < 0)
         return ret;
     while ((ret = coded_file_next(f)) >= 0 && coded_file_is_before(f, time))
         f->impaired_before += f->nb_impaired;
@@ -204,8 +306,11 @@ int coded_file_probe(const char *name)
 
     log_quiet(1);
     ret = frame ? demux_open(&demuxer, name) : AVERROR(ENOMEM);
-    if (ret >= 0 && !demux_is_pictures(&demuxer) && (ret = demux_start_sound(&demuxer)) >= 0) /* it goes nowhere */
-        ret = count_tracks(&demuxer, frame);
+    if (ret >= 0 && !demux_is_pictures(&demuxer)) {
+        ret = demux_start_sound(&demuxer); /* so that none is kept */
+        if (ret >= 0)
+            ret = count_tracks(&demuxer, frame);
+    }
     demux_close(&demuxer);
     av_frame_free(&frame);
     log_quiet(0);

@@ -17,7 +17,12 @@
 
 #include "fftools/mvd/io/demux.h"
 
-#include "gop_hold.h"
+/** What a seek has read of a stream, from its last keyframe before the time. */
+typedef struct HeldTrack {
+    PacketQueue packets;      ///< AVPacket.pos is their order
+    int has_key, is_past;
+    int64_t key_time, latest; ///< in microseconds
+} HeldTrack;
 
 typedef struct CodedFile {
     Demuxer demuxer;
@@ -32,9 +37,11 @@ typedef struct CodedFile {
     int64_t time;         ///< in microseconds
     int64_t nb_impaired;  ///< instants so far with an absent or damaged picture
 
-    GOPHold hold;
-    int64_t impaired_before; ///< among those that a seek has passed over
-    int is_decoding;
+    int64_t impaired_before;
+    HeldTrack *held;      ///< by stream; NULL without a seek
+    int nb_held_tracks;
+    int64_t nb_held_packets, seek_time;
+    enum { PACKETS_DROPPED, PACKETS_HELD, PACKETS_DECODED } destination;
 } CodedFile;
 
 /** For a reader that wants to know what a file holds, and no restored views. */

@@ -24,7 +24,7 @@ typedef struct Quality {
  * Give an encoder, which has its codec and its frame rate, the quality or the rate of the options.
  * If they have neither, choose a quality that keeps what the source holds.
  *
- * @param source_qp as QPProbe.qp
+ * @param source_qp as KeyframeProbe.qp
  */
 int quality_init(Quality *quality, Encoder *encoder, const CodingParams *coding, double source_qp);
 

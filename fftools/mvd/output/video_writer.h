@@ -41,7 +41,7 @@ typedef struct WriterParams {
     StreamProps props;          ///< of the views
     enum StreamRole role;       ///< unless the layout tells it
     const char *keyframes;      ///< as -force_key_frames; may be NULL
-    double source_qp;           ///< as QPProbe.qp; it counts only with coding
+    double source_qp;           ///< as KeyframeProbe.qp; it counts only with coding
 } WriterParams;
 
 /** Converts pictures to a format that the encoder takes, and to the size of the first. */
