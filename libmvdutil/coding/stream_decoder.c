@@ -261,8 +261,10 @@ static int drain_decoder(StreamDecoder *d, CodedStream *s)
         return AVERROR(ENOMEM);
     for (int sent = 0; ret >= 0 && (ret = receive(s, frame)) != AVERROR_EOF;) {
         av_frame_unref(frame);
-        ret = ret != AVERROR(EAGAIN) ? tolerate(d, s, ret) :
-              sent++ ? AVERROR_BUG : tolerate(d, s, avcodec_send_packet(s->decoder, NULL));
+        if (ret == AVERROR(EAGAIN) && sent++)
+            ret = AVERROR_BUG;
+        else
+            ret = tolerate(d, s, ret == AVERROR(EAGAIN) ? avcodec_send_packet(s->decoder, NULL) : ret);
     }
     av_frame_free(&frame);
     avcodec_flush_buffers(s->decoder);

@@ -14,30 +14,18 @@ Pad instant_queue_pad(InstantQueue *q, int index)
     return frame_queue_pad(&q->pictures[index]);
 }
 
-int instant_queue_holds(const InstantQueue *q, int count)
-{
-    int any = 0;
-
-    for (int i = 0; i < MAX_RIG; i++) {
-        const int has = !!frame_queue_peek(&q->pictures[i], count - 1);
-
-        if (!has && q->awaited >> i & 1)
-            return 0;
-        any |= has;
-    }
-    return any;
-}
-
 int64_t instant_queue_pop(InstantQueue *q, AVFrame *const pictures[MAX_RIG])
 {
-    int64_t time = INT64_MAX;
+    int64_t time = AV_NOPTS_VALUE;
     AVFrame *frame;
 
-    if (!instant_queue_holds(q, 1))
-        return AV_NOPTS_VALUE;
-    for (int i = 0; i < MAX_RIG; i++)
-        if ((frame = frame_queue_peek(&q->pictures[i], 0)))
-            time = FFMIN(time, frame_time(frame));
+    for (int i = 0; i < MAX_RIG; i++) {
+        frame = frame_queue_peek(&q->pictures[i], 0);
+        if (!frame && q->awaited >> i & 1)
+            return AV_NOPTS_VALUE;
+        if (frame && (time == AV_NOPTS_VALUE || frame_time(frame) < time))
+            time = FFMAX(frame_time(frame), AV_NOPTS_VALUE + 1);
+    }
     for (int i = 0; i < MAX_RIG; i++) {
         if (pictures[i])
             av_frame_unref(pictures[i]);
@@ -50,7 +38,7 @@ int64_t instant_queue_pop(InstantQueue *q, AVFrame *const pictures[MAX_RIG])
             av_frame_move_ref(pictures[i], frame);
         av_frame_free(&frame);
     }
-    return FFMAX(time, AV_NOPTS_VALUE + 1);
+    return time;
 }
 
 int instant_alloc(AVFrame *pictures[MAX_RIG])

@@ -24,9 +24,6 @@ typedef struct InstantQueue {
 /** @return the pad for one picture of each instant, which is awaited from now on */
 Pad instant_queue_pad(InstantQueue *queue, int index);
 
-/** @return whether each awaited picture has come at least count times, and any at all */
-int instant_queue_holds(const InstantQueue *queue, int count);
-
 /**
  * Take the earliest instant, if it is complete.
  *

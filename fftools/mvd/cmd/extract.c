@@ -64,8 +64,12 @@ static int choose_tracks(Extract *e, const Options *o)
     LayerRates rates;
     int ret, count;
 
-    if ((ret = coded_file_open(c, o->input, CODED_FILE_AS_IT_IS)) < 0 || (ret = layer_rates_identify(c)) < 0 ||
-        (ret = demux_finish(&c->demuxer)) < 0)
+    ret = coded_file_open(c, o->input, CODED_FILE_AS_IT_IS);
+    if (ret >= 0)
+        ret = layer_rates_identify(c);
+    if (ret >= 0)
+        ret = demux_finish(&c->demuxer);
+    if (ret < 0)
         return ret;
     layer_rates_measure(&rates, c);
     if (rates.fault)
@@ -105,8 +109,12 @@ static int extract(Extract *e, const Options *o)
     Output *file;
     int ret;
 
-    if ((ret = outputs_add_rig(&e->outputs, &file, o->output, o->format)) < 0 ||
-        (ret = choose_tracks(e, o)) < 0 || (ret = demux_open(r, o->input)) < 0)
+    ret = outputs_add_rig(&e->outputs, &file, o->output, o->format);
+    if (ret >= 0)
+        ret = choose_tracks(e, o);
+    if (ret >= 0)
+        ret = demux_open(r, o->input);
+    if (ret < 0)
         return ret;
     if (r->video.nb_streams != e->probe.demuxer.video.nb_streams)
         return fail(AVERROR_INPUT_CHANGED, "'%s' changed while it was read. Wait until it is complete.", o->input);
@@ -117,8 +125,15 @@ static int extract(Extract *e, const Options *o)
             ret = output_copy_video(file, r->format->streams[i], &e->copies[i].pad);
     }
     packet_outlet_connect(&r->undecoded, (PacketPad){ NULL, put_packet, e });
-    if (ret < 0 || (ret = tags_copy(file, &(StreamProps){ .file_tags = r->format->metadata }, 0, av_make_q(0, 1))) < 0 ||
-        (ret = copied_streams_add(&e->outputs, file, r)) < 0 || (ret = output_start(file)) < 0 || (ret = demux_finish(r)) < 0)
+    if (ret >= 0)
+        ret = tags_copy(file, &(StreamProps){ .file_tags = r->format->metadata }, 0, av_make_q(0, 1));
+    if (ret >= 0)
+        ret = copied_streams_add(&e->outputs, file, r);
+    if (ret >= 0)
+        ret = output_start(file);
+    if (ret >= 0)
+        ret = demux_finish(r);
+    if (ret < 0)
         return ret;
     e->outputs.is_incomplete |= r->video.damaged || coded_file_is_damaged(&e->probe) || coded_file_lacks_packets(&e->probe);
     ret = outputs_commit(&e->outputs);

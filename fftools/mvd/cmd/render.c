@@ -160,11 +160,11 @@ static int render_direct(DirectRender *r, const Options *o)
     int ret;
 
     in.depth_bits = DEPTH_BITS_10; /* no encoder limits them */
-    if ((ret = rig_reader_open(&r->input, &in)) < 0 || (ret = connect_direct(r, o)) < 0)
-        return ret;
-    while ((ret = rig_reader_step(&r->input)) > 0)
-        if ((ret = rig_reader_progress(&r->input)) < 0)
-            break;
+    ret = rig_reader_open(&r->input, &in);
+    if (ret >= 0)
+        ret = connect_direct(r, o);
+    while (ret >= 0 && (ret = rig_reader_step(&r->input)) > 0)
+        ret = rig_reader_progress(&r->input);
     if (ret >= 0)
         ret = rig_reader_finish_sound(&r->input);
     if (ret < 0)
@@ -176,8 +176,11 @@ static int render_direct(DirectRender *r, const Options *o)
 /* A pipe cannot be looked into, so there the options decide. Spatial video can be read either way. */
 static int is_coded(const Options *o)
 {
-    const int nb_tracks = !o->input ? 0 : demux_name_can_reopen(o->input) ? coded_file_probe(o->input) : 1;
+    int nb_tracks;
 
+    if (!o->input)
+        return 0;
+    nb_tracks = demux_name_can_reopen(o->input) ? coded_file_probe(o->input) : 1;
     if (nb_tracks > 1 && o->rig_option)
         return invalid("%s does not go with '%s', which ffmvd has coded. Decode it, and give the pictures with -view.",
                        o->rig_option, o->input);
@@ -189,15 +192,18 @@ int run_render(const Options *o, FileSet *files)
     static const RestoreCommand coded = {
         "depth=coded:hold_depth=1:all_views=0", open_for_coded, connect_coded, .renders = 1,
     };
+    const int is_rig = is_coded(o);
     DirectRender *r;
-    int ret = is_coded(o);
+    int ret;
 
-    if (ret > 0 && (ret = restore_job_run(o, files, &coded)) >= 0)
+    if (is_rig < 0)
+        return is_rig;
+    if (is_rig) {
+        ret = restore_job_run(o, files, &coded);
+        if (ret == AVERROR_INVALIDDATA && !demux_name_can_reopen(o->input))
+            report("A pipe is taken for a coded file. For packed stereo, give -in-layout.");
         return ret;
-    if (ret == AVERROR_INVALIDDATA && !demux_name_can_reopen(o->input))
-        report("A pipe is taken for a coded file. For packed stereo, give -in-layout.");
-    if (ret < 0)
-        return ret;
+    }
     if (!(r = av_mallocz(sizeof(*r))))
         return AVERROR(ENOMEM);
     r->outputs = command_outputs(o, files);

@@ -53,9 +53,9 @@ int restore_job_open_view(RestoreJob *d, int view, double spread)
     params.source_qp = d->quantiser.qp;
     ret = view < 0 ? writer_open(w, &d->outputs, o->output, &params)
                    : writer_open_numbered(w, &d->outputs, o->output, view, &params);
-    if (ret < 0 || (ret = tags_copy(w->output, &d->props, d->frame_number, params.frame_rate)) < 0)
-        return ret;
-    return copied_streams_add(&d->outputs, w->output, &d->file.demuxer);
+    if (ret >= 0)
+        ret = tags_copy(w->output, &d->props, d->frame_number, params.frame_rate);
+    return ret < 0 ? ret : copied_streams_add(&d->outputs, w->output, &d->file.demuxer);
 }
 
 static unsigned pictures_at_hand(const CodedFile *file, int first_place)
@@ -218,7 +218,10 @@ static int write_all(RestoreJob *d)
 
         if (!isnan(max_frames))
             sound->settled = c->time;
-        if ((ret = write_instant(d)) < 0 || (ret = progress(nb_frames, av_sat_sub64(c->time, start), total)) < 0)
+        ret = write_instant(d);
+        if (ret >= 0)
+            ret = progress(nb_frames, av_sat_sub64(c->time, start), total);
+        if (ret < 0)
             return ret;
         if (nb_frames == max_frames) {
             sound->to = FFMIN(av_sat_add64(c->time, av_rescale_q(c->lead->duration, c->lead->time_base, AV_TIME_BASE_Q)), sound->to);
@@ -257,8 +260,14 @@ static int restore_all(RestoreJob *d, const Options *o)
     d->nb_views = c->rig->nb_views;
     d->stored   = describe_views(d);
     d->props    = orientation_props(d->stored);
-    if ((ret = d->command->open_writers(d)) < 0 || (ret = demux_start_sound(&c->demuxer)) < 0 ||
-        (ret = write_all(d)) < 0 || (ret = finish_sound(&c->demuxer)) < 0)
+    ret = d->command->open_writers(d);
+    if (ret >= 0)
+        ret = demux_start_sound(&c->demuxer);
+    if (ret >= 0)
+        ret = write_all(d);
+    if (ret >= 0)
+        ret = finish_sound(&c->demuxer);
+    if (ret < 0)
         return ret;
     if (c->nb_impaired)
         warn("%"PRId64" frame%s of '%s' had missing or damaged pictures.", c->nb_impaired, c->nb_impaired == 1 ? "" : "s", o->input);

@@ -289,13 +289,18 @@ static int count_tracks(Demuxer *r, AVFrame *frame)
         }
     }
     for (int i = 0; i < d->nb_streams && ret >= 0 && !tagged; i++) {
-        if (d->streams[i].decoder && (ret = stream_decoder_get(d, i, frame)) >= 0)
-            tagged = !!av_mvd_info_get(frame);
+        if (!d->streams[i].decoder)
+            continue;
+        ret    = stream_decoder_get(d, i, frame);
+        tagged = ret >= 0 && av_mvd_info_get(frame);
         av_frame_unref(frame);
-        ret = ret == AVERROR_EOF || ret == AVERROR(EAGAIN) ? 0 : ret;
+        if (ret == AVERROR_EOF || ret == AVERROR(EAGAIN))
+            ret = 0;
     }
+    if (ret < 0)
+        return ret;
     /* No other input has more than two tracks, and a rig may have lost its first SEI. */
-    return ret < 0 ? ret : tagged || (count > 2 && !demux_is_playlist(r)) ? count : 0;
+    return tagged || (count > 2 && !demux_is_playlist(r)) ? count : 0;
 }
 
 int coded_file_probe(const char *name)

@@ -26,10 +26,12 @@ static int open_decoder(Playback *p)
     int ret;
 
     p->is_open = 1;
-    if ((ret = instant_alloc(p->pictures)) < 0 || (ret = av_opt_set(p->decoder, "depth", p->with_depth ? "coded" : "none", 0)) < 0 ||
-        (ret = av_opt_set_int(p->decoder, "threads", library_host.threads, 0)) < 0)
-        return ret;
-    return mvd_decoder_open(p->decoder);
+    ret = instant_alloc(p->pictures);
+    if (ret >= 0)
+        ret = av_opt_set(p->decoder, "depth", p->with_depth ? "coded" : "none", 0);
+    if (ret >= 0)
+        ret = av_opt_set_int(p->decoder, "threads", library_host.threads, 0);
+    return ret < 0 ? ret : mvd_decoder_open(p->decoder);
 }
 
 static int pass_on(const Playback *p, int is_end)
@@ -47,12 +49,19 @@ static int put(void *opaque, const AVPacket *packet)
     Playback *p = opaque;
     int ret = p->is_open ? 0 : open_decoder(p);
 
-    if (ret < 0 || (!packet && ++p->nb_ended < p->nb_started) || (ret = mvd_decoder_send_packet(p->decoder, packet)) < 0)
+    if (ret < 0 || (!packet && ++p->nb_ended < p->nb_started))
         return ret;
-    while ((ret = mvd_decoder_receive_frames(p->decoder, p->pictures)) >= 0)
-        if ((ret = pass_on(p, 0)) < 0)
-            return ret;
-    return ret == AVERROR_EOF ? pass_on(p, 1) : ret == AVERROR(EAGAIN) ? 0 : ret;
+    ret = mvd_decoder_send_packet(p->decoder, packet);
+    while (ret >= 0) {
+        ret = mvd_decoder_receive_frames(p->decoder, p->pictures);
+        if (ret == AVERROR(EAGAIN))
+            return 0;
+        if (ret == AVERROR_EOF)
+            return pass_on(p, 1);
+        if (ret >= 0)
+            ret = pass_on(p, 0);
+    }
+    return ret;
 }
 
 PacketPad playback_pad(Playback *p)

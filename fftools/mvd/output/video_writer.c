@@ -67,15 +67,17 @@ static int set_private_option(Encoder *e, const char *key, const char *value)
 static int set_options(Writer *w, const CodingParams *c, double source_qp)
 {
     Encoder *e = &w->encoder;
-    int ret;
+    int ret = set_private_option(e, "preset", c->preset);
 
-    if ((ret = set_private_option(e, "preset", c->preset)) < 0 ||
-        (ret = set_private_option(e, "tune", c->tune)) < 0 || (ret = coding_params_pass_on(c, e)) < 0)
-        return ret;
-    if (!isnan(c->max_rate) && ((ret = av_dict_set_int(&e->options, "maxrate", c->max_rate, 0)) < 0 ||
-                                (ret = av_dict_set_int(&e->options, "bufsize", c->buffer_size, 0)) < 0))
-        return ret;
-    return quality_init(&w->quality, e, c, source_qp);
+    if (ret >= 0)
+        ret = set_private_option(e, "tune", c->tune);
+    if (ret >= 0)
+        ret = coding_params_pass_on(c, e);
+    if (ret >= 0 && !isnan(c->max_rate))
+        ret = av_dict_set_int(&e->options, "maxrate", c->max_rate, 0);
+    if (ret >= 0 && !isnan(c->max_rate))
+        ret = av_dict_set_int(&e->options, "bufsize", c->buffer_size, 0);
+    return ret < 0 ? ret : quality_init(&w->quality, e, c, source_qp);
 }
 
 /* x264 would be reconfigured by the first tagged frame, and then no longer be lossless at CRF 0. */
@@ -156,7 +158,9 @@ static enum AVColorSpace choose_matrix(const Writer *w, const AVFrame *frame)
     if (w->encoder.codec->id == AV_CODEC_ID_MJPEG)
         return frame->colorspace == AVCOL_SPC_UNSPECIFIED || frame->colorspace == AVCOL_SPC_SMPTE170M ? frame->colorspace
                                                                                                       : AVCOL_SPC_BT470BG;
-    return is_mixed_view(w, frame) ? w->encoder.props.matrix : is_rgb(frame->format) ? AVCOL_SPC_BT709 : frame->colorspace;
+    if (is_mixed_view(w, frame))
+        return w->encoder.props.matrix;
+    return is_rgb(frame->format) ? AVCOL_SPC_BT709 : frame->colorspace;
 }
 
 static int choose_format(Writer *w, const AVFrame *frame)
@@ -166,10 +170,12 @@ static int choose_format(Writer *w, const AVFrame *frame)
     const enum AVColorRange *ranges;
     int ret;
 
-    if ((ret = avcodec_get_supported_config(NULL, codec, AV_CODEC_CONFIG_PIX_FORMAT, 0,
-                                            (const void **)&formats, NULL)) < 0 ||
-        (ret = avcodec_get_supported_config(NULL, codec, AV_CODEC_CONFIG_COLOR_RANGE, 0,
-                                            (const void **)&ranges, NULL)) < 0)
+    ret = avcodec_get_supported_config(NULL, codec, AV_CODEC_CONFIG_PIX_FORMAT, 0,
+                                       (const void **)&formats, NULL);
+    if (ret >= 0)
+        ret = avcodec_get_supported_config(NULL, codec, AV_CODEC_CONFIG_COLOR_RANGE, 0,
+                                           (const void **)&ranges, NULL);
+    if (ret < 0)
         return ret;
 
     w->coded = w->scaled = needs_square_pixels(w, frame) ? square_shape(frame) : shape_of(frame);
@@ -350,9 +356,12 @@ int writer_open(Writer *w, Outputs *outputs, const char *name, const WriterParam
     PacketPad track;
     int ret;
 
-    if ((ret = (spatial ? spatial_add_output : outputs_add)(outputs, &w->output, name, params->format)) < 0 ||
-        (ret = choose_codec(w, name, params)) < 0 ||
-        (ret = output_add_video(w->output, &track)) < 0)
+    ret = (spatial ? spatial_add_output : outputs_add)(outputs, &w->output, name, params->format);
+    if (ret >= 0)
+        ret = choose_codec(w, name, params);
+    if (ret >= 0)
+        ret = output_add_video(w->output, &track);
+    if (ret < 0)
         return ret;
     format = output_format(w->output);
     w->layout                = params->layout;
@@ -368,11 +377,12 @@ int writer_open(Writer *w, Outputs *outputs, const char *name, const WriterParam
     w->is_pictures           = av_match_name(format->name, "image2,image2pipe");
     outlet_connect(&w->eyes.outlet, (Pad){ put, w });
     packet_outlet_connect(&w->encoder.outlet, track);
-    if ((ret = announce_layout(w)) < 0 || (ret = forced_keys_init(&w->keys, params->keyframes)) < 0 ||
-        (params->keyframes && av_match_name(w->encoder.codec->name, "libx264,libx265") &&
-         (ret = av_dict_set(&w->encoder.options, "forced-idr", "1", 0)) < 0))
-        return ret;
-    return params->coding ? set_options(w, params->coding, params->source_qp) : 0;
+    ret = announce_layout(w);
+    if (ret >= 0)
+        ret = forced_keys_init(&w->keys, params->keyframes);
+    if (ret >= 0 && params->keyframes && av_match_name(w->encoder.codec->name, "libx264,libx265"))
+        ret = av_dict_set(&w->encoder.options, "forced-idr", "1", 0);
+    return ret >= 0 && params->coding ? set_options(w, params->coding, params->source_qp) : ret;
 }
 
 int writer_open_numbered(Writer *w, Outputs *outputs, const char *pattern, int number,
