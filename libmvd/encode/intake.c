@@ -26,13 +26,15 @@ typedef struct Timing {
 
 static Timing timing_of(const Rig *rig, const FrameRun *run, const AVFrame *lead)
 {
-    const AVRational own = lead->time_base.num > 0 && lead->time_base.den > 0 ? lead->time_base : av_inv_q(rig->frame_rate);
-    const AVRational time_base = run->nb_frames ? run->time_base : own;
+    const AVRational period = av_inv_q(rig->frame_rate);
+    const AVRational own = lead->time_base.num > 0 && lead->time_base.den > 0 ? lead->time_base : period;
+    Timing t = { run->nb_frames ? run->time_base : own, run->next_pts };
 
-    return (Timing){
-        time_base, lead->pts == AV_NOPTS_VALUE ? run->next_pts : av_rescale_q(lead->pts, own, time_base),
-        lead->duration > 0 ? av_rescale_q(lead->duration, own, time_base) : av_rescale_q(1, av_inv_q(rig->frame_rate), time_base),
-    };
+    if (lead->pts != AV_NOPTS_VALUE)
+        t.pts = av_rescale_q(lead->pts, own, t.time_base);
+    t.duration = lead->duration > 0 ? av_rescale_q(lead->duration, own, t.time_base)
+                                    : av_rescale_q(1, period, t.time_base);
+    return t;
 }
 
 static int check_picture(const Host *host, const Rig *rig, int index, const AVFrame *f)
@@ -70,7 +72,10 @@ int intake_check(const Host *host, const Rig *rig, const FrameRun *run, AVFrame 
     return 0;
 }
 
-/* What the filters cannot be told by options. The camera of one view may disagree with the geometry that is made up for it. */
+/*
+ * Side data carries what the filters cannot be told by options. A single view gets no camera's
+ * data, which may disagree with the geometry that is made up for it.
+ */
 static int tag_picture(const Rig *rig, int index, AVFrame *frame)
 {
     const StereoCamera *c = &rig->props.camera;

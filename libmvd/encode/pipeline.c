@@ -25,8 +25,6 @@
 #include "libavutil/mvd_rules.h"
 
 #include "libmvd/plan/encoder_params.h"
-#include "libmvdutil/coding/loopback.h"
-#include "libmvdutil/core/interleave.h"
 
 #include "pipeline.h"
 #include "restore_loop.h"

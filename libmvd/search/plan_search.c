@@ -225,7 +225,7 @@ static double score(const Search *s, const Outcome *o)
     return o->psnr - s->slope * (log(o->bytes) + o->bias);
 }
 
-/* Weights from estimated depth gain little that fusion does not, and a reduced view has its built-in ones. */
+/* With estimated depth, fitted weights add little to fusion and to the built-in weights. */
 static PlanParams adapt_to_estimated_depth(const Search *s, PlanParams c)
 {
     const AVRational ratio = s->given.ratio.num ? s->given.ratio : c.ratio;
@@ -289,10 +289,15 @@ static int try_choices(Search *s, const PlanParams *choices)
 
 static double crf_for_rate(const Search *s)
 {
-    return av_clip(lrint(s->best.crf + log(s->bytes_wanted / s->outcome.bytes) / s->log_bytes_per_crf), 1, MAX_CRF);
+    const double change = log(s->bytes_wanted / s->outcome.bytes) / s->log_bytes_per_crf;
+
+    return av_clip(lrint(s->best.crf + change), 1, MAX_CRF);
 }
 
-/* Measure the best plan at a second CRF. Under a bit rate, that is one nearer to the rate, and is kept. */
+/*
+ * Measure the best plan at a second CRF. Under a bit rate, that is one nearer to the rate, and is
+ * kept. Returns 1 if the two are too far apart for the slope to hold at either.
+ */
 static int measure_slope(Search *s)
 {
     const double step = s->bytes_wanted ? crf_for_rate(s) - s->best.crf : 0;
@@ -343,7 +348,7 @@ static PlanParams safe_params(const Search *s)
     return adapt_to_estimated_depth(s, candidate_params(s->rig, &candidates[SAFE_CANDIDATE]));
 }
 
-/* The first plan that works gives the slope. That between distant CRFs holds at neither, so it is taken again. */
+/* The first plan that works gives the slope. */
 static int try_candidate(Search *s, const PlanParams *params)
 {
     int ret = try_choices(s, params);
@@ -359,8 +364,8 @@ static int try_candidate(Search *s, const PlanParams *params)
 
 static int may_be_spatial(const Search *s)
 {
-    return s->given.compat == COMPAT_ANY && s->best.holds_spatial && s->best.codec->id == AV_CODEC_ID_HEVC &&
-           av_pix_fmt_desc_get(s->rig->format)->log2_chroma_h;
+    return s->given.compat == COMPAT_ANY && s->best.holds_spatial &&
+           s->best.codec->id == AV_CODEC_ID_HEVC && av_pix_fmt_desc_get(s->rig->format)->log2_chroma_h;
 }
 
 /* Spatial video comes first, since it usually wins and the trials may be few. */
@@ -448,8 +453,9 @@ static double share(double part, double whole)
 }
 
 /*
- * Split the bit rate and the cap as the best plan does, at the CRF that gives that rate. Excerpts can miss the shots
- * in which prediction fails: those are where a cap holds, and with estimated depth they are many.
+ * Split the bit rate and the cap as the best plan does, at the CRF that gives that rate. Excerpts
+ * can miss the shots in which prediction fails, so under a cap, and with estimated depth, a
+ * predicted view gets at least its expected share.
  */
 static int measure_shares(Search *s)
 {
@@ -476,7 +482,8 @@ static int measure_shares(Search *s)
         depth = FFMAX(depth, base * rate_split_expected(&s->best, TRACK_DEPTH));
 
     shares.depth_share = share(depth, base + side + depth);
-    shares.side_share  = FFMIN(round(side / (base + side + depth) / MIN_SHARE) * MIN_SHARE, 0.99 - shares.depth_share);
+    shares.side_share  = FFMIN(round(side / (base + side + depth) / MIN_SHARE) * MIN_SHARE,
+                               0.99 - shares.depth_share);
     if (s->bytes_wanted)
         shares.sei_share = share(s->outcome.weight_bytes, s->bytes_wanted);
     plan_params_fill(&s->best.params, &shares);
@@ -506,7 +513,7 @@ static int choose_scheme(Search *s, Plan *plan)
     return 0;
 }
 
-/* Settle what is open as in the safe plan, or if that does not go with what is given, as in the first that does. */
+/* Fill in what is open from the safe plan, or else from the first candidate that is possible. */
 static void choose_without_trials(Search *s, const Plan *plan)
 {
     for (int i = -1; i < (int)FF_ARRAY_ELEMS(candidates); i++) {
@@ -557,8 +564,9 @@ int plan_search_effort(const Plan *plan, int64_t duration, const PlanParams *giv
 {
     if (given->effort >= 0 || !is_auto(given))
         return given->effort;
-    return plan->codec->id == AV_CODEC_ID_H264 && (!plan->preset || av_match_name(plan->preset, FAST_PRESETS)) &&
-           duration >= SHORT_CLIP * (int64_t)AV_TIME_BASE ? EFFORT_LIGHT : -1;
+    if (plan->codec->id != AV_CODEC_ID_H264 || duration < SHORT_CLIP * (int64_t)AV_TIME_BASE)
+        return -1;
+    return !plan->preset || av_match_name(plan->preset, FAST_PRESETS) ? EFFORT_LIGHT : -1;
 }
 
 int plan_search(Plan *plan, const Host *host, Excerpts *e, const PlanParams *given)

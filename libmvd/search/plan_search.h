@@ -17,12 +17,12 @@
 /** @return whether the scheme is open or automatic, or the ratio automatic */
 int plan_search_needs_excerpts(const PlanParams *given);
 
-/** Complete a plan from plan_init(): by trials if it needs excerpts, else with the defaults. What is given is never changed. */
+/** Complete a plan from plan_init(): by trials or with the defaults. What is given stays. */
 int plan_search(Plan *plan, const Host *host, Excerpts *excerpts, const PlanParams *given);
 
 /**
  * @param duration of the clip, in microseconds; 0 if it is unknown
- * @return PlanParams.effort, for the caller to settle first, since it applies to the depth that trials see
+ * @return PlanParams.effort, which must be set before depth is estimated for the trials
  */
 int plan_search_effort(const Plan *plan, int64_t duration, const PlanParams *given);
 

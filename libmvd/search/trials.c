@@ -34,9 +34,10 @@ static int64_t stated_length(const Excerpts *e)
 
 static void choose_size(Excerpts *e, double length, int count)
 {
+    const int is_short   = length < SHORT_CLIP * av_q2d(e->rig->frame_rate);
     const int worthwhile = av_clipd(length / 4, MINI_GOP + 1, MAX_TRIAL_FRAMES);
 
-    e->budget    = length < SHORT_CLIP * av_q2d(e->rig->frame_rate) ? INT_MAX : FFMIN(length / CLIP_PER_TRIED, INT_MAX);
+    e->budget    = is_short ? INT_MAX : FFMIN(length / CLIP_PER_TRIED, INT_MAX);
     e->nb_frames = FFMIN(av_clip(e->budget / USUAL_TRIALS / count, MINI_GOP + 1, worthwhile), e->max_gop);
     e->gop       = length / ceil(length / e->max_gop);
 }
@@ -181,7 +182,8 @@ int trial_run(Excerpts *e, const Host *host, const Plan *plan, Outcome *outcome)
 
 static int take_ratio(void *opaque, const AVFrame *frame)
 {
-    const AVDictionaryEntry *entry = frame ? av_dict_get(frame->metadata, "lavfi.hfcselect.ratio", NULL, 0) : NULL;
+    const AVDictionaryEntry *entry =
+        frame ? av_dict_get(frame->metadata, "lavfi.hfcselect.ratio", NULL, 0) : NULL;
     AVRational *ratio = opaque;
 
     return entry && !ratio->num ? av_parse_ratio_quiet(ratio, entry->value, 4) : 0;

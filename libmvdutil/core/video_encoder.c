@@ -12,9 +12,18 @@
 #include "libavutil/opt.h"
 #include "libavutil/pixdesc.h"
 
+#include "video_decoder.h"
 #include "video_encoder.h"
 
 #define CHECK_SETTINGS " Check the preset, the tuning, the profile and the rate, or choose another encoder."
+
+/* The side data of a restored view is not written. */
+static const AVMVDInfo *coded_info(const AVFrame *frame)
+{
+    const AVMVDInfo *info = av_mvd_info_get(frame);
+
+    return info && info->role != AV_MVD_ROLE_RESTORED ? info : NULL;
+}
 
 static int describe_pictures(AVCodecContext *c, const AVFrame *frame)
 {
@@ -87,7 +96,7 @@ static AVRational choose_time_base(const Encoder *e, const AVFrame *frame)
 static int start_outlet(const Encoder *e, const AVFrame *frame)
 {
     const StereoCamera *camera = &e->props.camera;
-    const int is_view_of_rig = av_mvd_info_get(frame) && !e->multiview && !e->props.is_depth;
+    const int is_view_of_rig = coded_info(frame) && !e->multiview && !e->props.is_depth;
     AVCodecParameters *parameters = avcodec_parameters_alloc();
     int ret = parameters ? avcodec_parameters_from_context(parameters, e->context) : AVERROR(ENOMEM);
 
@@ -173,7 +182,7 @@ static int report_failure(const Encoder *e, int error)
 static int send_frame(Encoder *e, AVFrame *frame)
 {
     const AVCodecContext *c = e->context;
-    const AVMVDInfo *info = av_mvd_info_get(frame);
+    const AVMVDInfo *info = coded_info(frame);
     int ret = 0;
 
     if (!has_shape(frame, (Shape){ c->width, c->height, c->pix_fmt }))
@@ -218,7 +227,7 @@ static int receive_packets(Encoder *e)
     }
 }
 
-static int put(void *opaque, const AVFrame *frame)
+static int encode_frame(void *opaque, const AVFrame *frame)
 {
     Encoder *e = opaque;
     AVFrame *copy;
@@ -274,7 +283,7 @@ int encoder_check_names(const Host *host, const AVCodec *codec, const char *pres
 
 Pad encoder_pad(Encoder *e)
 {
-    return (Pad){ put, e };
+    return (Pad){ encode_frame, e };
 }
 
 void encoder_uninit(Encoder *e)
@@ -282,4 +291,140 @@ void encoder_uninit(Encoder *e)
     avcodec_free_context(&e->context);
     av_packet_free(&e->packet);
     av_dict_free(&e->options);
+}
+
+/* Passes on the pictures of the earliest time; next is the first picture of the time after it, or NULL. */
+static int put_group(Interleaver *w, const AVFrame *next)
+{
+    const AVFrame *first = frame_queue_peek(&w->inputs[0].frames, 0);
+    const AVRational time_base = av_mul_q(first->time_base, av_make_q(1, w->turns));
+    const int64_t pts = av_rescale_q(first->pts, first->time_base, time_base);
+    int64_t period = av_rescale_q(1, av_inv_q(w->frame_rate), time_base);
+    int ret = 0;
+
+    if (next)
+        period = FFMIN(period, av_rescale_q(next->pts, next->time_base, time_base) - pts);
+    for (int i = 0; i < w->turns && ret >= 0; i++) {
+        AVFrame *frame = frame_queue_pop(&w->inputs[i].frames);
+
+        frame->duration  = FFMAX(period / w->turns, 1);
+        frame->pts       = pts + i * frame->duration;
+        frame->time_base = time_base;
+        ret = outlet_put(&w->outlet, frame);
+        av_frame_free(&frame);
+    }
+    return ret;
+}
+
+static int release_groups(Interleaver *w)
+{
+    for (;;) {
+        const AVFrame *next = frame_queue_peek(&w->inputs[0].frames, 1);
+        int ret;
+
+        for (int i = 0; i < w->turns; i++)
+            if (!frame_queue_peek(&w->inputs[i].frames, 0)) {
+                w->ended = w->inputs[i].ended;
+                return w->ended ? outlet_put(&w->outlet, NULL) : 0;
+            }
+        if (!next && !w->inputs[0].ended)
+            return 0;
+        ret = put_group(w, next);
+        if (ret < 0)
+            return ret;
+    }
+}
+
+static int interleave(void *opaque, const AVFrame *frame)
+{
+    InterleaverInput *input = opaque;
+    Interleaver *w = input->interleaver;
+    int ret;
+
+    if (w->turns == 1)
+        return outlet_put(&w->outlet, frame);
+    if (w->ended)
+        return 0;
+    input->ended = !frame;
+    ret = frame ? frame_queue_push(&input->frames, frame) : 0;
+    return ret < 0 ? ret : release_groups(w);
+}
+
+Pad interleaver_pad(Interleaver *w, int turn)
+{
+    w->inputs[turn].interleaver = w;
+    return (Pad){ interleave, &w->inputs[turn] };
+}
+
+void interleaver_uninit(Interleaver *w)
+{
+    for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
+        frame_queue_free(&w->inputs[i].frames);
+}
+
+static int start_decoder(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
+{
+    Loopback *l = opaque;
+    /* The encoders keep the processors busy, and have several times as much to do. */
+    const int threads = av_clip(host_cpu_count(l->host) / 4, 1, 16);
+    int ret;
+
+    l->frame = av_frame_alloc();
+    ret = l->frame ? decoder_open(&l->decoder, parameters, time_base, 1, threads) : AVERROR(ENOMEM);
+    if (ret < 0)
+        return host_fail(l->host, ret, "Cannot decode the %s that has been coded: %s.",
+                         avcodec_get_name(parameters->codec_id), av_err2str(ret));
+    return 0;
+}
+
+static int put_decoded(Loopback *l, AVFrame *frame)
+{
+    const int turn = l->next_turn;
+    int ret;
+
+    /* A decoder that is short of memory may conceal a loss, and the fit would then be wrong. */
+    if (frame->decode_error_flags || frame->flags & AV_FRAME_FLAG_CORRUPT)
+        return host_fail(l->host, AVERROR_EXTERNAL, "What has been coded does not decode whole. "
+                         "Check that there is enough memory.");
+    ret = outlet_put(&l->outlet, frame);
+    if (ret < 0 || !l->turns)
+        return ret;
+    l->next_turn     = (turn + 1) % l->turns;
+    frame->pts      -= turn * frame->duration;
+    frame->duration *= l->turns;
+    return outlet_put(&l->by_turn[turn], frame);
+}
+
+static int decode_packet(void *opaque, const AVPacket *packet)
+{
+    Loopback *l = opaque;
+    int ret = avcodec_send_packet(l->decoder, packet);
+
+    while (ret >= 0) {
+        ret = decoder_receive(l->decoder, l->frame);
+        if (ret == AVERROR(EAGAIN))
+            return 0;
+        if (ret == AVERROR_EOF) {
+            ret = outlet_put(&l->outlet, NULL);
+            for (int i = 0; i < l->turns && ret >= 0; i++)
+                ret = outlet_put(&l->by_turn[i], NULL);
+            return ret;
+        }
+        if (ret >= 0)
+            ret = put_decoded(l, l->frame);
+        av_frame_unref(l->frame);
+    }
+    return ret;
+}
+
+PacketPad loopback_pad(Loopback *l, const Host *host)
+{
+    l->host = host;
+    return (PacketPad){ start_decoder, decode_packet, l };
+}
+
+void loopback_uninit(Loopback *l)
+{
+    avcodec_free_context(&l->decoder);
+    av_frame_free(&l->frame);
 }

@@ -6,7 +6,8 @@
 
 /**
  * @file
- * A video encoder that opens on its first frame
+ * A video encoder that opens on its first frame, the interleaving of views before it, and the
+ * decoding of its packets after it
  */
 
 #ifndef LIBMVDUTIL_CORE_VIDEO_ENCODER_H
@@ -15,7 +16,7 @@
 #include "libavutil/mvd.h"
 
 #include "host.h"
-#include "pads.h"
+#include "queue.h"
 #include "stream_props.h"
 
 /** Set the fields of the first group and leave the rest zero. */
@@ -52,5 +53,43 @@ int encoder_add_offset(AVFrame *frame, double offset);
 
 Pad  encoder_pad(Encoder *encoder);
 void encoder_uninit(Encoder *encoder);
+
+typedef struct InterleaverInput {
+    struct Interleaver *interleaver;
+    FrameQueue frames;
+    int ended;
+} InterleaverInput;
+
+/**
+ * Joins streams of pictures with equal times. The first picture of a time keeps
+ * its timestamp, and each of the others starts where the one before it ends.
+ * Set the fields of the first group and leave the rest zero.
+ */
+typedef struct Interleaver {
+    int turns;
+    AVRational frame_rate; ///< of each stream
+    Outlet outlet;
+
+    InterleaverInput inputs[AV_MVD_MAX_VIEWS];
+    int ended;
+} Interleaver;
+
+Pad  interleaver_pad(Interleaver *interleaver, int turn);
+void interleaver_uninit(Interleaver *interleaver);
+
+/** Decodes what an encoder puts out. Set turns, if by_turn is used, and leave the rest zero. */
+typedef struct Loopback {
+    int turns;
+    Outlet outlet;
+    Outlet by_turn[AV_MVD_MAX_VIEWS]; ///< the same pictures, as they were before an Interleaver
+
+    int next_turn;
+    const Host *host;
+    AVCodecContext *decoder;
+    AVFrame *frame;
+} Loopback;
+
+PacketPad loopback_pad(Loopback *loopback, const Host *host);
+void      loopback_uninit(Loopback *loopback);
 
 #endif /* LIBMVDUTIL_CORE_VIDEO_ENCODER_H */

@@ -8,8 +8,6 @@
 
 #include "libavutil/mem.h"
 
-#include "libmvdutil/coding/loopback.h"
-#include "libmvdutil/core/interleave.h"
 #include "libmvdutil/core/video_encoder.h"
 
 #include "fftools/mvd/sys/library_host.h"

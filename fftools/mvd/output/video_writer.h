@@ -16,7 +16,6 @@
 
 #include "libmvdutil/coding/coding_params.h"
 #include "libmvdutil/core/filtergraph.h"
-#include "libmvdutil/core/interleave.h"
 #include "libmvdutil/core/video_encoder.h"
 
 #include "forced_keys.h"

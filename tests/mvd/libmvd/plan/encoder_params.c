@@ -16,7 +16,6 @@
 #include "libavutil/lfg.h"
 
 #include "libmvd/plan/encoder_params.h"
-#include "libmvdutil/coding/loopback.h"
 
 #define WIDTH  128
 #define HEIGHT 64
