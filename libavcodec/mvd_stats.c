@@ -4,25 +4,22 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include <errno.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "libavutil/avstring.h"
 #include "libavutil/common.h"
 #include "libavutil/error.h"
-#include "libavutil/file_open.h"
+#include "libavutil/file.h"
 #include "libavutil/log.h"
 #include "libavutil/mem.h"
 
 #include "mvd_stats.h"
 
-#define MAX_LINE_SIZE 4096
-#define MAX_SECONDS   1e12
-#define TOLERANCE     1000 ///< in microseconds; Matroska rounds to this
-#define BLANKS        " \t"
+#define MAX_SECONDS 1e12
+#define TOLERANCE   1000 ///< in microseconds; Matroska rounds to this
+#define BLANKS      " \t"
 
 static int parse_time(MVDStatsLine *line, const char *value)
 {
@@ -58,38 +55,12 @@ static const struct {
 typedef struct Reader {
     void *logctx;
     const char *path;
-    FILE *file;
-    int number; ///< of the line in text
-    char text[MAX_LINE_SIZE];
+    int number; ///< of the present line
 } Reader;
 
 #define FAULT(r, format, ...)                                                                  \
     (av_log((r)->logctx, AV_LOG_ERROR, "%s, line %d: " format "\n", (r)->path, (r)->number,    \
             __VA_ARGS__), AVERROR_INVALIDDATA)
-
-/* @return 1 for a line, 0 at the end of the file, or an error code */
-static int read_line(Reader *r)
-{
-    int size = 0, c;
-
-    r->number++;
-    while ((c = getc(r->file)) != EOF && c != '\n' && c != '\r') {
-        if (!c)
-            return FAULT(r, "%s", "this is UTF-16 or no text at all. Save the file as UTF-8.");
-        if (size == MAX_LINE_SIZE - 1)
-            return FAULT(r, "longer than %d bytes. Give the stats file of viewfit or of fit=1.", size);
-        r->text[size++] = c;
-    }
-    if (ferror(r->file)) {
-        int ret = AVERROR(errno);
-        av_log(r->logctx, AV_LOG_ERROR, "Cannot read %s: %s\n", r->path, av_err2str(ret));
-        return ret;
-    }
-    if (c == '\r' && (c = getc(r->file)) != '\n')
-        ungetc(c, r->file);
-    r->text[size] = 0;
-    return size || c != EOF;
-}
 
 static int parse_word(Reader *r, MVDStatsLine *line, char *word, unsigned *seen)
 {
@@ -110,11 +81,10 @@ static int parse_word(Reader *r, MVDStatsLine *line, char *word, unsigned *seen)
     return 0;
 }
 
-static int parse_line(Reader *r, MVDStats *stats)
+static int parse_line(Reader *r, MVDStats *stats, char *text)
 {
     MVDStatsLine line = { .number = r->number };
-    char *text = r->text + 3 * av_strstart(r->text, "\xEF\xBB\xBF", NULL);
-    char *rest, *word = av_strtok(text, BLANKS, &rest);
+    char *rest, *word = av_strtok(text + 3 * av_strstart(text, "\xEF\xBB\xBF", NULL), BLANKS, &rest);
     unsigned seen = 0;
 
     if (!word || *word == '#')
@@ -165,17 +135,26 @@ static int sort_lines(Reader *r, MVDStats *stats)
 
 int ff_mvd_stats_load(MVDStats *stats, void *logctx, const char *path)
 {
-    Reader r = { logctx, path, avpriv_fopen_utf8(path, "rb") };
-    int ret;
+    Reader r = { logctx, path };
+    uint8_t *data;
+    size_t size;
+    int ret = av_file_map(path, &data, &size, 0, logctx);
 
-    if (!r.file) {
-        ret = AVERROR(errno);
-        av_log(logctx, AV_LOG_ERROR, "Cannot open %s: %s\n", path, av_err2str(ret));
-        return ret;
+    for (size_t start = 0, end; ret >= 0 && start < size; start = end + 1) {
+        char *text;
+
+        r.number++;
+        for (end = start; end < size && data[end] && data[end] != '\n' && data[end] != '\r';)
+            end++;
+        text = av_strndup((const char *)data + start, end - start);
+        if (end < size && !data[end])
+            ret = FAULT(&r, "%s", "this is UTF-16 or no text at all. Save the file as UTF-8.");
+        else
+            ret = text ? parse_line(&r, stats, text) : AVERROR(ENOMEM);
+        av_free(text);
+        end += end + 1 < size && data[end] == '\r' && data[end + 1] == '\n';
     }
-    while ((ret = read_line(&r)) > 0 && (ret = parse_line(&r, stats)) >= 0)
-        ;
-    fclose(r.file);
+    av_file_unmap(data, size);
     return ret < 0 ? ret : sort_lines(&r, stats);
 }
 

@@ -10,6 +10,7 @@
  */
 
 #include <math.h>
+#include <string.h>
 
 #include "libavutil/mem.h"
 #include "libavutil/mvd.h"
@@ -34,7 +35,7 @@ typedef struct MVDMetadataContext {
     MVDStats stats;
     int seen_picture, seen_info;
     unsigned seen_views; ///< bit n is set if view n itself, not its depth, was met
-    int warned_of_weights;
+    int warned_of_weights, warned_of_fusion;
 } MVDMetadataContext;
 
 static int sets_geometry(const MVDMetadataContext *s)
@@ -45,6 +46,23 @@ static int sets_geometry(const MVDMetadataContext *s)
 static int edits(const MVDMetadataContext *s)
 {
     return s->weights_path || sets_geometry(s);
+}
+
+/* Fusion was fitted to the restored pictures, and can make others worse. */
+static void drop_fusion(AVBSFContext *bsf, AVMVDInfo *info)
+{
+    MVDMetadataContext *s = bsf->priv_data;
+
+    if (info->fusion.spacing)
+        av_log_once(bsf, AV_LOG_WARNING, AV_LOG_DEBUG, &s->warned_of_fusion,
+                    "View %d is now restored otherwise, so its fusion no longer fits and is removed.\n", info->view);
+    memset(&info->fusion, 0, sizeof(info->fusion));
+}
+
+static int is_restored_with_depth(const AVMVDInfo *info)
+{
+    return info->depth_views && (info->weights.model != AV_MVD_MODEL_NONE || info->scale.num != info->scale.den ||
+                                 info->scheme == AV_MVD_SCHEME_ROWS || info->nb_layers);
 }
 
 static int set_geometry(AVBSFContext *bsf, AVMVDInfo *info)
@@ -73,6 +91,8 @@ static int set_geometry(AVBSFContext *bsf, AVMVDInfo *info)
     if (info->weights.model != AV_MVD_MODEL_NONE && !s->weights_path)
         av_log_once(bsf, AV_LOG_WARNING, AV_LOG_DEBUG, &s->warned_of_weights,
                     "The weights of view %d were fitted with the old geometry. Fit them again.\n", info->view);
+    if (is_restored_with_depth(info))
+        drop_fusion(bsf, info);
 
     info->geometry = AV_MVD_GEOMETRY_DISPARITY;
     info->dmin     = dmin;
@@ -98,6 +118,8 @@ static int set_weights(AVBSFContext *bsf, const AVPacket *pkt, AVMVDInfo *info)
     line = ff_mvd_stats_find(&s->stats, info->view, av_rescale_q(pkt->pts, bsf->time_base_in, AV_TIME_BASE_Q));
     if (!line)
         return 0;
+    if (memcmp(&info->weights, &line->weights, sizeof(info->weights)))
+        drop_fusion(bsf, info);
     line->used    = 1;
     info->weights = line->weights;
 

@@ -257,6 +257,24 @@ static void test_geometry(const AVMVDInfo *plain)
 
 #define LINE "n:0 pts_time:0 view:1 weights:vsqm/0/1\n"
 
+static void test_stale_fusion(const AVMVDInfo *plain)
+{
+    AVMVDInfo fused = *plain;
+
+    fused.scale        = av_make_q(1, 1);
+    fused.coded_width  = fused.width;
+    fused.coded_height = fused.height;
+    av_assert0(!av_mvd_fusion_from_string(&fused.fusion, "16//0=1,2,3,4,5,6/"));
+    av_assert0(!av_mvd_weights_from_string(&fused.weights, "none"));
+    av_assert0(!start("dmin=-1") && !filter(B(IDR), 0, &fused) && info->fusion.spacing && !times_logged("fusion"));
+
+    av_assert0(!av_mvd_weights_from_string(&fused.weights, "vsqm/0/1"));
+    av_assert0(!start("dmin=-1") && !filter(B(IDR), 0, &fused) && !info->fusion.spacing && times_logged("fusion"));
+    av_assert0(!start_with_stats(B(LINE)) && !filter(B(IDR), 0, &fused) && info->fusion.spacing);
+    av_assert0(!av_mvd_weights_from_string(&fused.weights, "vsqm/0/2"));
+    av_assert0(!filter(B(IDR), 0, &fused) && !info->fusion.spacing && times_logged("fusion") == 1);
+}
+
 static void test_stats(void)
 {
     const struct {
@@ -280,7 +298,7 @@ static void test_stats(void)
 
     for (int i = 0; i < FF_ARRAY_ELEMS(faults); i++)
         av_assert0(start_with_stats(faults[i].text) == AVERROR_INVALIDDATA && times_logged(faults[i].message));
-    av_assert0(start("weights=/no/such/file") == AVERROR(ENOENT) && times_logged("Cannot open"));
+    av_assert0(start("weights=/no/such/file") == AVERROR(ENOENT) && times_logged("Cannot read"));
 
     av_assert0(!start_with_stats(B("\xef\xbb\xbfpts_time:0.066733 view:1 weights:vsqm/0/3 psnr:inf\r\n"
                                    "pts_time:0.033367\tview:1 weights:vsqm/0/1\r"
@@ -319,6 +337,7 @@ int main(int argc, char **argv)
     test_unreadable();
     test_mutated_packets(&plain);
     test_geometry(&plain);
+    test_stale_fusion(&plain);
     test_stats();
 
     ff_mvd_stream_uninit(&reader);
