@@ -6,7 +6,7 @@
 
 /**
  * @file
- * The settings of x264 and x265 for each track of a plan
+ * The settings of x264 and x265 for each track of a plan, with its part of the bit rate
  */
 
 #ifndef LIBMVD_PLAN_ENCODER_PARAMS_H
@@ -18,5 +18,8 @@
 
 /** Set up an encoder, which is all zero, for one of the plan's tracks. */
 int encoder_params_set(Encoder *encoder, const Plan *plan, const Rig *rig, const PlanTrack *track);
+
+/** @return the bits that all tracks of a kind get without trials, for each bit of the first track */
+double rate_split_expected(const Plan *plan, enum TrackKind kind);
 
 #endif /* LIBMVD_PLAN_ENCODER_PARAMS_H */

@@ -16,7 +16,7 @@
 #include "libavutil/avstring.h"
 #include "libavutil/pixdesc.h"
 
-#include "libmvd/plan/rate_split.h"
+#include "libmvd/plan/encoder_params.h"
 
 #include "plan_search.h"
 
