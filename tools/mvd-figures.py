@@ -22,6 +22,7 @@ CRFS = (22, 27, 32, 37)
 
 Row = Dict[str, float]
 Curve = Sequence[Tuple[float, float]]
+Points = List[Tuple[int, List[float]]]  # bytes, and in dB luma, chroma, SSIM and perhaps the rendered view
 
 
 class Errors(NamedTuple):
@@ -62,44 +63,9 @@ def pooled(tests: Sequence[Path], truths: Sequence[Path]) -> Errors:
     return Errors(*map(statistics.fmean, zip(*map(errors, tests, truths))))
 
 
-def area(curve: Curve, low: float, high: float) -> float:
-    """The integral of ln(bytes) over the quality, through monotone cubics (PCHIP)."""
-    points = sorted((quality, math.log(size)) for size, quality in curve)
-    x, y = [point[0] for point in points], [point[1] for point in points]
-    widths = [b - a for a, b in zip(x, x[1:])]
-    secants = [(b - a) / width for a, b, width in zip(y, y[1:], widths)]
-
-    def at_end(near: int, far: int) -> float:
-        slope = secants[near] + (secants[near] - secants[far]) * widths[near] / (widths[near] + widths[far])
-        return 0 if slope * secants[near] <= 0 else min(slope, 3 * secants[near], key=abs)
-
-    def inside(i: int) -> float:
-        before, after = widths[i - 1] + 2 * widths[i], 2 * widths[i - 1] + widths[i]
-        if secants[i - 1] * secants[i] <= 0:
-            return 0
-        return (before + after) / (before / secants[i - 1] + after / secants[i])
-
-    slopes = [at_end(0, 1), *map(inside, range(1, len(widths))), at_end(-1, -2)]
-
-    def value(i: int, quality: float) -> float:
-        t = (quality - x[i]) / widths[i]
-        bend = (slopes[i] - secants[i]) * (1 - t) - (slopes[i + 1] - secants[i]) * t
-        return y[i] + widths[i] * t * (secants[i] + (1 - t) * bend)
-
-    total = 0.0
-    for i in range(len(widths)):
-        a, b = max(x[i], low), min(x[i + 1], high)
-        if a < b:  # Simpson's rule is exact for cubics.
-            total += (b - a) * (value(i, a) + 4 * value(i, (a + b) / 2) + value(i, b)) / 6
-    return total
-
-
 def bd_rate(anchor: Curve, test: Curve) -> float:
-    low = max(min(quality for _, quality in curve) for curve in (anchor, test))
-    high = min(max(quality for _, quality in curve) for curve in (anchor, test))
-    if high <= low or any(len({quality for _, quality in curve}) < len(curve) for curve in (anchor, test)):
-        return math.nan
-    return 100 * math.expm1((area(test, low, high) - area(anchor, low, high)) / (high - low))
+    points = " ".join(f"{size},{quality}" for size, quality in (*anchor, *test))
+    return float(run("ffmvd", "compare", "-curves", points).stdout)
 
 
 def coded_size(path: Path) -> int:
@@ -131,16 +97,20 @@ class Scene:
             sys.exit(f"'{self.folder}' has no case.json. This table needs scenes with depth; see --help.")
 
 
-def simulcast(scene: Scene, codec: str, crf: int) -> Tuple[int, List[Path]]:
-    """Depth is halved, and 8 steps coarser. The encoders' banners are left out."""
-    banner = ["-x265-params", "info=0"] if codec == "libx265" else ["-bsf:v", "filter_units=remove_types=6"]
-    tracks = [scene.work / f"track{i}.mkv" for i in range(2 + len(scene.depths))]
-    for source, track in zip(scene.views + scene.depths, tracks):
-        coding = ["-vf", "scale=iw/2:ih/2:flags=neighbor", "-crf", crf + 8] if source in scene.depths else ["-crf", crf]
-        run("ffmpeg", "-y", *read(source), "-an", "-fps_mode", "passthrough", "-c:v", codec, "-tune", "psnr", *coding,
-            *banner, track)
-    middle = scene.filtered(tracks, f"viewsynth={scene.geometry}", 1) if scene.depths else []
-    return sum(map(coded_size, tracks)), tracks[:2] + middle
+def rig_options(scene: Scene) -> List[object]:
+    rig: List[object] = ["-view", scene.views[0], "-view", scene.views[1]]
+    if scene.depths:
+        rig += ["-depth", scene.depths[0], "-depth", scene.depths[1], "-dmin", scene.dmin, "-dmax", scene.dmax]
+    return rig
+
+
+def compare(scene: Scene, codec: str, options: str) -> Dict[str, Points]:
+    """The curves of ffmvd compare, by their names."""
+    report = run("ffmvd", "compare", *rig_options(scene), "-c", codec, "-tune", "psnr", *shlex.split(options),
+                 "-json", "-").stdout
+    keys = ["coded_psnr", "chroma_psnr", "ssim_db", "rendered_psnr"]
+    return {name: [(point["bytes"], [point[key] for key in keys if key in point]) for point in points]
+            for name, points in json.loads(report)["curves"].items()}
 
 
 def eyes(scene: Scene, *source: object) -> List[Path]:
@@ -165,10 +135,7 @@ def x265_multiview(scene: Scene, program: str, crf: int) -> Tuple[int, List[Path
 
 def ffmvd(scene: Scene, codec: str, crf: int, options: str, any_player: bool) -> Tuple[int, List[Path]]:
     coded, outputs = scene.work / "coded.mov", [scene.work / f"view{i}.y4m" for i in range(3 if scene.depths else 2)]
-    rig: List[object] = ["-view", scene.views[0], "-view", scene.views[1]]
-    if scene.depths:
-        rig += ["-depth", scene.depths[0], "-depth", scene.depths[1], "-dmin", scene.dmin, "-dmax", scene.dmax]
-    run("ffmvd", "encode", "-y", *rig, "-an", "-sn", "-c", codec, "-crf", crf, "-tune", "psnr",
+    run("ffmvd", "encode", "-y", *rig_options(scene), "-an", "-sn", "-c", codec, "-crf", crf, "-tune", "psnr",
         *shlex.split(options), coded)
     if any_player:
         return coded_size(coded), eyes(scene, *read(coded))
@@ -183,7 +150,7 @@ def rate(scene: Scene, args: argparse.Namespace) -> Row:
     rig = scene.views + scene.depths
     middle = scene.filtered(rig, f"viewsynth={scene.geometry}", 1, "true") if scene.depths else []
 
-    def curve(code: Callable[[int], Tuple[int, List[Path]]]) -> List[Tuple[int, List[float]]]:
+    def curve(code: Callable[[int], Tuple[int, List[Path]]]) -> Points:
         points = []
         for crf in CRFS:
             size, pictures = code(crf)
@@ -191,10 +158,17 @@ def rate(scene: Scene, args: argparse.Namespace) -> Row:
             points.append((size, [decibels(error) for error in (*pooled(pictures[:2], scene.views), *between)]))
         return points
 
-    ours = curve(lambda crf: ffmvd(scene, args.codec, crf, args.options, args.any_player))
-    anchor = curve(lambda crf: x265_multiview(scene, args.x265, crf) if args.x265 else
-                   simulcast(scene, args.codec, crf) if args.against is None else
-                   ffmvd(scene, args.codec, crf, args.against, False))
+    if args.x265 or args.against is not None:
+        compared = {}
+        anchor = curve(lambda crf: x265_multiview(scene, args.x265, crf) if args.x265 else
+                       ffmvd(scene, args.codec, crf, args.against, False))
+    else:
+        compared = compare(scene, args.codec, args.options)
+        anchor = compared["simulcast"]
+    if compared and not args.any_player:
+        ours = compared["ffmvd"]
+    else:
+        ours = curve(lambda crf: ffmvd(scene, args.codec, crf, args.options, args.any_player))
     names = ["Luma", "Chroma", "SSIM", "Rendered"][:min(len(ours[0][1]), len(anchor[0][1]))]
     return {name: bd_rate(*([(size, scores[i]) for size, scores in points] for points in (anchor, ours)))
             for i, name in enumerate(names)}
@@ -250,7 +224,7 @@ def main() -> None:
         table.add_argument("scenes", nargs="+", type=Path, metavar="SCENE")
         table.set_defaults(measure=measure)
     table.add_argument("--codec", default="libx264", choices=("libx264", "libx265"))
-    table.add_argument("--options", default="", help="for ffmvd encode; write --options='-scheme rows'")
+    table.add_argument("--options", default="", help="for ffmvd compare or encode; write --options='-scheme rows'")
     table.add_argument("--any-player", action="store_true", help="take the eyes of spatial video without fusion")
     table.add_argument("--against", metavar="OPTIONS", help="compare with ffmvd encode OPTIONS, and not with simulcast")
     table.add_argument("--x265", metavar="PROGRAM", help="compare with the multiview of this x265")

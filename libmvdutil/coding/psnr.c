@@ -11,18 +11,31 @@
 
 #include "psnr.h"
 
+/* Equal tags keep a scaler out. */
+#define AS_IT_IS "settb=AVTB,setparams=range=pc:colorspace=unknown"
+#define NEAREST  "=ts_sync_mode=nearest"
+
+static double measured(const AVFrame *frame, const char *key)
+{
+    const AVDictionaryEntry *e = av_dict_get(frame->metadata, key, NULL, 0);
+
+    return e ? strtod(e->value, NULL) : NAN;
+}
+
 static int count_error(void *opaque, const AVFrame *frame)
 {
     ViewError *g = opaque;
-    const AVDictionaryEntry *mse = frame ? av_dict_get(frame->metadata, "lavfi.psnr.mse.y", NULL, 0) : NULL;
+    const double mse = frame ? measured(frame, "lavfi.psnr.mse.y") : NAN;
+    double peak;
 
-    if (mse) {
-        const double peak = (1 << av_pix_fmt_desc_get(frame->format)->comp[0].depth) - 1;
-
-        g->mse.sum += strtod(mse->value, NULL) / (peak * peak);
-        if (!g->nb_frames++)
-            g->mse.first = g->mse.sum;
-    }
+    if (isnan(mse))
+        return 0;
+    peak        = (1 << av_pix_fmt_desc_get(frame->format)->comp[0].depth) - 1;
+    g->mse.sum += mse / (peak * peak);
+    g->chroma  += (measured(frame, "lavfi.psnr.mse.u") + measured(frame, "lavfi.psnr.mse.v")) / (2 * peak * peak);
+    g->ssim    += 1 - measured(frame, "lavfi.ssim.Y");
+    if (!g->nb_frames++)
+        g->mse.first = g->mse.sum;
     return 0;
 }
 
@@ -33,9 +46,12 @@ int psnr_meter_connect(PSNRMeter *m, const Host *host, const Rig *rig, int view,
 
     if (!(g->graph = graph_alloc(host, rig->frame_rate)))
         return AVERROR(ENOMEM);
-    av_bprintf(graph_text(g->graph), "[test0]extractplanes=y,settb=AVTB,setparams=range=pc[a];"
-               "[reference0]extractplanes=y,settb=AVTB,setparams=range=pc[b];"
-               "[a][b]psnr=ts_sync_mode=nearest[measured0]");
+    if (m->thorough && view != MIDDLE_VIEW)
+        av_bprintf(graph_text(g->graph), "[test0]" AS_IT_IS "[a];[reference0]" AS_IT_IS ",split[b][c];"
+                   "[a][b]psnr" NEAREST "[d];[d][c]ssim" NEAREST "[measured0]");
+    else
+        av_bprintf(graph_text(g->graph), "[test0]extractplanes=y," AS_IT_IS "[a];"
+                   "[reference0]extractplanes=y," AS_IT_IS "[b];[a][b]psnr" NEAREST "[measured0]");
     outlet_connect(test,      graph_input(g->graph, "test", 0));
     outlet_connect(reference, graph_input(g->graph, "reference", 0));
     outlet_connect(graph_output(g->graph, "measured", 0), (Pad){ count_error, g });

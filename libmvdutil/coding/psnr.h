@@ -27,11 +27,13 @@ typedef struct FrameSum {
 typedef struct ViewError {
     Graph *graph;
     FrameSum mse; ///< with a peak of 1
+    double chroma, ssim; ///< sums, if the meter is thorough: the same error of U and V, and 1 - SSIM of luma
     int64_t nb_frames;
 } ViewError;
 
 /** All zero is a valid start. */
 typedef struct PSNRMeter {
+    int thorough; ///< to be set before the views are connected
     ViewError views[MIDDLE_VIEW + 1];
 } PSNRMeter;
 

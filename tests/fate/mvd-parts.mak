@@ -12,7 +12,7 @@ $(MVD_PARAMS_TEST)$(EXESUF): $(LIBMVD_OBJS)
 FATE_MVD-$(CONFIG_FFMVD) += fate-mvd-bdrate
 fate-mvd-bdrate: $(MVD_BDRATE_TEST)$(EXESUF)
 fate-mvd-bdrate: CMD = run $(MVD_BDRATE_TEST)$(EXESUF)
-$(MVD_BDRATE_TEST)$(EXESUF): fftools/mvd/analysis/bdrate.o
+$(MVD_BDRATE_TEST)$(EXESUF): fftools/mvd/analysis/curves.o
 
 fate-mvd-encoder-params fate-mvd-bdrate: CMP = null
 

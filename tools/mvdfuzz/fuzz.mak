@@ -7,7 +7,6 @@ MVD_FUZZ_OBJS    = $(patsubst %,tools/mvdfuzz/%.o,$(MVD_FUZZ_TARGETS) fuzz repla
 
 $(MVD_FUZZERS): tools/mvdfuzz/fuzz.o $(if $(LIBFUZZER_PATH),,tools/mvdfuzz/replay.o)
 
-tools/mvdfuzz/headers$(EXESUF): fftools/mvd/io/nal_units.o
 tools/mvdfuzz/photos$(EXESUF): fftools/mvd/io/photo.o libmvdutil/core/video_decoder.o
 tools/mvdfuzz/options$(EXESUF): $(filter-out fftools/ffmvd.o,$(OBJS-ffmvd))
 

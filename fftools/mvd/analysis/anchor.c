@@ -60,12 +60,14 @@ static int add_track(Anchor *a, Track *t, const CodingParams *c, int turns, int 
     packet_outlet_connect(&e->outlet, (PacketPad){ count_header, count_packet, &a->bytes });
     packet_outlet_connect(&e->outlet, loopback_pad(&t->loopback, &library_host));
 
-    if ((ret = av_dict_set(&e->options, "preset", c->preset, 0)) < 0 ||
-        (ret = av_dict_set(&e->options, "tune", c->tune, 0)) < 0 ||
-        (ret = av_dict_set(&e->options, "mvd_sei", "0", 0)) < 0 ||
-        (ret = av_dict_set_int(&e->options, "g", (isnan(c->gop) ? DEFAULT_GOP : c->gop) * turns, 0)) < 0)
-        return ret;
-    return coding_params_set_crf(&e->options, crf, turns);
+    ret = av_dict_set(&e->options, "preset", c->preset, 0);
+    if (ret >= 0)
+        ret = av_dict_set(&e->options, "tune", c->tune, 0);
+    if (ret >= 0)
+        ret = av_dict_set(&e->options, "mvd_sei", "0", 0);
+    if (ret >= 0)
+        ret = av_dict_set_int(&e->options, "g", (isnan(c->gop) ? DEFAULT_GOP : c->gop) * turns, 0);
+    return ret < 0 ? ret : coding_params_set_crf(&e->options, crf, turns);
 }
 
 /* mrsplit only pairs the views by time and pads odd sizes. */
@@ -155,10 +157,10 @@ int anchor_measure(Anchor *a, PSNRMeter *meter, Outlet *middle)
 
     for (int i = 0; i < a->rig.nb_views && ret >= 0; i++)
         ret = psnr_meter_connect(meter, &library_host, &a->rig, i, a->decoded[i], a->originals[i]);
-    if (ret < 0 || !a->rig.nb_depths ||
-        (ret = render_middle(&a->renderer, &library_host, &a->rig, a->decoded, &rendered)) < 0)
+    if (ret < 0 || !a->rig.nb_depths)
         return ret;
-    return psnr_meter_connect(meter, &library_host, &a->rig, MIDDLE_VIEW, rendered, middle);
+    ret = render_middle(&a->renderer, &library_host, &a->rig, a->decoded, &rendered);
+    return ret < 0 ? ret : psnr_meter_connect(meter, &library_host, &a->rig, MIDDLE_VIEW, rendered, middle);
 }
 
 int64_t anchor_bytes(const Anchor *a)

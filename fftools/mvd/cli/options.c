@@ -158,6 +158,7 @@ static const AVOption table[] = {
     FLAG("json",              I,             json,               "print JSON"),
     TEXT("json",              C,             json_out,           "FILE", "write the results as JSON too"),
     TEXT("svg",               C,             svg_out,            "FILE", "plot the curves"),
+    TEXT("curves",            C,            curves,             "'RATE,DB ...'", "code nothing, and print the BD-rate between two curves of four points"),
     FLAG("graph",             I,             graph,              "print the ffmpeg command that decodes the file"),
     FLAG("y",                 ALL|STEP,      overwrite,          "overwrite files"),
     TEXT("v",                 ALL|STEP,      log_level,          "LEVEL", "quiet, error, warning, info, verbose or debug"),

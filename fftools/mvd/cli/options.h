@@ -80,7 +80,7 @@ typedef struct Options {
     Size quilt, quilt_size;
 
     int json, graph;
-    const char *json_out, *svg_out;
+    const char *json_out, *svg_out, *curves;
 } Options;
 
 /** For render, whose -i may be either kind of file: the inputs, if that is no coded rig. */

@@ -118,6 +118,10 @@ static int has_pipe(const InputParams *o)
 
 static int check_compare(const Options *o)
 {
+    if (o->curves)
+        return o->rig_option || o->in.packed || o->json_out || o->svg_out ? invalid("-curves goes with no inputs or reports.") : 0;
+    if (check_inputs(&o->in) < 0)
+        return AVERROR(EINVAL);
     if (has_pipe(&o->in))
         return invalid("compare reads its inputs four times, so none can be a pipe. Save them as files.");
     return check_encode(o);
@@ -218,7 +222,7 @@ int options_validate(const Options *o, const Command *command)
 
     switch (command->id) {
     case COMMAND_ENCODE:  return check_inputs(&o->in) < 0 ? AVERROR(EINVAL) : check_encode(o);
-    case COMMAND_COMPARE: return check_inputs(&o->in) < 0 ? AVERROR(EINVAL) : check_compare(o);
+    case COMMAND_COMPARE: return check_compare(o);
     case COMMAND_DECODE:  return check_decode(o);
     case COMMAND_RENDER:  return check_render(o);
     case COMMAND_EXTRACT: return check_extract(o);

@@ -18,7 +18,7 @@
 #include "libavutil/mem.h"
 
 #include "fftools/mvd/analysis/anchor.h"
-#include "fftools/mvd/analysis/plot.h"
+#include "fftools/mvd/analysis/curves.h"
 #include "fftools/mvd/coded/playback.h"
 #include "fftools/mvd/output/atomic_file.h"
 #include "fftools/mvd/sys/library_host.h"
@@ -43,6 +43,7 @@ typedef struct Results {
     int is_incomplete;
     int64_t bytes[NB_CODERS][CURVE_POINTS];
     Curve curves[NB_JUDGED][NB_CODERS];
+    double chroma[NB_CODERS][CURVE_POINTS], ssim[NB_CODERS][CURVE_POINTS]; ///< mean errors of the views
     PlanParams params[CURVE_POINTS];
 } Results;
 
@@ -64,14 +65,18 @@ static int connect_coders(Pass *p, const Results *r, const CodingParams *coding)
 
     for (int i = 0; i < MAX_RIG; i++)
         originals[i] = rig_reader_outlet(&p->job.input, i);
-    if (p->stock.nb_depths && (ret = render_middle(&p->renderers[0], &library_host, &p->stock, originals, &middle)) >= 0)
+    if (p->stock.nb_depths)
+        ret = render_middle(&p->renderers[0], &library_host, &p->stock, originals, &middle);
+    if (ret >= 0 && middle)
         ret = psnr_meter_connect(&p->meters[OURS], &library_host, &p->stock, MIDDLE_VIEW, &p->rendered, middle);
     for (int i = 0; i < p->stock.nb_views && ret >= 0; i++)
         ret = psnr_meter_connect(&p->meters[OURS], &library_host, &p->stock, i, &p->playback.outlets[MVD_VIEW(i)], originals[i]);
-    for (int i = SIMULCAST; i < r->nb_coders && ret >= 0; i++)
-        if ((ret = anchor_alloc(&p->anchors[i], &p->stock, p->job.codec, coding, originals, p->job.input.taggers,
-                                i == INTERLEAVED)) >= 0)
+    for (int i = SIMULCAST; i < r->nb_coders && ret >= 0; i++) {
+        ret = anchor_alloc(&p->anchors[i], &p->stock, p->job.codec, coding, originals, p->job.input.taggers,
+                           i == INTERLEAVED);
+        if (ret >= 0)
             ret = anchor_measure(p->anchors[i], &p->meters[i], middle);
+    }
     return ret;
 }
 
@@ -97,7 +102,8 @@ static int connect_playback(Pass *p)
     coded.geometry  = size;
     for (int i = 0; i < coded.nb_views + coded.nb_depths; i++)
         restored[i] = &p->playback.outlets[rig_place_of(&coded, i)];
-    if ((ret = render_middle(&p->renderers[1], &library_host, &coded, restored, &middle)) >= 0)
+    ret = render_middle(&p->renderers[1], &library_host, &coded, restored, &middle);
+    if (ret >= 0)
         outlet_connect(middle, outlet_pad(&p->rendered));
     return ret;
 }
@@ -117,6 +123,10 @@ static void record(Results *r, const Pass *p, int point)
 
         if (i != OURS)
             r->bytes[i][point] = anchor_bytes(p->anchors[i]);
+        for (int j = 0; j < p->stock.nb_views; j++) {
+            r->chroma[i][point] += p->meters[i].views[j].chroma / r->nb_frames / p->stock.nb_views;
+            r->ssim[i][point]   += p->meters[i].views[j].ssim   / r->nb_frames / p->stock.nb_views;
+        }
         for (int j = 0; j < r->nb_judged; j++)
             r->curves[j][i].point[point] = (CurvePoint){
                 r->bytes[i][point] * 8 * av_q2d(p->stock.frame_rate) / r->nb_frames / 1000,
@@ -130,9 +140,11 @@ static int code_pass(Pass *p, Results *r, const Options *o, int point)
     int ret;
 
     p->job.allow_spatial = p->job.global_header = 1;
-    if ((ret = encode_job_open(&p->job, o)) < 0)
-        return ret;
-    ret = rig_reader_start_sound(&p->job.input); /* it goes nowhere */
+    for (int i = 0; i < NB_CODERS; i++)
+        p->meters[i].thorough = !!o->json_out;
+    ret = encode_job_open(&p->job, o);
+    if (ret >= 0)
+        ret = rig_reader_start_sound(&p->job.input); /* with no output, it is dropped */
     if (ret < 0)
         return ret;
     p->stock = p->job.input.rig;
@@ -141,8 +153,14 @@ static int code_pass(Pass *p, Results *r, const Options *o, int point)
     r->nb_coders = p->stock.nb_views > 1 ? NB_CODERS : INTERLEAVED;
     r->nb_judged = p->stock.nb_depths ? NB_JUDGED : RENDERED;
 
-    if ((ret = connect_coders(p, r, &o->coding)) >= 0 && (ret = encode_job_plan(&p->job)) >= 0 &&
-        (ret = connect_playback(p)) >= 0 && (ret = encode_job_run(&p->job)) >= 0)
+    ret = connect_coders(p, r, &o->coding);
+    if (ret >= 0)
+        ret = encode_job_plan(&p->job);
+    if (ret >= 0)
+        ret = connect_playback(p);
+    if (ret >= 0)
+        ret = encode_job_run(&p->job);
+    if (ret >= 0)
         record(r, p, point);
     return ret;
 }
@@ -209,6 +227,8 @@ static void put_json_point(AVBPrint *out, const Results *r, int coder, int point
                crfs[point], r->bytes[coder][point], 1000 * r->curves[CODED][coder].point[point].rate);
     for (int j = 0; j < r->nb_judged; j++)
         av_bprintf(out, ", \"%s_psnr\": %.4f", judged_names[j], r->curves[j][coder].point[point].psnr);
+    av_bprintf(out, ", \"chroma_psnr\": %.4f, \"ssim_db\": %.4f", mse_to_psnr(r->chroma[coder][point]),
+               mse_to_psnr(r->ssim[coder][point]));
     if (coder == OURS) {
         av_bprintf(out, ", \"plan\": \"");
         plan_file_print(out, &r->params[point], NULL, "\\n");
@@ -282,12 +302,31 @@ static int write_reports(AtomicFile *reports, const Results *r)
     return ret;
 }
 
+static int compare_given_curves(const char *text)
+{
+    Curve curves[2];
+    int length = 0;
+
+    for (int i = 0; i < 2 * CURVE_POINTS; i++, text += length) {
+        CurvePoint *p = &curves[i / CURVE_POINTS].point[i % CURVE_POINTS];
+
+        if (sscanf(text, "%lf,%lf %n", &p->rate, &p->psnr, &length) < 2 || !(p->rate > 0) ||
+            !isfinite(p->rate + p->psnr) || !text[length] != (i == 2 * CURVE_POINTS - 1))
+            return invalid("-curves takes eight words RATE,DB: four points of an anchor, and four of the other curve.");
+    }
+    printf("%.4f\n", bd_rate(&curves[0], &curves[1]));
+    return 0;
+}
+
 int run_compare(const Options *o, FileSet *files)
 {
     Results results = { .name = o->in.packed ? o->in.packed : o->in.views.name[0] };
     AtomicFile reports[NB_REPORTS] = { 0 };
-    int ret = open_reports(reports, o, files);
+    int ret;
 
+    if (o->curves)
+        return compare_given_curves(o->curves);
+    ret = open_reports(reports, o, files);
     for (int i = 0; i < CURVE_POINTS && ret >= 0; i++)
         ret = run_pass(&results, o, i);
     if (ret >= 0)

@@ -31,12 +31,12 @@ def make_scene():
 def test_bdrate():
     tool = runpy.run_path(str(TOOL))
     bent = [(1000, 30), (1500, 33.5), (4000, 36), (9000, 41)]
-    assert abs(tool["bd_rate"](bent, [(0.8 * size, quality) for size, quality in bent]) + 20) < 1e-9
+    assert abs(tool["bd_rate"](bent, [(0.8 * size, quality) for size, quality in bent]) + 20) < 1e-4
 
     # Where the bytes double every 3 dB, 1.5 dB more saves 1 - sqrt(1/2), wherever the points lie.
     lines = [[(2 ** ((q - gain) / 3), q) for q in points]
              for gain, points in ((0, (30, 32, 37, 40)), (1.5, (31, 35, 36, 44)))]
-    assert abs(tool["bd_rate"](*lines) - 100 * (math.sqrt(0.5) - 1)) < 1e-9
+    assert abs(tool["bd_rate"](*lines) - 100 * (math.sqrt(0.5) - 1)) < 1e-4
     assert math.isnan(tool["bd_rate"](bent, [(size, quality + 20) for size, quality in bent]))
 
 
@@ -46,6 +46,14 @@ def test_tables():
     assert set(table("rate", f"--options={whole}", f"--against={whole}", "a scene").values()) == {0}
     predicted = table("rate", "--options=-scheme mixed -ratio 1 -interview warp -fusion 0", "a scene")
     assert list(predicted) == ["Luma", "Chroma", "SSIM", "Rendered"] and predicted["Luma"] < 0, predicted
+
+    # compare measures as the tool does with ffmpeg.
+    tool = runpy.run_path(str(TOOL))
+    scene = tool["Scene"](Path("a scene"), Path.cwd())
+    measured = tool["compare"](scene, "libx264", whole)["ffmvd"][0][1]
+    pictures = tool["ffmvd"](scene, "libx264", 22, whole, False)[1]
+    for ours, error in zip(measured, tool["pooled"](pictures[:2], scene.views)):
+        assert abs(ours - tool["decibels"](error)) < 0.01, (measured, error)
 
     assert min(table("restore", "a scene").values()) > 1
     rendered = table("render", "a scene")

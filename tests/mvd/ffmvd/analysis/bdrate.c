@@ -12,7 +12,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "fftools/mvd/analysis/bdrate.h"
+#include "fftools/mvd/analysis/curves.h"
 
 static int differs(const char *name, double value, double wanted)
 {

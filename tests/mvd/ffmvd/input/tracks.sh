@@ -115,6 +115,11 @@ test_eyes() {
     refuses "is MVC" -i disc.h264 -in-layout sbs
     ff -i disc.h264 -c copy -bsf:v setts=ts=0 -metadata:s:v stereo_mode=block_lr disc.mkv
     refuses "is MVC" -i disc.mkv
+
+    # The same unit with its first bit set is that of scalable video.
+    ff -i in0.mkv -frames 1 -c:v libx264 scalable.h264
+    printf '\0\0\1\24\300\0\103\200' >>scalable.h264
+    refuses "not tagged as stereo" -i scalable.h264
 }
 
 "test_$3"

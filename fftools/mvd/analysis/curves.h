@@ -6,11 +6,13 @@
 
 /**
  * @file
- * The Bjontegaard difference in rate
+ * Rate-distortion curves: the Bjontegaard difference in rate, and a plot in SVG
  */
 
-#ifndef FFTOOLS_MVD_ANALYSIS_BDRATE_H
-#define FFTOOLS_MVD_ANALYSIS_BDRATE_H
+#ifndef FFTOOLS_MVD_ANALYSIS_CURVES_H
+#define FFTOOLS_MVD_ANALYSIS_CURVES_H
+
+#include "libavutil/bprint.h"
 
 #define CURVE_POINTS 4
 
@@ -31,4 +33,16 @@ typedef struct Curve {
  */
 double bd_rate(const Curve *anchor, const Curve *test);
 
-#endif /* FFTOOLS_MVD_ANALYSIS_BDRATE_H */
+#define MAX_PLOT_CURVES 3
+
+typedef struct Panel {
+    const char *title;
+    const char *const *names; ///< of the curves
+    const Curve *curves;      ///< rates in kb/s
+    int nb_curves;
+} Panel;
+
+/** Append a picture of the panels side by side. The title may be any text. */
+void plot_svg(AVBPrint *out, const char *title, const Panel *panels, int nb_panels);
+
+#endif /* FFTOOLS_MVD_ANALYSIS_CURVES_H */
