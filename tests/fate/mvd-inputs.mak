@@ -8,7 +8,7 @@ $(FATE_MVD_DEPTHCONV): CMD = sh $(SRC_PATH)/tests/mvd/filters/depth/depthconv.sh
 $(FATE_MVD_DEPTHCONV): CMP = null
 
 FATE_MVD_INPUTS = $(addprefix fate-mvd-inputs-, packed spatial rotation pictures forms metric range warnings \
-                                                derived time start sound)
+                                                derived time start sound refresh colours)
 FATE_MVD_INPUTS += $(if $(CONFIG_STEREODEPTH_FILTER),$(addprefix fate-mvd-inputs-, estimated hdr pipes))
 
 FATE_MVD-$(call ALLYES, FFMVD FFMPEG FFPROBE LIBX264_ENCODER LIBX265_ENCODER) += $(FATE_MVD_INPUTS)

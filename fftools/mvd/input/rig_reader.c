@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "libavutil/display.h"
 #include "libavutil/mem.h"
 
 #include "fftools/mvd/sys/library_host.h"
@@ -84,6 +85,9 @@ static int pair_file(RigReader *r, InputFile *s, int64_t time)
 
     if (ret < 0)
         return ret;
+    /* An eye that has yet to begin is made up too. */
+    if (!r->nb_frames && !ff_mvd_in_instant(av_sat_sub64(input_file_time(s), time), input_file_period(s)))
+        s->demuxer.video.damaged |= has_view(r, s) && !s->index;
     if (s->ended && (s->index == index || !r->nb_frames)) {
         if (av_sat_sub64(end, time) <= ff_mvd_same_time(input_file_period(s)) && !s->warned_end) {
             warn("The %s '%s' ends at %.3f s, before '%s'; its last picture is held.",
@@ -261,6 +265,11 @@ static void describe_rig(RigReader *r, const InputParams *o)
 
 static void report_props(const InputFile *s)
 {
+    const double angle = s->props.is_turned ? av_display_rotation_get(s->props.turn) : 0;
+
+    if (fabs(remainder(angle, 90)) > 1)
+        warn("'%s' is to be turned by %.0f degrees, but only right angles are applied. Convert it "
+             "with ffmpeg first.", s->demuxer.name, angle);
     if (s->props.dynamic_hdr)
         warn("The %s metadata of '%s' cannot be kept. Its colour tags and static HDR metadata are.",
              s->props.dynamic_hdr, s->demuxer.name);

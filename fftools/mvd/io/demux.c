@@ -40,6 +40,7 @@ typedef struct StreamClock {
     int64_t last, next; ///< when its latest packet is decoded, and when that ends, with the offset
     int64_t offset;
     int doubted;        ///< for how many more packets a gap in time is taken for a loss
+    int is_late;        ///< it is sound whose rate was unknown when the file was opened
 } StreamClock;
 
 static int is_format(const Demuxer *r, const char *names)
@@ -353,6 +354,20 @@ static int route_packet(Demuxer *r, AVPacket *packet, int decoding)
     return stream_decoder_put(&r->video, packet);
 }
 
+/* The output has its tracks by now, so sound that the start of the file did not describe is lost. */
+static void check_late_sound(Demuxer *r, int stream)
+{
+    const AVCodecParameters *par = r->format->streams[stream]->codecpar;
+    const int is_late = stream >= r->video.nb_streams || (r->clocks && r->clocks[stream].is_late);
+
+    if (!is_late || !r->wants_sound || par->codec_type != AVMEDIA_TYPE_AUDIO || r->latest >= r->sound.to)
+        return;
+    warn("The sound in stream %d of '%s' begins too late to be found, and is left out. Copy the file "
+         "first, with ffmpeg -analyzeduration 1G -probesize 1G -i FILE -map 0 -c copy.", stream, r->name);
+    r->wants_sound   = 0;
+    r->video.damaged = 1;
+}
+
 static int read_packet(Demuxer *r, int decoding)
 {
     int ret = r->sequence.count ? image_sequence_read(&r->sequence, r->packet) : av_read_frame(r->format, r->packet);
@@ -373,6 +388,7 @@ static int read_packet(Demuxer *r, int decoding)
         r->video.ended = 1;
         return 0;
     }
+    check_late_sound(r, r->packet->stream_index);
     if (r->packet->stream_index < r->video.nb_streams)
         ret = route_packet(r, r->packet, decoding);
     av_packet_unref(r->packet);
@@ -431,6 +447,8 @@ int demux_open(Demuxer *r, const char *name)
     for (int i = count - 1; i >= 0; i--) {
         AVStream *st = r->format->streams[i];
 
+        if (r->clocks)
+            r->clocks[i].is_late = st->codecpar->codec_id && !st->codecpar->sample_rate;
         if (!demux_is_video(r, i))
             continue;
         streams[i] = (CodedStream){ st->codecpar, st->time_base, frame_rate_of(r, st), st->sample_aspect_ratio };
@@ -482,6 +500,7 @@ int demux_finish(Demuxer *r)
 
 void seek_keep_sound(Demuxer *r, int no_sound, int no_subtitles)
 {
+    r->wants_sound = !no_sound;
     if (!no_subtitles && has_stream(r, AVMEDIA_TYPE_SUBTITLE))
         r->preroll = SUBTITLE_PREROLL;
     else if (!no_sound && has_stream(r, AVMEDIA_TYPE_AUDIO))
@@ -540,6 +559,28 @@ int seek_jump(Demuxer *r, int stream, int64_t time, int (*arrive)(void *opaque),
     return FFMIN(ret, 0);
 }
 
+/* With intra refresh, H.264 has keyframes that are predicted. No picture is whole until much later. */
+static int is_entry_point(const CodedStream *s, const AVPacket *packet)
+{
+    AVCodecParserContext *parser;
+    AVCodecContext *context;
+    int is_whole = 0, size;
+    uint8_t *data;
+
+    if (!(packet->flags & AV_PKT_FLAG_KEY) || s->parameters->codec_id != AV_CODEC_ID_H264)
+        return packet->flags & AV_PKT_FLAG_KEY;
+    parser  = av_parser_init(AV_CODEC_ID_H264);
+    context = avcodec_alloc_context3(NULL);
+    if (parser && context && avcodec_parameters_to_context(context, s->parameters) >= 0) {
+        parser->flags |= PARSER_FLAG_COMPLETE_FRAMES;
+        av_parser_parse2(parser, context, &data, &size, packet->data, packet->size, 0, 0, 0);
+        is_whole = parser->pict_type == AV_PICTURE_TYPE_I;
+    }
+    av_parser_close(parser);
+    avcodec_free_context(&context);
+    return is_whole;
+}
+
 typedef struct Landing {
     StreamDecoder *decoder;
     int stream;
@@ -554,10 +595,12 @@ static int lands_on_key(void *opaque)
     int ret;
 
     stream_decoder_restart(l->decoder, l->stream);
-    if ((ret = stream_decoder_find_key(l->decoder, l->stream, &key)) < 0)
+    ret = stream_decoder_find_key(l->decoder, l->stream, &key);
+    if (ret < 0)
         return ret;
     l->key_pts = key ? key->pts : AV_NOPTS_VALUE;
-    return l->key_pts != AV_NOPTS_VALUE && packet_time(key) <= l->time;
+    return l->key_pts != AV_NOPTS_VALUE && packet_time(key) <= l->time &&
+           is_entry_point(&l->decoder->streams[l->stream], key);
 }
 
 /* A picture that is missing or broken is stood in for by the one before, so some of those are read too. */
@@ -587,7 +630,8 @@ int seek_jump_decoding(Demuxer *r, int stream, int64_t time, int nb_unused)
         return jump_in_sequence(r, time);
     if (s->last_pts == AV_NOPTS_VALUE || !seek_should_jump(r, stream, av_rescale_q(wanted, s->time_base, AV_TIME_BASE_Q), time))
         return 0;
-    if ((ret = seek_jump(r, stream, time, lands_on_key, &landing)) < 0)
+    ret = seek_jump(r, stream, time, lands_on_key, &landing);
+    if (ret < 0)
         return ret;
     s->resume_pts = FFMAX(landing.key_pts, wanted);
     s->nb_given  -= nb_unused;
@@ -641,7 +685,7 @@ static int find_keyframe(StreamDecoder *d, int stream, int64_t index, int64_t ti
         if (key->packet) {
             key->nb_leading += is_shown;
             key->index      += is_shown;
-        } else if (place && packet->flags & AV_PKT_FLAG_KEY && is_shown) {
+        } else if (place && is_shown && is_entry_point(&d->streams[stream], packet)) {
             *key = (Keyframe){ packet, 0, nb_frames };
         }
         nb_frames += stream_decoder_counts(&d->streams[stream], packet);

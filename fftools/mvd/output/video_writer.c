@@ -191,6 +191,10 @@ static int choose_format(Writer *w, const AVFrame *frame)
         return fail(AVERROR(EINVAL), "%s cannot hold floating point. Write .pfm or .exr, or give -depth-opts out=mm.",
                     codec->name);
 
+    /* Lossless codecs have no tag for the range, and so ask for limited. Matroska has one. */
+    if (!(avcodec_descriptor_get(codec->id)->props & AV_CODEC_PROP_LOSSY) &&
+        !strcmp(output_format(w->output)->name, "matroska") && is_yuv(w->coded.format))
+        ranges = NULL;
     if (ranges && ranges[1] == AVCOL_RANGE_UNSPECIFIED)
         w->range = ranges[0];
     else if (is_mixed_view(w, frame) && !is_rgb(w->coded.format))

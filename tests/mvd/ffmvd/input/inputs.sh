@@ -251,8 +251,8 @@ test_time() {
     paired trim=end_frame=5                     "view 'other.mkv' ends at 0.200"  "0 1 2 3 4 4 4 4"
     paired trim=end_frame=10                    "view 'first.mkv' ends at 0.320"  "0 1 2 3 4 5 6 7 8 9"
     paired "select='lt(n,8)-between(n,3,5)'"    "'other.mkv' has fewer frames"     "0 1 2 2 2 6 6 7"
-    gives=0
     paired trim=start_frame=2:end_frame=8       "'other.mkv' starts 0.080 s after" "2 2 2 3 4 5 6 7"
+    gives=0
     paired "settb=1/100,setpts=2*N,fps=50"      "'other.mkv' has 50 frames"        "0 2 4 6 8 10 12 14"
     keep -view first.mkv -depth numbered.mkv
     warns_of "depth 'numbered.mkv' goes on"
@@ -342,6 +342,40 @@ test_pipes() {
     ff -f lavfi -i testsrc2=s=64x64 -f lavfi -i sine -c:v ffv1 -c:a flac -f matroska - 2>/dev/null |
         keep -view - -ss 1.2 -frames 2
     same "part of a pipe" "$(shape coded.mkv)" "64 64 2"
+}
+
+# Its keyframes are no whole pictures.
+test_refresh() {
+    ff -f lavfi -i testsrc2=s=256x32:d=4 -c:v libx264 -x264-params keyint=25:intra-refresh=1 in.ts
+    ff -i in.ts -c copy in.mp4
+    for file in in.ts in.mp4; do
+        keep -view $file -ss 3.08 -t 0.2
+        same_pictures coded.mkv $file null trim=start_frame=77:end_frame=82
+    done
+}
+
+test_colours() {
+    rig
+    ff -i in0.mkv -vf scale=out_range=pc -color_range pc -c:v libx264 -qp 0 full.ts
+    views -view full.ts
+    same "the range of FFV1" "$(probe view0.mkv v stream=color_range)" pc
+    same "its samples" "$(ff -i view0.mkv -f md5 -)" "$(ff -i full.ts -f md5 -)"
+
+    ff -i in0.mkv -color_range tv -c:v libx264 -qp 0 limited.ts
+    cat limited.ts full.ts >joined.ts
+    views -view joined.ts
+    above "after a change of the range" "$(psnr view0.mkv in0.mkv trim=start_frame=4)" 45
+
+    ff -i in0.mkv -frames 1 -vf 'split[a][b];[a]palettegen[p];[b][p]paletteuse' palette.png
+    ff -i palette.png -pix_fmt rgb24 rgb.png
+    keep -view rgb.png
+    mv coded.mkv rgb.mkv
+    keep -view palette.png
+    same_pictures coded.mkv rgb.mkv
+
+    ff -display_rotation 30 -i limited.ts -c copy askew.mp4
+    keep -view askew.mp4
+    says "only right angles"
 }
 
 "test_$3"

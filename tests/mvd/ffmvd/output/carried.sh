@@ -222,6 +222,31 @@ test_languages() {
     same "languages" "$(probe out.mov a stream_tags=language)" "fre fra deu ger swe nld zho cze yue deu por"
 }
 
+test_titles() {
+    rig
+    with_sound in.mkv mono 8000 -c:a aac -metadata:s:a title=Régie
+    for file in out.mov out.mp4; do
+        spatial -view in.mkv -view in1.mkv $file
+        mvd decode -i $file -layout sbs -c ffv1 out.mkv
+        same "the title after $file" "$(probe out.mkv a stream_tags=title)" Régie
+    done
+}
+
+# A broadcast gains a track long after its start.
+test_late() {
+    ff -f lavfi -i testsrc2=s=64x64:r=5:d=12 -c:v libx264 -preset ultrafast silent.ts
+    ff -f lavfi -i testsrc2=s=64x64:r=5:d=1 -f lavfi -i sine=d=1 -c:v libx264 -preset ultrafast -c:a mp2 \
+        -output_ts_offset 12 sound.ts
+    cat silent.ts sound.ts >in.ts
+    gives=3
+    keep -view in.ts
+    says "begins too late"
+    cat silent.ts sound.ts | keep -view -
+    says "begins too late"
+    gives=0
+    keep -view in.ts -an
+}
+
 # A copy that was cut between keyframes hides its start with edit lists.
 test_trimmed() {
     rig 1.2
