@@ -126,3 +126,27 @@ int rig_check_frame(OutputStream *ost, const AVFrame *frame)
     }
     return 0;
 }
+
+RigShape rig_shape(const AVFrame *frame)
+{
+    const AVMVDInfo *info = av_mvd_info_get(frame);
+
+    if (!info)
+        return (RigShape){ 0 };
+    return (RigShape){ info->width, info->height, av_popcount(info->interleaved_views) };
+}
+
+int rig_describe(const AVFilterInOut *in, RigShape shape, AVRational track_rate)
+{
+    void *options = in->filter_ctx->priv;
+    int ret = 0;
+
+    if (in->pad_idx || !shape.width || strcmp(in->filter_ctx->filter->name, "mvdrestore"))
+        return 0;
+    if (av_opt_is_set_to_default_by_name(options, "size", 0) > 0)
+        ret = av_opt_set_image_size(options, "size", shape.width, shape.height, 0);
+    if (ret >= 0 && shape.turns > 1 && track_rate.num > 0 && track_rate.den > 0 &&
+        av_opt_is_set_to_default_by_name(options, "rate", 0) > 0)
+        ret = av_opt_set_q(options, "rate", av_div_q(track_rate, av_make_q(shape.turns, 1)), 0);
+    return ret;
+}

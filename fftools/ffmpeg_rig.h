@@ -33,4 +33,15 @@ void rig_check_output(OutputFile *of, const AVOutputFormat *format);
  */
 int rig_check_frame(OutputStream *ost, const AVFrame *frame);
 
+/** What a picture tells of its rig; all 0 if it has no side data. */
+typedef struct RigShape {
+    int width, height;
+    int turns; ///< how many views take turns in its track
+} RigShape;
+
+RigShape rig_shape(const AVFrame *frame);
+
+/** If an input of a graph is the first track of mvdrestore, set that filter's size and rate, unless the user has. */
+int rig_describe(const AVFilterInOut *in, RigShape shape, AVRational track_rate);
+
 #endif /* FFTOOLS_FFMPEG_RIG_H */

@@ -8,6 +8,7 @@
 
 #include "libavutil/avstring.h"
 #include "libavutil/mvd.h"
+#include "libavutil/opt.h"
 
 #include "mvd_stale.h"
 
@@ -70,4 +71,18 @@ int ff_mvd_expire_side_data(const AVFilterLink *link, AVFrame *frame)
         return AVERROR(ENOMEM);
     copy->coded_width = copy->coded_height = 0;
     return 0;
+}
+
+static int is_dynamic(AVFilterContext *ctx)
+{
+    int64_t dynamic = 0;
+
+    if (!strcmp(ctx->filter->name, "mvdrestore"))
+        av_opt_get_int(ctx->priv, "dynamic", 0, &dynamic);
+    return dynamic;
+}
+
+int ff_mvd_link_is_dynamic(const AVFilterLink *link)
+{
+    return is_dynamic(link->src) || is_dynamic(link->dst);
 }

@@ -17,4 +17,7 @@
  */
 int ff_mvd_expire_side_data(const AVFilterLink *link, AVFrame *frame);
 
+/** @return whether the frames on a link have their own size, format and aspect, as round mvdrestore=dynamic=1 */
+int ff_mvd_link_is_dynamic(const AVFilterLink *link);
+
 #endif /* AVFILTER_MVD_STALE_H */

@@ -12,7 +12,7 @@
 #include "filters.h"
 
 #include "mvd/restore/dbsr_vsqm.h"
-#include "mvd/restore/restore.h"
+#include "mvd/restore/filter.h"
 
 #define BOTH (MVD_CHECK_DEPTH | MVD_CHECK_TEXTURE)
 
@@ -31,15 +31,15 @@ AVFILTER_DEFINE_CLASS(dbsr);
 
 static av_cold int init(AVFilterContext *ctx)
 {
-    return ff_mvd_restore_init(ctx, ff_mvd_dbsr, 0);
+    return ff_mvd_restore_filter_init(ctx, ff_mvd_dbsr, 0);
 }
 
 const AVFilter ff_vf_dbsr = {
     .name        = "dbsr",
     .description = NULL_IF_CONFIG_SMALL("Restore reduced views with detail from the base view."),
-    .priv_size   = sizeof(MVDRestore),
+    .priv_size   = sizeof(MVDRestoreFilter),
     .priv_class  = &dbsr_class,
     .init        = init,
-    .uninit      = ff_mvd_restore_uninit,
+    .uninit      = ff_mvd_restore_filter_uninit,
     MVD_RIG_FILTER,
 };

@@ -17,6 +17,7 @@
 
 #include "mvd/engine/plane.h"
 #include "mvd/rig/pictures.h"
+#include "mvd/rig/rig.h"
 
 static int config_output(AVFilterLink *outlink)
 {

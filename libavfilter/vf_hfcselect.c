@@ -16,11 +16,12 @@
 
 #include "mvd/hfc/scale_select.h"
 #include "mvd/hfc/scene_cut.h"
+#include "mvd/rig/rig.h"
 
 enum When { WHEN_FIRST, WHEN_GOP, WHEN_SCENE };
 
 typedef struct HFCSelectContext {
-    MVDRig rig; ///< only for its formats and graphs
+    MVDRigFilter rig; ///< only for its formats and workers
     MVDScaleSelect select;
     MVDSceneCut cut;
     int nb_frames;
@@ -174,6 +175,7 @@ static int config_input(AVFilterLink *inlink)
 {
     AVFilterContext *ctx = inlink->dst;
     HFCSelectContext *s = ctx->priv;
+    int ret;
 
     if (inlink->w > AV_MVD_MAX_SIZE || inlink->h > AV_MVD_MAX_SIZE) {
         av_log(ctx, AV_LOG_ERROR, "The input is larger than %d pixels a side; scale it down.\n", AV_MVD_MAX_SIZE);
@@ -181,7 +183,9 @@ static int config_input(AVFilterLink *inlink)
     }
     s->rig.width  = inlink->w;
     s->rig.height = inlink->h;
-    return ff_mvd_scale_select_config(&s->select, inlink);
+    ff_mvd_rig_init_workers(ctx, &s->rig.workers);
+    ret = ff_mvd_workers_config(&s->rig.workers, inlink->h);
+    return ret < 0 ? ret : ff_mvd_scale_select_config(&s->select, inlink, &s->rig.workers);
 }
 
 static av_cold int init(AVFilterContext *ctx)

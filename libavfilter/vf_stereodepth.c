@@ -15,6 +15,8 @@
 #include "libavutil/mvd_rules.h"
 
 #include "filters.h"
+
+#include "mvd/rig/rig.h"
 #include "mvd/stereo/range.h"
 
 /* How far the vertical offset must move to be stated anew, at a cut and within a shot. */
@@ -22,7 +24,7 @@
 #define SHOT_OFFSET (AV_MVD_OFFSET_ONE * 2)
 
 typedef struct StereoDepthContext {
-    MVDRig rig;
+    MVDRigFilter rig;
     AVRational depth_ratio;
     int depth_bits;
     int confidence;
@@ -64,7 +66,8 @@ static int config_output(AVFilterLink *outlink, int index)
 {
     StereoDepthContext *s = outlink->src->priv;
 
-    s->level = s->depth_ratio.num ? av_log2(s->depth_ratio.den) : ff_mvd_matching_level(s->rig.width, s->rig.height);
+    s->level = s->depth_ratio.num ? av_log2(s->depth_ratio.den) : ff_mvd_matching_level(s->rig.width,
+                                                                                        s->rig.height);
     if (index >= 2) {
         outlink->w = AV_CEIL_RSHIFT(s->rig.width,  s->level);
         outlink->h = AV_CEIL_RSHIFT(s->rig.height, s->level);
@@ -72,13 +75,8 @@ static int config_output(AVFilterLink *outlink, int index)
     return 0;
 }
 
-static int is_whole(const MVDRig *rig, const AVFrame *view)
-{
-    return view && view->width >= rig->width && view->height >= rig->height;
-}
-
 /* Fit the matcher to the range. Returns 1 if that has changed. */
-static int follow_range(AVFilterContext *ctx)
+static int follow_range(AVFilterContext *ctx, const AVMVDRig *rig)
 {
     StereoDepthContext *s = ctx->priv;
     const MVDStereoRange *r = &s->range;
@@ -87,7 +85,8 @@ static int follow_range(AVFilterContext *ctx)
 
     if (changed) {
         ff_mvd_stereo_uninit(&s->stereo);
-        if ((ret = ff_mvd_stereo_init(ctx, &s->stereo, s->level, r->span.min, r->span.max)) < 0)
+        ret = ff_mvd_stereo_init(&s->stereo, &s->rig.workers, rig, s->level, r->span.min, r->span.max);
+        if (ret < 0)
             return ret;
         if (s->stereo.level > s->level)
             av_log(ctx, AV_LOG_VERBOSE, "The range is so wide that the views are matched at 1/%d of their size.\n",
@@ -108,111 +107,95 @@ static int export_disparity(AVFrame *frame, const char *key, int disparity)
     return av_dict_set(&frame->metadata, key, value, 0);
 }
 
-/* Takes the frame, which may be NULL for ENOMEM. */
-static int send_picture(AVFilterContext *ctx, int output, AVFrame *frame)
-{
-    const StereoDepthContext *s = ctx->priv;
-    const int is_depth = output >= 2;
-    const AVMVDInfo info = {
-        .nb_views      = 2,
-        .depth_views   = 3,
-        .scheme        = AV_MVD_SCHEME_UNIFORM,
-        .width         = s->rig.width,
-        .height        = s->rig.height,
-        .geometry      = AV_MVD_GEOMETRY_DISPARITY,
-        .dmin          = s->stereo.dmin,
-        .dmax          = s->stereo.dmax,
-        .baseline      = s->rig.info.baseline,
-        .field_of_view = s->rig.info.field_of_view,
-        .role          = is_depth ? AV_MVD_ROLE_DEPTH : AV_MVD_ROLE_VIEW,
-        .view          = output & 1,
-        .coded_width   = frame ? frame->width  : 0,
-        .coded_height  = frame ? frame->height : 0,
-        .scale         = { 1, is_depth ? 1 << s->level : 1 },
-        .sampling      = is_depth ? AV_MVD_SAMPLING_MEDIAN : AV_MVD_SAMPLING_FIR,
-        .vertical_offset = s->offset,
-    };
-
-    if (frame && (export_disparity(frame, "lavfi.stereodepth.dmin", info.dmin) < 0 ||
-                  export_disparity(frame, "lavfi.stereodepth.dmax", info.dmax) < 0 ||
-                  (s->range.guessed && av_dict_set(&frame->metadata, "lavfi.stereodepth.guessed", "1", 0) < 0)))
-        av_frame_free(&frame);
-    return ff_mvd_rig_send(ctx, output, frame, &info);
-}
-
-static int estimate(AVFilterContext *ctx, const AVFrame *const *views, AVFrame **maps)
+static int estimate(AVFilterContext *ctx, const MVDInstant *in, AVFrame **maps)
 {
     StereoDepthContext *s = ctx->priv;
-    int changed, ret;
+    const AVFrame *views[] = { in->view[0].frame, in->view[1].frame };
+    const int min_change = s->range.starts_shot ? CUT_OFFSET : SHOT_OFFSET;
+    const int changed = follow_range(ctx, &in->rig);
+    const int ret = changed < 0 ? changed : ff_mvd_stereo_match(&s->stereo, views);
 
-    if ((ret = ff_mvd_stereo_range_update(ctx, &s->range)) < 0 || (ret = changed = follow_range(ctx)) < 0 ||
-        (ret = ff_mvd_stereo_match(ctx, &s->stereo, views)) < 0)
+    if (ret < 0)
         return ret;
-    if (changed || (s->range.adapt &&
-                    FFABS(s->stereo.measured_offset - s->offset) >= (s->range.starts_shot ? CUT_OFFSET : SHOT_OFFSET)))
+    if (changed || (s->range.adapt && FFABS(s->stereo.measured_offset - s->offset) >= min_change))
         s->offset = FFABS(s->stereo.measured_offset) >= CUT_OFFSET ? s->stereo.measured_offset : 0;
 
-    for (unsigned i = 2; i < ctx->nb_outputs; i++)
-        if (!(maps[i - 2] = ff_mvd_rig_get_frame(ctx, i, views[i & 1])))
+    for (unsigned i = 2; i < ctx->nb_outputs; i++) {
+        const AVFilterLink *link = ctx->outputs[i];
+
+        maps[i - 2] = ff_mvd_get_map(&s->rig.workers, views[i & 1], link->format, link->w, link->h);
+        if (!maps[i - 2])
             return AVERROR(ENOMEM);
-    return ff_mvd_stereo_finish(ctx, &s->stereo, maps, s->confidence ? maps + 2 : NULL, s->level);
+    }
+    return ff_mvd_stereo_finish(&s->stereo, maps, s->confidence ? maps + 2 : NULL, s->level);
 }
 
-static int process(AVFilterContext *ctx)
+/* Tag a view or a depth map as a picture of the new rig. */
+static int describe(const StereoDepthContext *s, AVFrame *frame, const AVMVDRig *old, int output)
 {
-    const MVDRig *rig = ctx->priv;
-    const AVFrame *views[] = { rig->view[0].frame, rig->view[1].frame };
-    AVFrame *maps[4] = { 0 }; /* of depth, then of confidence */
+    const int is_depth = output >= 2;
+    const AVMVDRig rig = {
+        .nb_views        = 2,
+        .depth_views     = 3,
+        .scheme          = AV_MVD_SCHEME_UNIFORM,
+        .width           = old->width,
+        .height          = old->height,
+        .geometry        = AV_MVD_GEOMETRY_DISPARITY,
+        .dmin            = s->stereo.dmin,
+        .dmax            = s->stereo.dmax,
+        .vertical_offset = s->offset,
+        .baseline        = old->baseline,
+        .field_of_view   = old->field_of_view,
+    };
+    const MVDPicture picture = {
+        .role         = is_depth ? AV_MVD_ROLE_DEPTH : AV_MVD_ROLE_VIEW,
+        .view         = output & 1,
+        .coded_width  = frame->width,
+        .coded_height = frame->height,
+        .scale        = { 1, is_depth ? 1 << s->level : 1 },
+        .sampling     = is_depth ? AV_MVD_SAMPLING_MEDIAN : AV_MVD_SAMPLING_FIR,
+    };
+    int ret = export_disparity(frame, "lavfi.stereodepth.dmin", rig.dmin);
+
+    if (ret >= 0)
+        ret = export_disparity(frame, "lavfi.stereodepth.dmax", rig.dmax);
+    if (ret >= 0 && s->range.guessed)
+        ret = av_dict_set(&frame->metadata, "lavfi.stereodepth.guessed", "1", 0);
+    return ret < 0 ? ret : ff_mvd_tag(frame, &rig, &picture);
+}
+
+static int process(AVFilterContext *ctx, MVDInstant *instant)
+{
+    StereoDepthContext *s = ctx->priv;
+    AVFrame *out[6] = { 0 }; /* the views, the depth and the confidence */
     int ret;
 
-    if (rig->info.nb_views != 2) {
-        av_log(ctx, AV_LOG_ERROR, "These views belong to a rig of %d. To take them as a pair, remove their "
-               "side data with sidedata=delete.\n", rig->info.nb_views);
-        return AVERROR(EINVAL);
-    }
+    if (instant->rig.nb_views != 2)
+        return MVD_FAIL(ctx, "These views belong to a rig of %d. To take them as a pair, remove their "
+                        "side data with sidedata=delete.\n", instant->rig.nb_views);
     for (int v = 0; v < 2; v++) {
-        if (!is_whole(rig, views[v])) {
-            av_log(ctx, AV_LOG_ERROR, "View %d is %s, but both views are needed, at one size.\n",
-                   v, views[v] ? "smaller than the full size" : "missing");
-            return AVERROR(EINVAL);
-        }
+        const AVFrame *view = instant->view[v].frame;
+
+        if (!view || view->width < s->rig.width || view->height < s->rig.height)
+            return MVD_FAIL(ctx, "View %d is %s, but both views are needed, at one size.\n",
+                            v, view ? "smaller than the full size" : "missing");
     }
 
-    ret = estimate(ctx, views, maps);
-    for (int v = 0; v < 2 && ret >= 0; v++)
-        ret = send_picture(ctx, v, av_frame_clone(views[v]));
-    for (unsigned i = 2; i < ctx->nb_outputs; i++) {
+    s->rig.lookahead = ff_mvd_stereo_range_wants(&s->range, 0);
+    ret = ff_mvd_stereo_range_update(&s->range, instant, &s->rig.workers);
+    if (ret >= 0)
+        ret = estimate(ctx, instant, out + 2);
+    for (int v = 0; v < 2; v++)
+        FFSWAP(AVFrame *, out[v], instant->view[v].frame);
+    for (unsigned i = 0; i < ctx->nb_outputs; i++) {
+        if (ret >= 0 && i < 4)
+            ret = describe(s, out[i], &instant->rig, i);
         if (ret >= 0)
-            ret = i < 4 ? send_picture(ctx, i, maps[i - 2]) : ff_mvd_rig_send(ctx, i, maps[i - 2], NULL);
+            ret = ff_mvd_rig_send(ctx, i, instant, out[i]);
         else
-            av_frame_free(&maps[i - 2]);
+            av_frame_free(&out[i]);
     }
     return ret;
-}
-
-/* The frames in which the range is found wait in the inputs' queues. */
-static int activate(AVFilterContext *ctx)
-{
-    const StereoDepthContext *s = ctx->priv;
-    int open = 0, wanted = 0;
-
-    for (unsigned i = 0; i < ctx->nb_outputs; i++) {
-        if (!ff_outlink_get_status(ctx->outputs[i])) {
-            open    = 1;
-            wanted |= ff_outlink_frame_wanted(ctx->outputs[i]);
-        }
-    }
-    for (int i = 0; i < 2 && open; i++) {
-        AVFilterLink *link = ctx->inputs[i];
-
-        if (ff_inlink_queued_frames(link) < ff_mvd_stereo_range_wants(&s->range, &s->rig) && !ff_outlink_get_status(link)) {
-            if (!wanted)
-                return FFERROR_NOT_READY;
-            ff_inlink_request_frame(link);
-            return 0;
-        }
-    }
-    return ff_mvd_rig_activate(ctx);
 }
 
 static av_cold int init(AVFilterContext *ctx)
@@ -233,8 +216,11 @@ static av_cold int init(AVFilterContext *ctx)
         av_log(ctx, AV_LOG_ERROR, "depth_ratio must be 0, 1, 1/2 or 1/4, and depth_bits 8 or 10.\n");
         return AVERROR(EINVAL);
     }
-    s->rig.nb_views = 2;
-    return (ret = ff_mvd_stereo_range_init(&s->range)) < 0 ? ret : ff_mvd_rig_init(ctx, &setup);
+    s->range.is_given = !isnan(s->rig.dmin);
+    s->rig.nb_views   = 2;
+    s->rig.lookahead  = ff_mvd_stereo_range_wants(&s->range, 1);
+    ret = ff_mvd_stereo_range_init(&s->range);
+    return ret < 0 ? ret : ff_mvd_rig_init(ctx, &setup);
 }
 
 static av_cold void uninit(AVFilterContext *ctx)
@@ -253,7 +239,5 @@ const AVFilter ff_vf_stereodepth = {
     .priv_class  = &stereodepth_class,
     .init        = init,
     .uninit      = uninit,
-    .activate    = activate,
-    FILTER_QUERY_FUNC2(ff_mvd_rig_query_formats),
-    .flags       = AVFILTER_FLAG_DYNAMIC_INPUTS | AVFILTER_FLAG_DYNAMIC_OUTPUTS | AVFILTER_FLAG_SLICE_THREADS,
+    MVD_RIG_FILTER,
 };

@@ -11,10 +11,7 @@
 
 #include "filters.h"
 
-#include "mvd/restore/dbsr_vsqm.h"
-#include "mvd/restore/ddfu.h"
-#include "mvd/restore/restore.h"
-#include "mvd/restore/weights_select.h"
+#include "mvd/restore/filter.h"
 
 static const AVOption viewfit_options[] = {
     MVD_SELECT_OPTIONS,
@@ -24,45 +21,19 @@ static const AVOption viewfit_options[] = {
 
 AVFILTER_DEFINE_CLASS(viewfit);
 
-static void method(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int mode)
+static int process(AVFilterContext *ctx, MVDInstant *instant)
 {
-    if (ff_mvd_is_rows(rig))
-        ff_mvd_ddfu(f, graph, rig, view, reference, rig->info.method == AV_MVD_METHOD_PUBLISHED);
-    else
-        ff_mvd_vsqm(f, graph, rig, view, reference, 0);
-}
+    MVDRestoreFilter *s = ctx->priv;
+    int ret;
 
-static int fit_view(AVFilterContext *ctx, const MVDPicture *picture)
-{
-    AVMVDInfo info = picture->info;
-    AVFrame *out = av_frame_clone(picture->frame);
-    const int ret = out ? ff_mvd_weights_select(ctx, info.view, out, &info.weights) : AVERROR(ENOMEM);
-
-    if (ret < 0) {
-        av_frame_free(&out);
-        return ret;
-    }
-    return ff_mvd_rig_send(ctx, picture->pad, out, &info);
-}
-
-static int process(AVFilterContext *ctx)
-{
-    const MVDRig *rig = ctx->priv;
-    const int has_weights = ff_mvd_is_rows(rig) || rig->info.method != AV_MVD_METHOD_PUBLISHED;
-    int ret = 0;
-
-    for (int i = 0; i < ctx->nb_outputs && ret >= 0; i++) {
-        const MVDPicture *picture = ff_mvd_rig_picture(rig, i);
-
-        ret = i < rig->nb_views && has_weights && ff_mvd_can_fit(rig, picture - rig->view) ? fit_view(ctx, picture)
-                                                                                           : ff_mvd_rig_pass(ctx, i, picture);
-    }
-    return ret;
+    ff_mvd_restore_choose_method(&s->restore, &instant->rig);
+    ret = ff_mvd_restore_fit(&s->restore, instant, &s->rig.workers);
+    return ret < 0 ? ret : ff_mvd_rig_send_instant(ctx, instant);
 }
 
 static av_cold int init(AVFilterContext *ctx)
 {
-    MVDRestore *s = ctx->priv;
+    MVDRestoreFilter *s = ctx->priv;
     const MVDRigSetup setup = {
         .process          = process,
         .originals        = 1,
@@ -72,18 +43,17 @@ static av_cold int init(AVFilterContext *ctx)
         .nb_depth_outputs = ff_mvd_rig_depths(&s->rig),
         .depth_format     = AV_PIX_FMT_NONE,
     };
-    const int ret = ff_mvd_weights_select_init(ctx);
+    const int ret = ff_mvd_restore_init(&s->restore, ctx);
 
-    s->method = method;
     return ret < 0 ? ret : ff_mvd_rig_init(ctx, &setup);
 }
 
 const AVFilter ff_vf_viewfit = {
     .name        = "viewfit",
     .description = NULL_IF_CONFIG_SMALL("Fit the weights that restore the views of a rig."),
-    .priv_size   = sizeof(MVDRestore),
+    .priv_size   = sizeof(MVDRestoreFilter),
     .priv_class  = &viewfit_class,
     .init        = init,
-    .uninit      = ff_mvd_restore_uninit,
+    .uninit      = ff_mvd_restore_filter_uninit,
     MVD_RIG_FILTER,
 };

@@ -30,7 +30,7 @@ typedef struct Pending {
 } Pending;
 
 typedef struct ViewFuseContext {
-    MVDRig rig;
+    MVDRigFilter rig;
     char *weights_text;
     int fit;
     FFMVDFitParams params;
@@ -113,73 +113,56 @@ static int send_ready(AVFilterContext *ctx)
     }
 }
 
-static int clone_inputs(AVFilterContext *ctx, Pending *p)
+/* What the outputs are to get if nothing is fused. Unlike ff_mvd_rig_send_picture(), it keeps the side data. */
+static void take_pictures(Pending *p, MVDPicture *pictures, const MVDInstant *in)
 {
-    const MVDRig *rig = ctx->priv;
-
-    for (int i = 0; i < ctx->nb_outputs; i++) {
-        const MVDSyncInput *in = &rig->sync.in[i];
-
-        p->ended |= !in->frame << i;
-        /* The gap in a coded track stays a gap, as in ff_mvd_rig_pass(). */
-        if (!in->frame || (in->held && i && av_frame_get_side_data(in->frame, AV_FRAME_DATA_MVD_INFO)))
+    for (MVDPicture *picture = pictures; picture < pictures + AV_MVD_MAX_VIEWS; picture++) {
+        if (picture->pad < 0)
             continue;
-        p->frame[i] = av_frame_clone(in->frame);
-        if (!p->frame[i])
-            return AVERROR(ENOMEM);
-        p->frame[i]->pts      = rig->sync.pts;
-        p->frame[i]->duration = rig->sync.duration;
+        p->ended |= !picture->frame << picture->pad;
+        if (!picture->frame || (picture->held && picture->tagged && picture->pad))
+            continue;
+        picture->frame->pts      = in->pts;
+        picture->frame->duration = in->duration;
+        FFSWAP(AVFrame *, p->frame[picture->pad], picture->frame);
     }
-    return 0;
-}
-
-/* NULL if the view has no original of this time. */
-static AVFrame *get_original(const MVDRig *rig, int view)
-{
-    const MVDSyncInput *in = &rig->sync.in[rig->nb_views + rig->nb_depths];
-
-    if (!rig->original[view])
-        return NULL;
-    while (in->frame != rig->original[view])
-        in++;
-    return in->held ? NULL : in->frame;
 }
 
 /* Moves the views from p to the fusion. */
-static int send_views(AVFilterContext *ctx, Pending *p)
+static int send_views(AVFilterContext *ctx, Pending *p, const MVDInstant *in)
 {
     ViewFuseContext *s = ctx->priv;
-    AVFrame *views[AV_MVD_MAX_VIEWS] = { 0 }, *originals[AV_MVD_MAX_VIEWS] = { 0 };
+    AVFrame *views[AV_MVD_MAX_VIEWS] = { 0 };
     unsigned closed = 0;
     int ret;
 
-    for (int v = 0; v < s->rig.info.nb_views; v++) {
-        const MVDPicture *picture = &s->rig.view[v];
+    for (int v = 0; v < in->rig.nb_views; v++) {
+        const MVDPicture *picture = &in->view[v];
 
-        if (!picture->frame || picture->held)
+        if (picture->pad < 0 || !p->frame[picture->pad] || picture->held)
             continue;
         p->output[v] = picture->pad;
         views[v]     = p->frame[picture->pad];
-        originals[v] = get_original(&s->rig, v);
         closed      |= !!ff_outlink_get_status(ctx->outputs[picture->pad]) << v;
-        if (s->fit && !picture->tagged && !av_mvd_info_attach(views[v], &picture->info))
+        if (s->fit && !picture->tagged && ff_mvd_tag(views[v], &in->rig, picture) < 0)
             return AVERROR(ENOMEM);
     }
-    ret = avpriv_mvd_fuse_send(s->fuse, views, originals, closed);
+    ret = avpriv_mvd_fuse_send(s->fuse, views, in->original, closed);
     for (int v = 0; v < AV_MVD_MAX_VIEWS; v++)
         if (views[v])
             av_frame_free(&p->frame[p->output[v]]);
     return ret;
 }
 
-static int process(AVFilterContext *ctx)
+static int process(AVFilterContext *ctx, MVDInstant *instant)
 {
     ViewFuseContext *s = ctx->priv;
-    Pending p = { .pts = s->rig.sync.pts };
-    int ret = clone_inputs(ctx, &p);
+    Pending p = { .pts = instant->pts };
+    int ret;
 
-    if (ret >= 0)
-        ret = send_views(ctx, &p);
+    take_pictures(&p, instant->view,  instant);
+    take_pictures(&p, instant->depth, instant);
+    ret = send_views(ctx, &p, instant);
     if (ret >= 0)
         ret = av_fifo_write(s->pending, &p, 1);
     if (ret < 0) {
@@ -211,7 +194,8 @@ static int config_output(AVFilterLink *outlink, int index)
     const int nb_threads = ff_filter_get_nb_threads(ctx);
 
     if (index < s->rig.nb_views && (outlink->w != s->rig.width || outlink->h != s->rig.height)) {
-        av_log(ctx, AV_LOG_ERROR, "Input %s is %dx%d, not the full size %dx%d; restore it with vsqm or ddfu first.\n",
+        av_log(ctx, AV_LOG_ERROR,
+               "Input %s is %dx%d, not the full size %dx%d; restore it with vsqm or ddfu first.\n",
                ctx->input_pads[index].name, outlink->w, outlink->h, s->rig.width, s->rig.height);
         return AVERROR(EINVAL);
     }
@@ -246,8 +230,10 @@ static av_cold int init(AVFilterContext *ctx)
     ViewFuseContext *s = ctx->priv;
     const MVDRigSetup setup = {
         .process          = process,
+        .flush            = flush,
         .config_output    = config_output,
         .originals        = s->fit,
+        .sparse_originals = 1,
         .nb_view_outputs  = s->rig.nb_views,
         .nb_depth_outputs = ff_mvd_rig_depths(&s->rig),
         .depth_format     = AV_PIX_FMT_NONE,
@@ -269,15 +255,7 @@ static av_cold int init(AVFilterContext *ctx)
                                 sizeof(Pending), 0);
     if (!s->pending)
         return AVERROR(ENOMEM);
-    ret = ff_mvd_rig_init(ctx, &setup);
-    if (ret < 0)
-        return ret;
-
-    s->rig.sync.on_end = flush;
-    /* The fit makes do with the originals that it is given. */
-    for (unsigned i = ctx->nb_outputs; i < ctx->nb_inputs; i++)
-        s->rig.sync.in[i].quiet = 1;
-    return 0;
+    return ff_mvd_rig_init(ctx, &setup);
 }
 
 static av_cold void uninit(AVFilterContext *ctx)

@@ -17,6 +17,7 @@
 #include "libavutil/mem.h"
 
 #include "libavfilter/mvd/hfc/dct_corner.h"
+#include "libavfilter/mvd/rig/rig.h"
 
 #define NB_THREADS 3
 #define T3         0.2
@@ -93,7 +94,7 @@ static void fill(const MVDPlane *a, const MVDPlane *b, AVLFG *lfg)
     }
 }
 
-static int compare(AVFilterContext *ctx, const Case *c, const MVDPlane *a, const MVDPlane *b)
+static int compare(const MVDWorkers *w, const Case *c, const MVDPlane *a, const MVDPlane *b)
 {
     const double level = direct_mean(c, a, NULL, 0), cost = direct_mean(c, a, b, T3 * level);
     double first = 0;
@@ -105,12 +106,12 @@ static int compare(AVFilterContext *ctx, const Case *c, const MVDPlane *a, const
 
         if (ff_mvd_dct_corner_alloc(&hfc, c->width, c->height, c->t1, c->t2, nb_jobs) < 0)
             return 1;
-        got_level = ff_mvd_dct_corner_mean(hfc, ctx, a, NULL, 0);
-        got_cost  = ff_mvd_dct_corner_mean(hfc, ctx, a, b, T3 * got_level);
+        got_level = ff_mvd_dct_corner_mean(hfc, w, a, NULL, 0);
+        got_cost  = ff_mvd_dct_corner_mean(hfc, w, a, b, T3 * got_level);
         if (nb_jobs == 1)
             first = got_cost;
         if (!(fabs(got_level - level) < 1e-9 && fabs(got_cost - cost) < 1e-9) || got_cost != first ||
-            ff_mvd_dct_corner_mean(hfc, ctx, a, a, 0) != 0) {
+            ff_mvd_dct_corner_mean(hfc, w, a, a, 0) != 0) {
             fprintf(stderr, "%dx%d, %d jobs: level %.12f for %.12f, cost %.12f for %.12f\n",
                     c->width, c->height, nb_jobs, got_level, level, got_cost, cost);
             failed = 1;
@@ -120,7 +121,7 @@ static int compare(AVFilterContext *ctx, const Case *c, const MVDPlane *a, const
     return failed;
 }
 
-static int run_case(AVFilterContext *ctx, const Case *c, AVLFG *lfg)
+static int run_case(const MVDWorkers *w, const Case *c, AVLFG *lfg)
 {
     MVDPlane a = { .linesize = 2 * c->width + 6, .width = c->width, .height = c->height, .bits = c->bits }, b = a;
     int failed = 1;
@@ -129,7 +130,7 @@ static int run_case(AVFilterContext *ctx, const Case *c, AVLFG *lfg)
     b.data = av_malloc_array(b.height, b.linesize);
     if (a.data && b.data) {
         fill(&a, &b, lfg);
-        failed = compare(ctx, c, &a, &b);
+        failed = compare(w, c, &a, &b);
     }
     av_free(a.data);
     av_free(b.data);
@@ -139,6 +140,7 @@ static int run_case(AVFilterContext *ctx, const Case *c, AVLFG *lfg)
 int main(void)
 {
     AVFilterGraph *graph = avfilter_graph_alloc();
+    MVDWorkers workers = { 0 };
     AVFilterContext *ctx;
     int failed = 0;
     AVLFG lfg;
@@ -149,8 +151,10 @@ int main(void)
     av_lfg_init(&lfg, 1);
     if (avfilter_graph_create_filter(&ctx, avfilter_get_by_name("hfcselect"), NULL, NULL, NULL, graph) < 0)
         failed = 1;
+    else
+        ff_mvd_rig_init_workers(ctx, &workers);
     for (int i = 0; !failed && i < FF_ARRAY_ELEMS(cases); i++)
-        failed = run_case(ctx, &cases[i], &lfg);
+        failed = run_case(&workers, &cases[i], &lfg);
     avfilter_graph_free(&graph);
     return failed;
 }

@@ -395,7 +395,7 @@ static void put_chain(const Case *c, int flat, int shuffle)
     }
     if (below(2)) {
         put_stage(c, &stage, "depthsr", -1, shuffle);
-        PUT(":method=%s", PICK("refine", "refine", "lanczos:median=5", "nearest"));
+        PUT(":method=%s", PICK("refine", "refine", "lanczos:median=5", "lanczos"));
         end_stage(c, stage);
     }
 
@@ -410,7 +410,7 @@ static void put_chain(const Case *c, int flat, int shuffle)
     else if (!strcmp(restorer, "dbsr"))
         PUT(":check=%s", PICK("both", "none", "depth", "texture"));
     else if (!fit)
-        PUT(":mode=%s", PICK("blend", "binary"));
+        PUT(":mode=%s", PICK("blend", "published"));
     put_labels("restored", 0, c->views + c->depths);
     PUT(";");
     for (int i = 0; i < c->views; i++)

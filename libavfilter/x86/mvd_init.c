@@ -73,12 +73,12 @@ av_cold void ff_mvd_dsp_init_x86(MVDDSPContext *dsp)
     SET_KERNEL(MVD_FETCH6,        fetch6);
     SET_KERNEL(MVD_MERGE,         merge);
     SET_KERNEL(MVD_ALPHA,         alpha);
-    SET_KERNEL(MVD_BLEND,         blend);
+    SET_KERNEL(MVD_CROSSFADE,     crossfade);
     SET_KERNEL(MVD_CLASSIFY,      classify);
     SET_KERNEL(MVD_DIRECTION,     direction);
-    SET_KERNEL(MVD_FUSE,          fuse);
-    SET_KERNEL(MVD_FUSE_RINGS,    fuse_rings);
-    SET_KERNEL(MVD_FUSE_CROSS,    fuse_cross);
+    SET_KERNEL(MVD_BLEND,         blend);
+    SET_KERNEL(MVD_BLEND_RINGS,   blend_rings);
+    SET_KERNEL(MVD_BLEND_CROSS,   blend_cross);
 
     dsp->load8        = ff_mvd_load8_avx2;
     dsp->load16       = ff_mvd_load16_avx2;

@@ -34,7 +34,7 @@ struc Classify
     .tolerance:     resw 1
 endstruc
 
-struc Fuse
+struc Blend
     .nb_terms:      resw 1
     .limit:         resw 1
     .reserved:      resw 6

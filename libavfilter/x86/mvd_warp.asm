@@ -217,7 +217,7 @@ KERNEL alpha, 7, a, b
     vpblendvb       m0, m6, m1, m3
     END_ROW         m0
 
-KERNEL blend, 6, a, b, alpha, left, right
+KERNEL crossfade, 6, a, b, alpha, left, right
     pcmpeqw         m4, m4
     psrlw           m5, m4, 15
     BEGIN_ROW

@@ -66,12 +66,12 @@ static const struct {
     [MVD_FETCH6]      = { "fetch6",      { VIEW, FLOW } },
     [MVD_MERGE]       = { "merge",       { DEPTH }, { ALPHA } },
     [MVD_ALPHA]       = { "alpha",       { DEPTH }, { ALPHA } },
-    [MVD_BLEND]       = { "blend",       { FULL, FULL, ALPHA } },
+    [MVD_CROSSFADE]   = { "crossfade",   { FULL, FULL, ALPHA } },
     [MVD_CLASSIFY]    = { "classify",    { ALPHA, ALPHA, DEPTH }, { ALPHA } },
     [MVD_DIRECTION]   = { "direction",   { { -16383, 16383 } } },
-    [MVD_FUSE]        = { "fuse",        { FULL, { 0, 15 }, FULL }, { { 0, 8 }, FULL } },
-    [MVD_FUSE_RINGS]  = { "fuse_rings",  { FULL, { 0, 15 }, FULL }, { FULL, { 0, 8191 }, FULL } },
-    [MVD_FUSE_CROSS]  = { "fuse_cross",  { FULL, { 0, 15 }, FULL }, { FULL, { 0, 8191 }, FULL } },
+    [MVD_BLEND]       = { "blend",       { FULL, { 0, 15 }, FULL }, { { 0, 8 }, FULL } },
+    [MVD_BLEND_RINGS] = { "blend_rings", { FULL, { 0, 15 }, FULL }, { FULL, { 0, 8191 }, FULL } },
+    [MVD_BLEND_CROSS] = { "blend_cross", { FULL, { 0, 15 }, FULL }, { FULL, { 0, 8191 }, FULL } },
 };
 
 static int random_in(Range r)
@@ -116,7 +116,7 @@ static void check_kernel(MVDKernel kernel, enum MVDKernelID id)
     LOCAL_ALIGNED_32(int16_t, ref, [LENGTH]);
     LOCAL_ALIGNED_32(int16_t, new, [LENGTH]);
     const int16_t *src[MVD_MAX_MEDIAN];
-    int16_t param[sizeof(MVDFuseParams) / sizeof(int16_t)];
+    int16_t param[sizeof(MVDBlendParams) / sizeof(int16_t)];
 
     declare_func(void, int16_t *dst, const int16_t *const *src, const void *param, int width);
 
@@ -133,7 +133,7 @@ static void check_kernel(MVDKernel kernel, enum MVDKernelID id)
             fill(param + i, 1, nth(kernels[id].param, 5, i), round / 4);
         if (id == MVD_MEDIAN)
             param[0] = round < 4 ? param[0] | 1 : round < 8 ? 3 : 9;
-        if (id == MVD_FUSE)
+        if (id == MVD_BLEND)
             param[0] = (round + 5) % 9;
 
         call_ref(ref, src, param, width);

@@ -55,7 +55,7 @@ for page in "$pages"/*.texi; do
     title=$(sed -n 's/^@section //p' "$page" | head -n 1)
     grep -qF ".IX Subsection \"$title\"" "$man/man1/ffmvd-filters.1" || fail "ffmvd-filters(1) lacks $title"
 done
-for name in ffmpeg-filters:viewselect ffmpeg-bitstream-filters:mvd_metadata; do
+for name in ffmpeg-filters:viewsynth ffmpeg-bitstream-filters:mvd_metadata; do
     [ ! -f "$man/man1/ffmpeg.1" ] || grep -q "Subsection \"${name#*:}\"" "$man/man1/${name%:*}.1" || fail "no $name"
 done
 ! grep -l 'POD ERRORS' "$man"/man1/ffmvd*.1 || fail "these man pages are malformed"

@@ -46,7 +46,7 @@ static const struct {
 } chains[FUZZ_NB_CHAINS] = {
     { "dbsr=@" },
     { "vsqm=@" },
-    { "vsqm=@:mode=binary:map=1" },
+    { "vsqm=@:mode=published:map=1" },
     { "vsqm=@:fit=1", 1 },
     { "ddfu=@" },
     { "ddfu=@:mode=directional:fit=1", 1 },
@@ -61,7 +61,7 @@ static const struct {
     { "depthlayer=#:mode=merge" },
     { "depthlayer=#:mode=merge,viewpred=@:mode=add,depthsr=@,vsqm=@:keep_depth=1,viewsynth=@" },
     { "stereodepth=lookahead=2", .is_slow = 1 },
-    { "viewselect=view=1" },
+    { "mvdrestore=$:dynamic=1:keep_depth=1:start=0.04" },
     { "viewfit=@,vsqm=@", 1 },
     { "viewfit=@:refit=keyframe,ddfu=@", 1 },
     { "viewfuse=@" },

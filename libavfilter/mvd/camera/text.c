@@ -4,7 +4,12 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "config.h"
+
 #include <errno.h>
+#if CONFIG_ICONV
+#include <iconv.h>
+#endif
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -22,9 +27,7 @@
 #include "text.h"
 
 #define MAX_MEBIBYTES 32
-#define REPLACEMENT   0xFFFD
-
-enum Encoding { UTF8, UTF16LE, UTF16BE };
+#define NOT_TEXT      "this is not text; save the file as UTF-8 or UTF-16"
 
 int ff_mvd_text_error(const MVDText *text, const char *fmt, ...)
 {
@@ -67,43 +70,46 @@ static int read_bytes(const MVDText *text, AVBPrint *bytes)
     return av_bprint_is_complete(bytes) ? 0 : AVERROR(ENOMEM);
 }
 
-/* UTF-16 starts with a byte-order mark or with a character of ASCII. */
-static enum Encoding find_encoding(const uint8_t *bytes, size_t size)
+/* Leaves other encodings alone. UTF-16 starts with a byte-order mark or with a character of ASCII. */
+static int convert_utf16(const MVDText *text, char **data, size_t *size)
 {
-    if (size < 2)
-        return UTF8;
-    if (AV_RL16(bytes) == 0xFEFF || !bytes[1])
-        return UTF16LE;
-    return AV_RB16(bytes) == 0xFEFF || !bytes[0] ? UTF16BE : UTF8;
-}
+#if CONFIG_ICONV
+    const int is_little = *size >= 2 && (AV_RL16(*data) == 0xFEFF || !(*data)[1]);
+    const int is_big    = *size >= 2 && (AV_RB16(*data) == 0xFEFF || !(*data)[0]);
+    size_t room = 2 * *size;
+    char *in = *data, *out, *utf8;
+    iconv_t converter;
 
-static uint32_t next_unit(const uint8_t **pos, const uint8_t *end, enum Encoding encoding)
-{
-    const uint8_t *unit = *pos;
-
-    *pos += FFMIN(end - unit, 2);
-    return end - unit < 2 ? REPLACEMENT : encoding == UTF16LE ? AV_RL16(unit) : AV_RB16(unit);
+    if (!is_little && !is_big)
+        return 0;
+    converter = iconv_open("UTF-8", is_little ? "UTF-16LE" : "UTF-16BE");
+    if (converter == (iconv_t)-1)
+        return AVERROR(errno);
+    out = utf8 = av_malloc(room);
+    if (utf8)
+        iconv(converter, &in, size, &out, &room);
+    iconv_close(converter);
+    av_free(*data);
+    *data = utf8;
+    if (!utf8)
+        return AVERROR(ENOMEM);
+    if (*size)
+        return ff_mvd_text_error(text, NOT_TEXT);
+    *size = out - utf8;
+#endif
+    return 0;
 }
 
 /* Bytes that are not UTF-8 are taken as Latin-1; they only occur in comments and names. */
-static uint32_t next_character(const uint8_t **pos, const uint8_t *end, enum Encoding encoding)
+static uint32_t next_character(const uint8_t **pos, const uint8_t *end)
 {
     const uint8_t *start = *pos;
-    uint32_t c;
     int32_t code;
 
-    if (encoding == UTF8) {
-        if (av_utf8_decode(&code, pos, end, 0) >= 0)
-            return code;
-        *pos = start + 1;
-        return *start;
-    }
-    GET_UTF16(c, next_unit(pos, end, encoding), goto lone_surrogate;);
-    return c;
-
-lone_surrogate:
-    *pos = start + 2;
-    return REPLACEMENT;
+    if (av_utf8_decode(&code, pos, end, 0) >= 0)
+        return code;
+    *pos = start + 1;
+    return *start;
 }
 
 /* Undo what editors and word processors do to blanks and minus signs. */
@@ -117,7 +123,6 @@ static uint32_t plain_character(uint32_t c)
 
 static int decode(MVDText *text, const uint8_t *pos, size_t size)
 {
-    const enum Encoding encoding = find_encoding(pos, size);
     const uint8_t *end = pos + size;
     uint32_t c, previous = 0;
     int in_comment = 0;
@@ -127,7 +132,7 @@ static int decode(MVDText *text, const uint8_t *pos, size_t size)
     if (!out)
         return AVERROR(ENOMEM);
     for (text->line = 1; pos < end; previous = c) {
-        c = plain_character(next_character(&pos, end, encoding));
+        c = plain_character(next_character(&pos, end));
         if (c == '\r' || c == '\n') {
             if (c == '\r' || previous != '\r') {
                 *out++ = '\n';
@@ -135,7 +140,7 @@ static int decode(MVDText *text, const uint8_t *pos, size_t size)
             }
             in_comment = 0;
         } else if (c < ' ' && !in_comment) {
-            return ff_mvd_text_error(text, "this is not text; save the file as UTF-8 or UTF-16");
+            return ff_mvd_text_error(text, NOT_TEXT);
         } else if (in_comment || c == '#' || c == '%' || (c == '/' && previous == '/')) {
             out       -= !in_comment && c == '/';
             in_comment = 1;
@@ -152,14 +157,21 @@ static int decode(MVDText *text, const uint8_t *pos, size_t size)
 int ff_mvd_text_open(MVDText *text, void *log_ctx, const char *path)
 {
     AVBPrint bytes;
+    char *data = NULL;
+    size_t size;
     int ret;
 
-    *text = (MVDText){ .log_ctx = log_ctx, .path = path };
+    *text = (MVDText){ .log_ctx = log_ctx, .path = path, .line = 1 };
     av_bprint_init(&bytes, 0, AV_BPRINT_SIZE_UNLIMITED);
-    ret = read_bytes(text, &bytes);
+    ret  = read_bytes(text, &bytes);
+    size = bytes.len;
+    if (av_bprint_finalize(&bytes, &data) < 0)
+        return AVERROR(ENOMEM);
     if (ret >= 0)
-        ret = decode(text, (const uint8_t *)bytes.str, bytes.len);
-    av_bprint_finalize(&bytes, NULL);
+        ret = convert_utf16(text, &data, &size);
+    if (ret >= 0)
+        ret = decode(text, (const uint8_t *)data, size);
+    av_free(data);
     return ret;
 }
 
@@ -216,7 +228,8 @@ int ff_mvd_text_number(const MVDText *text, double *value)
     if (ff_mvd_text_parse_number(text->word, value))
         return 0;
     return ff_mvd_text_error(text, "'%s' is not a number; %s", text->word,
-                             strchr(text->word, ',') ? "write decimals with a point, and put spaces between numbers" :
+                             strchr(text->word,
+                                    ',') ? "write decimals with a point, and put spaces between numbers" :
                                                        "write it like -12.5 or 1e-3, and start comments with #");
 }
 

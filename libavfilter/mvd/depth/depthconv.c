@@ -10,7 +10,7 @@
 #include "libavutil/mem.h"
 
 #include "libavfilter/filters.h"
-#include "libavfilter/mvd/rig/context.h"
+#include "libavfilter/mvd/rig/workers.h"
 
 #include "depthconv.h"
 
@@ -290,7 +290,8 @@ static int store_row(const MVDDepthConv *c, AVFrame *out, const float *row, int 
     void *dst = row_of(out, 0, y);
     int clipped = 0;
 
-    if (form->type == MVD_DEPTH_INVERSE && form->bits == 16 && !form->dark && form->scale == 1 && isnan(c->out_dmin))
+    if (form->type == MVD_DEPTH_INVERSE && form->bits == 16 && !form->dark && form->scale == 1 &&
+        isnan(c->out_dmin))
         return store_inverse16(dst, row, out->width);
 
     for (int x = 0; x < out->width; x++) {
@@ -341,7 +342,8 @@ static int store_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
     return clipped;
 }
 
-int ff_mvd_depthconv_frame(AVFilterContext *ctx, MVDDepthConv *conv, AVFrame *out, const AVFrame *in, double *clipped)
+int ff_mvd_depthconv_frame(AVFilterContext *ctx, MVDDepthConv *conv, AVFrame *out, const AVFrame *in,
+                           double *clipped)
 {
     const int nb_jobs = FFMIN3(in->height, ff_filter_get_nb_threads(ctx), MVD_MAX_JOBS);
     const size_t area = (size_t)in->width * in->height;

@@ -12,7 +12,7 @@
 #ifndef AVFILTER_MVD_DEPTH_VUO_H
 #define AVFILTER_MVD_DEPTH_VUO_H
 
-#include "libavfilter/mvd/rig/rig.h"
+#include "libavfilter/mvd/rig/workers.h"
 
 #define MVD_VUO_LOG2_BLOCK 4
 
@@ -47,24 +47,22 @@ typedef struct MVDVUOMap {
     int16_t *memory;
 } MVDVUOMap;
 
-typedef struct MVDVUOParams {
-    unsigned candidates; ///< bit n asks for candidate n
-    int fast;            ///< read one row of the views for each of the map, and split the bands along rows only
-    double depth_crf;    ///< that the maps will be coded at
-    int predicted;       ///< the side views will be predicted from the base view
-} MVDVUOParams;
+/** Set the fields of the first group and leave the rest zero. */
+typedef struct MVDVUO {
+    double alpha, beta, gamma; ///< the weights of UVD, SSD and VSD
+    double crf, depth_crf;     ///< that the views and the maps will be coded at
+    double strength;           ///< of the quantiser offsets
+    unsigned candidates;       ///< bit n asks for candidate n
+    int fast;                  ///< read one row of the views for each of the map, and split the bands along rows only
+    int predicted;             ///< the side views will be predicted from the base view
 
-/**
- * Make the candidates for the depth maps of the filter's rig, which must be
- * complete and have its originals, and measure them.
- *
- * @param maps one for each view
- */
-int ff_mvd_vuo_measure(AVFilterContext *ctx, MVDVUOMap *maps, const MVDVUOParams *params);
+    MVDVUOMap maps[AV_MVD_MAX_VIEWS];
+    int64_t nb_chosen[MVD_NB_CANDIDATES];
+} MVDVUO;
 
-/** Keep a result as the next MVD_CANDIDATE_PREVIOUS, with the original view that it belongs to. */
-int ff_mvd_vuo_remember(MVDVUOMap *map, const AVFrame *result, const AVFrame *view);
+/** Choose each block of the depth maps, and its quantiser. The instant must be complete and have its originals. */
+int ff_mvd_vuo(MVDVUO *s, MVDInstant *instant, MVDWorkers *w);
 
-void ff_mvd_vuo_uninit(MVDVUOMap *map);
+void ff_mvd_vuo_uninit(MVDVUO *s);
 
 #endif /* AVFILTER_MVD_DEPTH_VUO_H */

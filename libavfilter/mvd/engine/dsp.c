@@ -180,7 +180,7 @@ static av_always_inline int16_t merge_alpha(int16_t a, int16_t b, const MVDMerge
     return agree(a, b, p->tolerance) ? alpha : nearer;
 }
 
-static av_always_inline int16_t blend(int16_t a, int16_t b, int16_t alpha, int16_t left, int16_t right)
+static av_always_inline int16_t crossfade(int16_t a, int16_t b, int16_t alpha, int16_t left, int16_t right)
 {
     if (alpha > 0 && alpha < INT16_MAX)
         alpha = mean_up16(left, right);
@@ -270,7 +270,7 @@ KERNEL(smooth,      smooth(src, x, NUMBER))
 KERNEL(antialias,   antialias(src, x, IN(5), IN(6), NUMBER))
 KERNEL(merge,       merge(IN(0), IN(1), param))
 KERNEL(alpha,       merge_alpha(IN(0), IN(1), param))
-KERNEL(blend,       blend(IN(0), IN(1), IN(2), IN(3), IN(4)))
+KERNEL(crossfade,   crossfade(IN(0), IN(1), IN(2), IN(3), IN(4)))
 KERNEL(classify,    classify(IN(0), IN(1), IN(2), IN(3), param))
 KERNEL(direction,   direction(src, src + 4, x))
 
@@ -386,9 +386,9 @@ static void add_term(int16_t *restrict sum, const int16_t *term, const int16_t *
         sum[x] = add16(sum[x], mul16(add16(term[x], term[x]), weight[x]));
 }
 
-static void fuse_c(int16_t *dst, const int16_t *const *src, const void *param, int width)
+static void blend_c(int16_t *dst, const int16_t *const *src, const void *param, int width)
 {
-    const MVDFuseParams *p = param;
+    const MVDBlendParams *p = param;
 
     memcpy(dst, src[0], width * sizeof(*dst));
     for (int x = 0; x < width; x += CHUNK)
@@ -397,7 +397,7 @@ static void fuse_c(int16_t *dst, const int16_t *const *src, const void *param, i
 }
 
 /* Bit n of terms asks for term n. */
-static void fuse_some_rings(int16_t *dst, const int16_t *const *src, const MVDFuseParams *p, int width, int terms)
+static void blend_some_rings(int16_t *dst, const int16_t *const *src, const MVDBlendParams *p, int width, int terms)
 {
     const int16_t *const *rows = src + 2;
 
@@ -417,14 +417,14 @@ static void fuse_some_rings(int16_t *dst, const int16_t *const *src, const MVDFu
     }
 }
 
-static void fuse_rings_c(int16_t *dst, const int16_t *const *src, const void *param, int width)
+static void blend_rings_c(int16_t *dst, const int16_t *const *src, const void *param, int width)
 {
-    fuse_some_rings(dst, src, param, width, 0x3f);
+    blend_some_rings(dst, src, param, width, 0x3f);
 }
 
-static void fuse_cross_c(int16_t *dst, const int16_t *const *src, const void *param, int width)
+static void blend_cross_c(int16_t *dst, const int16_t *const *src, const void *param, int width)
 {
-    fuse_some_rings(dst, src, param, width, 0x25);
+    blend_some_rings(dst, src, param, width, 0x25);
 }
 
 static void load8_c(int16_t *restrict dst, const uint8_t *src, ptrdiff_t ahead, int width, int shift)
@@ -597,12 +597,12 @@ av_cold void ff_mvd_dsp_init(MVDDSPContext *dsp)
             [MVD_FETCH6]        = fetch6_c,
             [MVD_MERGE]         = merge_c,
             [MVD_ALPHA]         = alpha_c,
-            [MVD_BLEND]         = blend_c,
+            [MVD_CROSSFADE]     = crossfade_c,
             [MVD_CLASSIFY]      = classify_c,
             [MVD_DIRECTION]     = direction_c,
-            [MVD_FUSE]          = fuse_c,
-            [MVD_FUSE_RINGS]    = fuse_rings_c,
-            [MVD_FUSE_CROSS]    = fuse_cross_c,
+            [MVD_BLEND]         = blend_c,
+            [MVD_BLEND_RINGS]   = blend_rings_c,
+            [MVD_BLEND_CROSS]   = blend_cross_c,
         },
         .load8        = load8_c,
         .load16       = load16_c,

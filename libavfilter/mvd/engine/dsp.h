@@ -78,21 +78,21 @@ enum MVDKernelID {
     MVD_MERGE,         ///< (a, b; MVDMergeParams) their mean if they agree, else the greater
     MVD_ALPHA,         ///< (a, b; MVDMergeParams) alpha if they agree, else b > a ? INT16_MAX : 0
     /** (a, b, alpha, left, right) from a to b by alpha if that is 0 or INT16_MAX, else by the mean of left and right */
-    MVD_BLEND,
+    MVD_CROSSFADE,
 
     /** (mismatch, activity, projected, depth; MVDClassifyParams) the class of the mismatch + 4 * that of activity */
     MVD_CLASSIFY,
     /** (4 horizontal gradients, the 4 vertical ones, each within +-16383) their MVDDirection */
     MVD_DIRECTION,
-    /** (base, class, terms; MVDFuseParams) base plus the terms, weighted for the class */
-    MVD_FUSE,
+    /** (base, class, terms; MVDBlendParams) base plus the terms, weighted for the class */
+    MVD_BLEND,
     /**
-     * (base, class, 5 rows of a picture; MVDFuseParams) MVD_FUSE of six terms that
+     * (base, class, 5 rows of a picture; MVDBlendParams) MVD_BLEND of six terms that
      * it computes itself: MVD_LAPLACE, then MVD_SMOOTH, of the middle row with the
      * neighbours at (1, 0), at (1, 1) and at (2, 0), and those a quarter turn apart.
      */
-    MVD_FUSE_RINGS,
-    MVD_FUSE_CROSS,    ///< the same with only the first, third and sixth term, which take the first three weights
+    MVD_BLEND_RINGS,
+    MVD_BLEND_CROSS,   ///< the same with only the first, third and sixth term, which take the first three weights
     MVD_NB_KERNELS
 };
 
@@ -131,12 +131,12 @@ typedef struct MVDClassifyParams {
     int16_t tolerance;
 } MVDClassifyParams;
 
-typedef struct MVDFuseParams {
+typedef struct MVDBlendParams {
     int16_t nb_terms;
     int16_t limit;        ///< of MVD_SMOOTH
     int16_t reserved[6];
     int8_t weight[8][16]; ///< by term and class, in 64ths
-} MVDFuseParams;
+} MVDBlendParams;
 
 /** (c[0] + c[1] x + (c[2] + c[3] x) v) / (c[4] + c[5] x + c[6] v) + c[7] x, for depth v at x. */
 typedef struct MVDQuotient {

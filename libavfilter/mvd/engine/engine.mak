@@ -2,4 +2,4 @@ MVD_ENGINE_OBJS = $(addprefix mvd/engine/, block_mse.o dsp.o geometry.o inpaint.
                                            rowgraph.o warp.o)
 
 OBJS-$(ARCH_X86) += x86/mvd_init.o
-X86ASM-OBJS      += x86/mvd_fusion.o x86/mvd_resample.o x86/mvd_warp.o
+X86ASM-OBJS      += x86/mvd_blend.o x86/mvd_resample.o x86/mvd_warp.o

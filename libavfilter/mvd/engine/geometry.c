@@ -80,7 +80,7 @@ static void interpolate(double *a, const double *b, int count, double t)
         a[i] += (b[i] - a[i]) * t;
 }
 
-static Camera camera_at(const AVMVDInfo *rig, double position)
+static Camera camera_at(const AVMVDRig *rig, double position)
 {
     const int left = av_clip(floor(position), 0, FFMAX(rig->nb_views - 2, 0));
     const double t = position - left;
@@ -171,7 +171,7 @@ static void follow(double *result, const MVDWarp *warp, double x, double y, int 
     result[2] = p[3] / p[2];
 }
 
-void ff_mvd_warp_init(MVDWarp *warp, const AVMVDInfo *rig, double from, double to)
+void ff_mvd_warp_init(MVDWarp *warp, const AVMVDRig *rig, double from, double to)
 {
     double centre[2][3], corner[3], dx, dy;
 

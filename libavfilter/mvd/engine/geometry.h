@@ -34,7 +34,7 @@ typedef struct MVDWarp {
 } MVDWarp;
 
 /** Viewpoints are positions: view n is at n, and those between and beyond are interpolated. */
-void ff_mvd_warp_init(MVDWarp *warp, const AVMVDInfo *rig, double from, double to);
+void ff_mvd_warp_init(MVDWarp *warp, const AVMVDRig *rig, double from, double to);
 
 /** Takes depth that measures the world's Z to depth that measures the camera's. */
 typedef struct MVDWorldDepth {

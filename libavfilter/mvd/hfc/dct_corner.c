@@ -22,8 +22,6 @@
 #include "libavutil/mem.h"
 #include "libavutil/tx.h"
 
-#include "libavfilter/filters.h"
-
 #include "dct_corner.h"
 
 typedef AVComplexDouble Complex;
@@ -143,7 +141,8 @@ av_cold int ff_mvd_dct_corner_alloc(MVDDCTCorner **out, int width, int height, d
         return AVERROR(ENOMEM);
     dct->nb_jobs = nb_jobs;
     dct->stride  = FFALIGN(height, 2);
-    if ((ret = init_axis(&dct->x, width, t1, nb_jobs)) >= 0 && (ret = init_axis(&dct->y, height, t2, nb_jobs)) >= 0) {
+    if ((ret = init_axis(&dct->x, width, t1, nb_jobs)) >= 0 &&
+        (ret = init_axis(&dct->y, height, t2, nb_jobs)) >= 0) {
         dct->rows    = av_calloc(2 * nb_jobs, width * sizeof(*dct->rows));
         dct->columns = av_calloc(FFALIGN(dct->x.band, 2), dct->stride * sizeof(*dct->columns));
         ret = dct->rows && dct->columns ? 0 : AVERROR(ENOMEM);
@@ -199,7 +198,7 @@ static void add_row(double *dst, const MVDPlane *plane, int y, double sign)
         dst[x] += scale * (plane->bits > 8 ? ((const uint16_t *)src)[x] : src[x]);
 }
 
-static int transform_rows(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
+static int transform_rows(void *arg, int job, int nb_jobs)
 {
     const Task *task = arg;
     const MVDDCTCorner *dct = task->dct;
@@ -232,7 +231,7 @@ static double sum_magnitudes(const double *coefficients, int count, double thres
 }
 
 /* Each column's sum is left at its start, so that the total does not depend on the slicing. */
-static int transform_columns(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
+static int transform_columns(void *arg, int job, int nb_jobs)
 {
     const Task *task = arg;
     const MVDDCTCorner *dct = task->dct;
@@ -250,14 +249,14 @@ static int transform_columns(AVFilterContext *ctx, void *arg, int job, int nb_jo
     return 0;
 }
 
-double ff_mvd_dct_corner_mean(MVDDCTCorner *dct, AVFilterContext *ctx, const MVDPlane *a, const MVDPlane *b,
+double ff_mvd_dct_corner_mean(MVDDCTCorner *dct, const MVDWorkers *w, const MVDPlane *a, const MVDPlane *b,
                               double threshold)
 {
     Task task = { dct, a, b, threshold };
     double sum = 0;
 
-    ff_filter_execute(ctx, transform_rows,    &task, NULL, dct->nb_jobs);
-    ff_filter_execute(ctx, transform_columns, &task, NULL, dct->nb_jobs);
+    ff_mvd_execute(w, transform_rows,    &task, dct->nb_jobs);
+    ff_mvd_execute(w, transform_columns, &task, dct->nb_jobs);
     for (int x = 0; x < dct->x.band; x++)
         sum += dct->columns[x * dct->stride];
     return sum / dct->x.band / dct->y.band;

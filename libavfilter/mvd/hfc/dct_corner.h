@@ -12,8 +12,8 @@
 #ifndef AVFILTER_MVD_HFC_DCT_CORNER_H
 #define AVFILTER_MVD_HFC_DCT_CORNER_H
 
-#include "libavfilter/avfilter.h"
 #include "libavfilter/mvd/engine/plane.h"
+#include "libavfilter/mvd/rig/workers.h"
 
 typedef struct MVDDCTCorner MVDDCTCorner;
 
@@ -28,10 +28,10 @@ void ff_mvd_dct_corner_free(MVDDCTCorner **dct);
  * The mean magnitude, in 8-bit levels, of the corner of the orthonormal DCT-II
  * of a - b. Magnitudes below the threshold count as 0.
  *
- * @param ctx the filter whose threads do the work
+ * @param w with at least the threads that it was allocated for
  * @param b   NULL for the transform of a itself
  */
-double ff_mvd_dct_corner_mean(MVDDCTCorner *dct, AVFilterContext *ctx, const MVDPlane *a, const MVDPlane *b,
+double ff_mvd_dct_corner_mean(MVDDCTCorner *dct, const MVDWorkers *w, const MVDPlane *a, const MVDPlane *b,
                               double threshold);
 
 #endif /* AVFILTER_MVD_HFC_DCT_CORNER_H */

@@ -6,14 +6,12 @@
 
 #include "libavutil/pixdesc.h"
 
-#include "libavfilter/filters.h"
 #include "libavfilter/mvd/engine/plane.h"
 #include "libavfilter/mvd/engine/resample.h"
 
 #include "scale_cost.h"
 
-#define SAMPLING         AV_MVD_SAMPLING_FIR
-#define MIN_SLICE_HEIGHT 48
+#define SAMPLING AV_MVD_SAMPLING_FIR
 
 typedef struct Work {
     const MVDScaleCost *sc;
@@ -37,22 +35,17 @@ static AVFrame *alloc_frame(enum AVPixelFormat format, int width, int height)
     return frame;
 }
 
-av_cold int ff_mvd_scale_cost_config(MVDScaleCost *sc, AVFilterLink *inlink)
+av_cold int ff_mvd_scale_cost_config(MVDScaleCost *sc, const MVDWorkers *workers, enum AVPixelFormat format,
+                                     int width, int height)
 {
-    MVDRig *rig = inlink->dst->priv;
-    const int nb_threads = FFMIN(ff_filter_get_nb_threads(inlink->dst), MVD_MAX_JOBS);
-
     ff_mvd_scale_cost_uninit(sc);
-    sc->ctx = inlink->dst;
-    for (; rig->nb_jobs < av_clip(inlink->h / MIN_SLICE_HEIGHT, 1, nb_threads); rig->nb_jobs++)
-        if (!(rig->graphs[rig->nb_jobs] = ff_mvd_rowgraph_alloc()))
-            return AVERROR(ENOMEM);
-
+    sc->workers = workers;
     if (sc->metric != MVD_METRIC_HFC)
         return 0;
-    if (!(sc->enlarged = alloc_frame(inlink->format, inlink->w, inlink->h)))
+    sc->enlarged = alloc_frame(format, width, height);
+    if (!sc->enlarged)
         return AVERROR(ENOMEM);
-    return ff_mvd_dct_corner_alloc(&sc->dct, inlink->w, inlink->h, sc->t1, sc->t2, rig->nb_jobs);
+    return ff_mvd_dct_corner_alloc(&sc->dct, width, height, sc->t1, sc->t2, workers->nb_jobs);
 }
 
 av_cold void ff_mvd_scale_cost_uninit(MVDScaleCost *sc)
@@ -67,11 +60,11 @@ void ff_mvd_scale_cost_set_originals(MVDScaleCost *sc, AVFrame *const *originals
     for (int i = 0; sc->metric == MVD_METRIC_HFC && i < nb_frames; i++) {
         const MVDPlane luma = ff_mvd_view_plane(originals[i], 0);
 
-        sc->thresholds[i] = sc->t3 * ff_mvd_dct_corner_mean(sc->dct, sc->ctx, &luma, NULL, 0);
+        sc->thresholds[i] = sc->t3 * ff_mvd_dct_corner_mean(sc->dct, sc->workers, &luma, NULL, 0);
     }
 }
 
-static void build_reduction(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
+static void build_reduction(MVDRowGraph *graph, const MVDInstant *unused, void *arg, int job)
 {
     const Work *work = arg;
 
@@ -79,12 +72,13 @@ static void build_reduction(AVFilterContext *ctx, MVDRowGraph *graph, void *arg,
         const MVDPlane in = ff_mvd_view_plane(work->original, p);
 
         ff_mvd_store(ff_mvd_downsample(ff_mvd_load(graph, in), work->scale, SAMPLING,
-                                       ff_mvd_scaled(in.width, work->scale), ff_mvd_scaled(in.height, work->scale)),
+                                       ff_mvd_scaled(in.width, work->scale), ff_mvd_scaled(in.height,
+                                                                                           work->scale)),
                      ff_mvd_view_plane(work->small, p));
     }
 }
 
-static void build_enlargement(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
+static void build_enlargement(MVDRowGraph *graph, const MVDInstant *unused, void *arg, int job)
 {
     Work *work = arg;
     const MVDPlane full  = ff_mvd_view_plane(work->original, 0);
@@ -104,14 +98,14 @@ static int score_frame(void *opaque, const AVFrame *decoded, int index, double *
     const MVDScaleCost *sc = candidate->sc;
     const MVDPlane original = ff_mvd_view_plane(sc->originals[index], 0);
     Work work = { sc, candidate->scale, sc->originals[index], decoded };
-    const int ret = ff_mvd_rig_run(sc->ctx, build_enlargement, &work);
+    const int ret = ff_mvd_run(sc->workers, NULL, build_enlargement, &work);
 
     if (ret < 0)
         return ret;
     if (sc->metric == MVD_METRIC_HFC) {
         const MVDPlane enlarged = ff_mvd_view_plane(sc->enlarged, 0);
 
-        *cost = ff_mvd_dct_corner_mean(sc->dct, sc->ctx, &original, &enlarged, sc->thresholds[index]);
+        *cost = ff_mvd_dct_corner_mean(sc->dct, sc->workers, &original, &enlarged, sc->thresholds[index]);
     } else {
         uint64_t sum = 0;
 
@@ -133,7 +127,7 @@ static int reduce(const MVDScaleCost *sc, AVRational scale, int min_size, int in
     if (!(*out = alloc_frame(in->format, width, height)))
         return AVERROR(ENOMEM);
     (*out)->pts = index;
-    return ff_mvd_rig_run(sc->ctx, build_reduction, &(Work) { sc, scale, in, *out });
+    return ff_mvd_run(sc->workers, NULL, build_reduction, &(Work) { sc, scale, in, *out });
 }
 
 int ff_mvd_scale_cost(MVDScaleCost *sc, MVDTrial trial, AVRational scale, double bitrate, double crf,

@@ -13,7 +13,7 @@
 #ifndef AVFILTER_MVD_HFC_SCALE_COST_H
 #define AVFILTER_MVD_HFC_SCALE_COST_H
 
-#include "libavfilter/mvd/rig/rig.h"
+#include "libavfilter/mvd/rig/workers.h"
 
 #include "dct_corner.h"
 #include "trial_encode.h"
@@ -28,15 +28,16 @@ typedef struct MVDScaleCost {
     int metric;
     double t1, t2, t3;
 
-    AVFilterContext *ctx;
+    const MVDWorkers *workers;
     MVDDCTCorner *dct;
     AVFrame *enlarged;
     AVFrame *const *originals;
     double thresholds[MVD_TRIAL_MAX_FRAMES];
 } MVDScaleCost;
 
-/** Get ready for the frames of a link. Its filter's context must start with an MVDRig, whose graphs are used. */
-int ff_mvd_scale_cost_config(MVDScaleCost *sc, AVFilterLink *inlink);
+/** Get ready for frames of a format and size, for which the workers have been configured. */
+int ff_mvd_scale_cost_config(MVDScaleCost *sc, const MVDWorkers *workers, enum AVPixelFormat format,
+                             int width, int height);
 void ff_mvd_scale_cost_uninit(MVDScaleCost *sc);
 
 /** Set the frames that the following candidates are made of. */

@@ -47,7 +47,8 @@ static int choose(const MVDTrialResult *results, double margin)
 }
 
 /* Add one field of a decision to its metadata and to its line of statistics. */
-static int av_printf_format(5, 6) put_field(MVDScaleDecision *d, AVBPrint *line, const char *name, const char *ratio,
+static int av_printf_format(5, 6) put_field(MVDScaleDecision *d, AVBPrint *line, const char *name,
+                                            const char *ratio,
                                             const char *format, ...)
 {
     static const char prefix[] = "lavfi.hfcselect.";
@@ -121,7 +122,8 @@ int ff_mvd_scale_select(MVDScaleSelect *s, AVFrame *const *frames, int nb_frames
     s->nb_decisions++;
 
     if (isinf(d->results[d->choice].cost))
-        av_log(s->ctx, AV_LOG_WARNING, "From frame %"PRId64", even ratio %s needs %.0f bit/s; raise the bitrate.\n",
+        av_log(s->ctx, AV_LOG_WARNING,
+               "From frame %"PRId64", even ratio %s needs %.0f bit/s; raise the bitrate.\n",
                d->start, candidates[d->choice].name, d->results[d->choice].bitrate);
     return report(s, frames[0]->pts, nb_frames);
 }
@@ -155,24 +157,26 @@ av_cold int ff_mvd_scale_select_init(MVDScaleSelect *s, AVFilterContext *ctx)
     if (isnan(s->margin))
         s->margin = s->cost.metric == MVD_METRIC_MSE ? 0.05 : 0.005;
 
-    if (s->stats_path && !(s->stats = strcmp(s->stats_path, "-") ? avpriv_fopen_utf8(s->stats_path, "w") : stdout)) {
+    if (s->stats_path &&
+        !(s->stats = strcmp(s->stats_path, "-") ? avpriv_fopen_utf8(s->stats_path, "w") : stdout)) {
         ret = AVERROR(errno);
         av_log(ctx, AV_LOG_ERROR, "Cannot open the stats file %s: %s\n", s->stats_path, av_err2str(ret));
     }
     return ret;
 }
 
-av_cold int ff_mvd_scale_select_config(MVDScaleSelect *s, AVFilterLink *inlink)
+av_cold int ff_mvd_scale_select_config(MVDScaleSelect *s, AVFilterLink *inlink, const MVDWorkers *workers)
 {
     s->frame_rate = ff_filter_link(inlink)->frame_rate;
     if (s->frame_rate.num <= 0 || s->frame_rate.den <= 0) {
         if (s->bitrate) {
-            av_log(s->ctx, AV_LOG_ERROR, "bitrate needs a known frame rate; put the fps filter first, or use crf.\n");
+            av_log(s->ctx, AV_LOG_ERROR,
+                   "bitrate needs a known frame rate; put the fps filter first, or use crf.\n");
             return AVERROR(EINVAL);
         }
         s->frame_rate = av_make_q(25, 1);
     }
-    return ff_mvd_scale_cost_config(&s->cost, inlink);
+    return ff_mvd_scale_cost_config(&s->cost, workers, inlink->format, inlink->w, inlink->h);
 }
 
 av_cold void ff_mvd_scale_select_uninit(MVDScaleSelect *s)

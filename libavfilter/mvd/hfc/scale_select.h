@@ -15,6 +15,8 @@
 
 #include <stdio.h>
 
+#include "libavfilter/avfilter.h"
+
 #include "scale_cost.h"
 
 #define MVD_NB_TRIED_SCALES 3
@@ -52,7 +54,7 @@ typedef struct MVDScaleSelect {
 int ff_mvd_scale_select_init(MVDScaleSelect *s, AVFilterContext *ctx);
 
 /** Get ready for the frames of a link; see ff_mvd_scale_cost_config(). */
-int ff_mvd_scale_select_config(MVDScaleSelect *s, AVFilterLink *inlink);
+int ff_mvd_scale_select_config(MVDScaleSelect *s, AVFilterLink *inlink, const MVDWorkers *workers);
 
 /** Log the summary, and free everything. */
 void ff_mvd_scale_select_uninit(MVDScaleSelect *s);

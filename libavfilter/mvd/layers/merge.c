@@ -13,10 +13,8 @@
 #include <string.h>
 
 #include "libavutil/imgutils.h"
-#include "libavutil/mvd_rules.h"
 #include "libavutil/pixdesc.h"
 
-#include "libavfilter/filters.h"
 #include "libavfilter/mvd/engine/ops.h"
 #include "libavfilter/mvd/engine/resample.h"
 #include "libavfilter/mvd/render/predict.h"
@@ -24,6 +22,7 @@
 #include "libavfilter/mvd/rig/pictures.h"
 
 #include "extend.h"
+#include "map.h"
 #include "merge.h"
 
 #define MID_GREY   (128 * MVD_LEVEL)
@@ -31,76 +30,16 @@
 #define SEAM_REACH 2
 
 typedef struct Merge {
-    int view, output;
+    MVDLayerMerge *s;
+    MVDWorkers *w;
     const AVFrame *like;
-    AVMVDInfo info;
-    const AVFrame *layers[AV_MVD_MAX_LAYERS];
-    int nb_layers; ///< that the view was split into
+    MVDPicture result; ///< with the layers at hand
+    int nb_layers;     ///< that the view was split into
 
-    MVDRig rig;    ///< the base view, the depth, and the guess as this view
     int can_render;
-    AVFrame *real; ///< only the blocks that its map holds are valid
-    AVFrame *guess, *out;
+    AVFrame *real;     ///< only the blocks that its map holds are valid
+    AVFrame *guess;
 } Merge;
-
-static const AVMVDInfo *input_info(const MVDRig *rig, int pad)
-{
-    return rig->sync.in[pad].frame ? av_mvd_info_get(rig->sync.in[pad].frame) : NULL;
-}
-
-/* Without a layer, the view is described like any picture of its size. */
-static int describe_absent(AVFilterContext *ctx, Merge *m)
-{
-    const MVDRig *rig = ctx->priv;
-    const AVFilterLink *outlink = ctx->outputs[m->output];
-
-    for (int v = 0; v < rig->info.nb_views; v++) {
-        const MVDPicture *picture = &rig->view[v];
-
-        if (!picture->frame || picture->frame->width != outlink->w || picture->frame->height != outlink->h)
-            continue;
-        m->like            = rig->view[rig->info.base_view].frame;
-        m->info            = picture->info;
-        m->info.view       = m->view;
-        m->info.prediction = (AVMVDPrediction) { 0 };
-        m->info.weights    = (AVMVDWeights) { 0 };
-        m->info.fusion     = (AVMVDFusion) { 0 };
-        m->nb_layers       = 1;
-        return 1;
-    }
-    return 0;
-}
-
-/* Weights are only of use with all layers, so the highest carries them. */
-static int collect_layers(AVFilterContext *ctx, Merge *m)
-{
-    const MVDRig *rig = ctx->priv;
-    const AVFilterLink *outlink = ctx->outputs[m->output];
-
-    m->like         = rig->view[m->view].frame;
-    m->info         = rig->view[m->view].info;
-    m->info.weights = (AVMVDWeights) { 0 };
-    m->info.fusion  = (AVMVDFusion) { 0 };
-    m->nb_layers    = av_mvd_info_get(m->like)->nb_layers;
-    for (int pad = 0; pad < rig->nb_views; pad++) {
-        const AVMVDInfo *info = input_info(rig, pad);
-
-        if (!info || info->view != m->view || !info->layer || rig->sync.in[pad].held)
-            continue;
-        if (info->coded_width != outlink->w || info->coded_height != outlink->h ||
-            info->nb_layers != m->nb_layers || m->layers[info->layer - 1]) {
-            av_log(ctx, AV_LOG_ERROR, "Input %s does not fit the other layers; they must come from one "
-                   "depthlayer, each once.\n", ctx->input_pads[pad].name);
-            return AVERROR(EINVAL);
-        }
-        m->layers[info->layer - 1] = rig->sync.in[pad].frame;
-        if (info->layer == info->nb_layers) {
-            m->info.weights = info->weights;
-            m->info.fusion  = info->fusion;
-        }
-    }
-    return 0;
-}
 
 static void copy_blocks(AVFrame *to, const AVFrame *from)
 {
@@ -120,177 +59,206 @@ static void copy_blocks(AVFrame *to, const AVFrame *from)
     }
 }
 
-/* Returns whether the layers cover the picture. */
-static int assemble(AVFilterContext *ctx, Merge *m)
+static AVFrame *get_frame(const Merge *m)
 {
-    const int count = AV_CEIL_RSHIFT(m->info.coded_width,  MVD_BLOCK_LOG2) *
-                      AV_CEIL_RSHIFT(m->info.coded_height, MVD_BLOCK_LOG2);
-    uint8_t *held;
+    AVFrame *frame = ff_mvd_get_frame(m->w, m->like, m->result.coded_width, m->result.coded_height);
 
-    if (!(m->real = ff_mvd_rig_get_frame(ctx, m->output, m->like)) ||
-        !(held = ff_mvd_attach_layer(m->real, &m->info, m->nb_layers, 0)))
+    if (frame)
+        av_frame_remove_side_data(frame, AV_FRAME_DATA_REGIONS_OF_INTEREST);
+    return frame;
+}
+
+/* Returns whether the layers cover the picture. */
+static int assemble(Merge *m, const AVMVDRig *rig)
+{
+    const AVMVDInfo *info;
+    uint8_t *held;
+    int count;
+
+    m->real = get_frame(m);
+    info    = m->real ? ff_mvd_tag_layer(m->real, rig, &m->result, m->nb_layers, 0) : NULL;
+    if (!info)
         return AVERROR(ENOMEM);
-    av_frame_remove_side_data(m->real, AV_FRAME_DATA_REGIONS_OF_INTEREST);
+    held  = av_mvd_layer_map(info);
+    count = info->map_columns * info->map_rows;
     for (int i = 0; i < m->nb_layers; i++) {
+        const AVFrame *layer = m->result.layers[i];
         const uint8_t *map;
 
-        if (!m->layers[i])
+        if (!layer)
             continue;
-        copy_blocks(m->real, m->layers[i]);
-        map = av_mvd_layer_map(av_mvd_info_get(m->layers[i]));
+        copy_blocks(m->real, layer);
+        map = av_mvd_layer_map(av_mvd_info_get(layer));
         for (int j = 0; j < count; j++)
             held[j] |= map[j];
     }
     return !memchr(held, 0, count);
 }
 
-static void build_guess(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
+static void build_guess(MVDRowGraph *graph, const MVDInstant *in, void *arg, int job)
 {
     const Merge *m = arg;
-    const MVDRendering r = ff_mvd_render(graph, &m->rig, m->view, MVD_FILL_ROWS);
-    const AVRational scale = m->info.scale;
+    const MVDRendering r = ff_mvd_render(graph, in, m->result.view, MVD_FILL_ROWS);
+    const AVRational scale = m->result.scale;
 
     for (int p = 0; p < av_pix_fmt_count_planes(m->guess->format); p++)
-        ff_mvd_store(ff_mvd_downsample(r.plane[p], scale, m->info.sampling, ff_mvd_scaled(r.plane[p]->width, scale),
+        ff_mvd_store(ff_mvd_downsample(r.plane[p], scale, m->result.sampling,
+                                       ff_mvd_scaled(r.plane[p]->width, scale),
                                        ff_mvd_scaled(r.plane[p]->height, scale)), ff_mvd_view_plane(m->guess, p));
 }
 
-static int make_guess(AVFilterContext *ctx, Merge *m)
+static int make_guess(Merge *m, const MVDInstant *base)
 {
-    const MVDLayers *s = ctx->priv;
-    AVFrame *guess = m->guess = ff_mvd_rig_get_frame(ctx, m->output, m->like);
+    AVFrame *guess = m->guess = get_frame(m);
     ptrdiff_t linesizes[4];
 
     if (!guess)
         return AVERROR(ENOMEM);
-    if (s->fill == MVD_FILL_RENDER)
-        return m->can_render ? ff_mvd_rig_run(ctx, build_guess, m) : 0;
+    if (!m->s->fill_black)
+        return m->can_render ? ff_mvd_run(m->w, base, build_guess, m) : 0;
     for (int p = 0; p < 4; p++)
         linesizes[p] = guess->linesize[p];
-    return av_image_fill_black(guess->data, linesizes, guess->format, guess->color_range, guess->width, guess->height);
+    return av_image_fill_black(guess->data, linesizes, guess->format, guess->color_range, guess->width,
+                               guess->height);
 }
 
 /* One plane of the guess, as a residual if the layers hold one. */
-static MVDRows *guessed_plane(MVDRowGraph *graph, const MVDLayers *s, const Merge *m, int index)
+static MVDRows *guessed_plane(MVDRowGraph *graph, const MVDInstant *in, const Merge *m, int index)
 {
     const MVDPlane plane = ff_mvd_view_plane(m->guess, index);
 
-    if (!m->can_render && s->fill == MVD_FILL_RENDER)
+    if (!m->can_render && !m->s->fill_black)
         return ff_mvd_constant(graph, plane.width, plane.height, MID_GREY);
-    if (m->can_render && m->info.prediction.columns)
-        return ff_mvd_apply_prediction(graph, &m->rig, m->view, index, &m->info.prediction, 0);
+    if (m->can_render && m->result.prediction.columns)
+        return ff_mvd_apply_prediction(graph, in, m->result.view, index, &m->result.prediction, 0);
     return ff_mvd_load(graph, plane);
 }
 
-static void build_fill(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
+static void build_fill(MVDRowGraph *graph, const MVDInstant *in, void *arg, int job)
 {
-    const MVDLayers *s = ctx->priv;
     const Merge *m = arg;
     const AVMVDInfo *map = av_mvd_info_get(m->real);
 
-    for (int p = 0; p < av_pix_fmt_count_planes(m->out->format); p++) {
-        const MVDGrid grid = ff_mvd_plane_grid(m->out, p);
+    for (int p = 0; p < av_pix_fmt_count_planes(m->result.frame->format); p++) {
+        const MVDGrid grid = ff_mvd_plane_grid(m->result.frame, p);
         MVDRows *real = ff_mvd_load(graph, ff_mvd_view_plane(m->real, p));
-        MVDRows *fill = guessed_plane(graph, s, m, p);
+        MVDRows *fill = guessed_plane(graph, in, m, p);
 
-        if (s->fill == MVD_FILL_RENDER) {
+        if (!m->s->fill_black) {
             MVDRows *seam = ff_mvd_sub(real, fill);
 
             if (m->can_render)
                 seam = ff_mvd_clip(seam, MAX_SEAM);
             fill = ff_mvd_add(ff_mvd_extend(seam, map, grid, SEAM_REACH), fill);
         }
-        ff_mvd_store(ff_mvd_select(real, fill, ff_mvd_absent_plane(real, map, grid)), ff_mvd_view_plane(m->out, p));
+        ff_mvd_store(ff_mvd_select(real, fill, ff_mvd_absent_plane(real, map, grid)),
+                     ff_mvd_view_plane(m->result.frame, p));
     }
 }
 
-static int fill_view(AVFilterContext *ctx, Merge *m)
+static int fill_view(Merge *m, const MVDInstant *in)
 {
-    MVDLayers *s = ctx->priv;
+    MVDInstant base = *in; /* with no other view, and later the guess as this one */
+    const int view = m->result.view;
     int ret;
 
-    if (!m->can_render && s->fill == MVD_FILL_RENDER && !s->warned++)
-        av_log(ctx, AV_LOG_WARNING, "View %d lacks layers, and the base view or the depth is missing too. "
-               "Its other blocks fade to grey.\n", m->view);
-
-    m->rig = s->rig;
+    if (!m->can_render && !m->s->fill_black && !m->s->warned) {
+        av_log(m->w->log_ctx, AV_LOG_WARNING,
+               "View %d lacks layers, and the base view or the depth is missing too. "
+               "Its other blocks fade to grey.\n", view);
+        m->s->warned = 1;
+    }
     for (int v = 0; v < AV_MVD_MAX_VIEWS; v++)
-        if (v != m->rig.info.base_view)
-            m->rig.view[v] = (MVDPicture) { .pad = -1 };
-    if ((ret = make_guess(ctx, m)) < 0)
+        if (v != in->rig.base_view)
+            base.view[v].frame = NULL;
+    ret = make_guess(m, &base);
+    if (ret < 0)
         return ret;
-    m->rig.view[m->view] = (MVDPicture) { .frame = m->guess, .pad = -1, .info = m->info };
+    base.view[view] = (MVDPicture) { .frame = m->guess, .scale = m->result.scale, .sampling = m->result.sampling };
 
-    if (!(m->out = ff_mvd_rig_get_frame(ctx, m->output, m->real)) ||
-        !av_mvd_info_attach(m->out, av_mvd_info_get(m->real)))
-        return AVERROR(ENOMEM);
-    return ff_mvd_rig_run(ctx, build_fill, m);
+    m->result.partial = av_mvd_info_get(m->real);
+    m->result.frame   = get_frame(m);
+    return m->result.frame ? ff_mvd_run(m->w, &base, build_fill, m) : AVERROR(ENOMEM);
 }
 
-static int merge_view(AVFilterContext *ctx, int view, int output)
+static int can_render(const MVDInstant *in)
 {
-    const MVDRig *rig = ctx->priv;
-    const int present = ff_mvd_has_view(rig, view);
-    Merge m = { view, output, .can_render = ff_mvd_has_view(rig, rig->info.base_view) && ff_mvd_has_depth(rig) };
+    return ff_mvd_has_view(in, in->rig.base_view) && ff_mvd_has_depth(in);
+}
+
+static int merge(Merge *m, MVDInstant *instant)
+{
+    int ret = assemble(m, &instant->rig);
+
+    m->can_render   = can_render(instant);
+    m->result.frame = NULL;
+    if (ret > 0)
+        FFSWAP(AVFrame *, m->result.frame, m->real);
+    else if (!ret)
+        ret = fill_view(m, instant);
+    if (ret < 0)
+        av_frame_free(&m->result.frame);
+    else
+        ret = ff_mvd_instant_replace(instant, &m->result);
+    av_frame_free(&m->real);
+    av_frame_free(&m->guess);
+    return ret;
+}
+
+static int merge_view(MVDLayerMerge *s, MVDInstant *instant, MVDWorkers *w, const MVDPicture *picture)
+{
+    Merge m = { s, w, picture->frame, *picture, av_mvd_info_get(picture->frame)->nb_layers };
+
+    m.result.weights = (AVMVDWeights) { 0 };
+    m.result.fusion  = (AVMVDFusion) { 0 };
+    for (int i = 0; i < AV_MVD_MAX_LAYERS; i++) {
+        const AVMVDInfo *info = picture->layers[i] ? av_mvd_info_get(picture->layers[i]) : NULL;
+
+        if (!info)
+            continue;
+        if (info->coded_width != picture->coded_width || info->coded_height != picture->coded_height ||
+            info->nb_layers != m.nb_layers)
+            return MVD_FAIL(w->log_ctx,
+                            "Layer %d of view %d does not fit the other layers; they must come from one "
+                            "depthlayer.\n", info->layer, picture->view);
+        /* Weights are only of use with all layers, so the highest carries them. */
+        if (info->layer == info->nb_layers) {
+            m.result.weights = info->weights;
+            m.result.fusion  = info->fusion;
+        }
+    }
+    return merge(&m, instant);
+}
+
+int ff_mvd_merge_layers(MVDLayerMerge *s, MVDInstant *instant, MVDWorkers *w)
+{
     int ret = 0;
 
-    if (present && av_mvd_info_get(rig->view[view].frame)->role == AV_MVD_ROLE_RESTORED) {
-        av_log(ctx, AV_LOG_ERROR, "View %d has been restored; merge the layers before that.\n", view);
-        return AVERROR(EINVAL);
+    for (int v = 0; v < instant->rig.nb_views && ret >= 0; v++) {
+        if (!ff_mvd_is_layered(&instant->view[v]) || !ff_mvd_has_view(instant, v))
+            continue;
+        if (ff_mvd_is_rows(instant))
+            return MVD_FAIL(w->log_ctx, "Views that hold every other row cannot be in layers.\n");
+        ret = merge_view(s, instant, w, &instant->view[v]);
     }
-    if (present && !av_mvd_info_get(rig->view[view].frame)->layer)
-        return ff_mvd_rig_pass(ctx, output, &rig->view[view]);
-    /* A gap is made up for by the filter that restores the views. */
-    if (!present && (!m.can_render || !describe_absent(ctx, &m)))
-        return 0;
-
-    if ((!present || (ret = collect_layers(ctx, &m)) >= 0) && (ret = assemble(ctx, &m)) > 0)
-        return ff_mvd_rig_send(ctx, output, m.real, &m.info);
-    if (ret >= 0)
-        ret = fill_view(ctx, &m);
-    av_frame_free(&m.real);
-    av_frame_free(&m.guess);
-    if (ret >= 0)
-        return ff_mvd_rig_send(ctx, output, m.out, NULL);
-    av_frame_free(&m.out);
     return ret;
 }
 
-/* The views that have an input get the outputs, then any others. The base view has its usual place. */
-static int place_views(AVFilterContext *ctx)
+/* The view is described like any picture of its size. */
+int ff_mvd_merge_no_layers(MVDLayerMerge *s, MVDInstant *instant, MVDWorkers *w, int view, int width, int height)
 {
-    MVDLayers *s = ctx->priv;
-    const MVDRig *rig = &s->rig;
-    const int nb_outputs = rig->setup.nb_view_outputs, base = rig->info.base_view;
-    unsigned views = 0;
-    int output = 0;
+    Merge m = { s, w, instant->view[instant->rig.base_view].frame, .nb_layers = 1 };
 
-    for (int v = 0; v < rig->info.nb_views; v++)
-        views |= !!rig->view[v].frame << v;
-    for (int v = 0; v < rig->info.nb_views && av_popcount(views) < nb_outputs; v++)
-        views |= (v != base) << v;
-    if (av_popcount(views) != nb_outputs) {
-        av_log(ctx, AV_LOG_ERROR, "These inputs give %d views; set views=%d.\n",
-               av_popcount(views), av_popcount(views));
-        return AVERROR(EINVAL);
+    for (int v = 0; v < instant->rig.nb_views && can_render(instant); v++) {
+        const MVDPicture *other = &instant->view[v];
+        int ret;
+
+        if (!other->frame || other->coded_width != width || other->coded_height != height)
+            continue;
+        m.result = (MVDPicture) { .view = view, .coded_width = width, .coded_height = height,
+                                  .scale = other->scale, .sampling = other->sampling };
+        ret = merge(&m, instant);
+        return ret < 0 ? ret : 1;
     }
-
-    for (int v = 0; v < rig->info.nb_views; v++)
-        if (views >> v & 1)
-            s->output_view[output++] = v;
-    for (int i = 0; i < nb_outputs; i++)
-        if (s->output_view[i] == base)
-            FFSWAP(int, s->output_view[i], s->output_view[ff_mvd_base_view(nb_outputs)]);
     return 0;
-}
-
-int ff_mvd_merge_layers(AVFilterContext *ctx)
-{
-    const MVDLayers *s = ctx->priv;
-    int ret = s->rig.sync.nb_events ? 0 : place_views(ctx);
-
-    for (int i = 0; i < s->rig.setup.nb_view_outputs && ret >= 0; i++)
-        if (s->output_view[i] < s->rig.info.nb_views)
-            ret = merge_view(ctx, s->output_view[i], i);
-    return ret;
 }

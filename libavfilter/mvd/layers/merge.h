@@ -6,15 +6,28 @@
 
 /**
  * @file
- * Merging the layers that arrived into whole views.
+ * Merging the depth layers that arrived into whole views.
  */
 
 #ifndef AVFILTER_MVD_LAYERS_MERGE_H
 #define AVFILTER_MVD_LAYERS_MERGE_H
 
-#include "layers.h"
+#include "libavfilter/mvd/rig/workers.h"
 
-/** Send the views; the depth maps are left to the caller. */
-int ff_mvd_merge_layers(AVFilterContext *ctx);
+typedef struct MVDLayerMerge {
+    int fill_black; ///< the blocks of absent layers are black, not rendered from the base view
+    int warned;
+} MVDLayerMerge;
+
+/** Merge each view that is in layers. */
+int ff_mvd_merge_layers(MVDLayerMerge *s, MVDInstant *instant, MVDWorkers *w);
+
+/**
+ * Fill in all blocks of a view of which no layer has arrived.
+ *
+ * @param width,height its coded size
+ * @return 1, 0 if the instant has too little for that, or a negative AVERROR code
+ */
+int ff_mvd_merge_no_layers(MVDLayerMerge *s, MVDInstant *instant, MVDWorkers *w, int view, int width, int height);
 
 #endif /* AVFILTER_MVD_LAYERS_MERGE_H */

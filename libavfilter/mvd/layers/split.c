@@ -20,51 +20,51 @@
 #define MID_GREY (128 * MVD_LEVEL)
 
 typedef struct Survey {
-    const AVMVDInfo *view;
+    const MVDPicture *view;
     MVDPlane depth;
 } Survey;
 
-static void build_survey(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
+static void build_survey(MVDRowGraph *graph, const MVDInstant *in, void *arg, int job)
 {
-    const MVDRig *rig = ctx->priv;
     const Survey *survey = arg;
     const AVRational scale = survey->view->scale;
     const MVDPicking picking = { av_inv_q(scale), av_inv_q(scale) };
 
-    ff_mvd_store(ff_mvd_pick(ff_mvd_depth(graph, rig, survey->view->view, MVD_FULL_GRID), &picking,
-                             ff_mvd_scaled(rig->width, scale), ff_mvd_scaled(rig->height, scale)), survey->depth);
+    ff_mvd_store(ff_mvd_pick(ff_mvd_depth(graph, in, survey->view->view, MVD_FULL_GRID), &picking,
+                             ff_mvd_scaled(in->rig.width, scale), ff_mvd_scaled(in->rig.height,
+                                                                                scale)), survey->depth);
 }
 
-static int is_map_due(const MVDLayers *s, const MVDLayerMap *map, const AVFrame *frame)
+static int is_map_due(const MVDLayerSplit *s, const MVDLayerMap *map, const AVFrame *frame, int64_t number)
 {
     if (map->columns != AV_CEIL_RSHIFT(frame->width,  MVD_BLOCK_LOG2) ||
         map->rows    != AV_CEIL_RSHIFT(frame->height, MVD_BLOCK_LOG2))
         return 1;
-    return s->gop ? !(s->rig.sync.nb_events % s->gop) : frame->pict_type == AV_PICTURE_TYPE_I;
+    return s->gop ? !(number % s->gop) : frame->pict_type == AV_PICTURE_TYPE_I;
 }
 
 /* Returns 1 if the map is new. */
-static int update_map(AVFilterContext *ctx, int view)
+static int update_map(MVDLayerSplit *s, const MVDInstant *in, const MVDWorkers *w, int view)
 {
-    MVDLayers *s = ctx->priv;
-    const AVFrame *frame = s->rig.view[view].frame;
+    const AVFrame *frame = in->view[view].frame;
     Survey survey = {
-        &s->rig.view[view].info,
+        &in->view[view],
         { .linesize = frame->width, .width = frame->width, .height = frame->height, .bits = 8, .is_depth = 1 },
     };
     int ret;
 
-    if (!is_map_due(s, &s->maps[view], frame))
+    if (!is_map_due(s, &s->maps[view], frame, in->number))
         return 0;
     if (!(survey.depth.data = av_malloc_array(frame->width, frame->height)))
         return AVERROR(ENOMEM);
-    if ((ret = ff_mvd_rig_run(ctx, build_survey, &survey)) >= 0)
+    ret = ff_mvd_run(w, in, build_survey, &survey);
+    if (ret >= 0)
         ret = ff_mvd_layer_map_make(&s->maps[view], &s->rule, survey.depth);
     av_free(survey.depth.data);
     return ret < 0 ? ret : 1;
 }
 
-static int add_metadata(AVFrame *frame, const MVDLayers *s, const MVDLayerMap *map)
+static int add_metadata(AVFrame *frame, const MVDLayerSplit *s, const MVDLayerMap *map)
 {
     char thresholds[8 * AV_MVD_MAX_LAYERS] = "", shares[8 * AV_MVD_MAX_LAYERS] = "";
     int ret;
@@ -107,18 +107,18 @@ typedef struct Work {
     const AVFrame *in;
     AVFrame *out;
     const AVMVDInfo *layer;
+    int pad;
 } Work;
 
-static void build_layer(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
+static void build_layer(MVDRowGraph *graph, const MVDInstant *in, void *arg, int job)
 {
-    const MVDLayers *s = ctx->priv;
     const Work *work = arg;
 
     for (int p = 0; p < av_pix_fmt_count_planes(work->out->format); p++) {
         const MVDGrid grid = ff_mvd_plane_grid(work->out, p);
         MVDRows *view = ff_mvd_load(graph, ff_mvd_view_plane(work->in, p)), *layer;
 
-        if (s->pad) {
+        if (work->pad) {
             layer = ff_mvd_extend(ff_mvd_scale_by(view, INT16_MAX, -MID_GREY), work->layer, grid, 0);
             layer = ff_mvd_scale_by(layer, INT16_MAX, MID_GREY);
         } else {
@@ -129,85 +129,38 @@ static void build_layer(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int
     }
 }
 
-static int make_layer(AVFilterContext *ctx, AVFrame *out, const MVDPicture *picture, int layer)
+static int make_layer(const MVDLayerSplit *s, const MVDInstant *in, const MVDWorkers *w, int view, int layer)
 {
-    const MVDLayers *s = ctx->priv;
-    const MVDLayerMap *map = &s->maps[picture->info.view];
-    uint8_t *held = ff_mvd_attach_layer(out, &picture->info, s->rule.nb_layers, layer);
-    Work work = { picture->frame, out };
+    const MVDPicture *picture = &in->view[view];
+    const MVDLayerMap *map = &s->maps[view];
+    AVFrame *out = picture->layers[layer - 1];
+    Work work = { picture->frame, out, ff_mvd_tag_layer(out, &in->rig, picture, s->rule.nb_layers, layer),
+                  s->pad };
     int ret;
 
-    if (!held)
+    if (!work.layer)
         return AVERROR(ENOMEM);
     for (int i = 0; i < map->columns * map->rows; i++)
-        held[i] = map->layer[i] == layer;
-    if (!(work.layer = av_mvd_info_get(out)))
-        return AVERROR_BUG;
-    if ((ret = add_metadata(out, s, map)) < 0 || (ret = add_regions(out, work.layer, s->pad_offset)) < 0)
-        return ret;
-    return ff_mvd_rig_run(ctx, build_layer, &work);
+        av_mvd_layer_map(work.layer)[i] = map->layer[i] == layer;
+    ret = add_metadata(out, s, map);
+    if (ret >= 0)
+        ret = add_regions(out, work.layer, s->pad_offset);
+    return ret < 0 ? ret : ff_mvd_run(w, in, build_layer, &work);
 }
 
-/* The side views are numbered from 0 at the left. */
-static int side_view(const MVDRig *rig, int side)
+int ff_mvd_split_layers(MVDLayerSplit *s, MVDInstant *instant, MVDWorkers *w, int view)
 {
-    return side + (side >= rig->info.base_view);
-}
-
-static int check_rig(AVFilterContext *ctx)
-{
-    const MVDRig *rig = ctx->priv;
-    const char *fault = NULL;
-
-    if (rig->nb_views != rig->info.nb_views)
-        fault = "Every view of the rig is needed; connect them all and set views";
-    else if (!ff_mvd_has_depth(rig))
-        fault = "The depth has no frames, and layers are made from it";
-    for (int side = 0; side < rig->nb_views - 1 && !fault; side++) {
-        const AVFrame *frame = rig->view[side_view(rig, side)].frame;
-
-        if (!frame)
-            fault = "A side view has no frames";
-        else if (frame->width != ctx->outputs[side + !!rig->setup.nb_view_outputs]->w ||
-                 frame->height != ctx->outputs[side + !!rig->setup.nb_view_outputs]->h)
-            fault = "The side views must keep one size, no larger than the base view's; reduce them with mrsplit";
-    }
-    if (fault)
-        av_log(ctx, AV_LOG_ERROR, "%s.\n", fault);
-    return fault ? AVERROR(EINVAL) : 0;
-}
-
-static int split_view(AVFilterContext *ctx, int side)
-{
-    const MVDLayers *s = ctx->priv;
-    const MVDPicture *picture = &s->rig.view[side_view(&s->rig, side)];
-    const int renewed = update_map(ctx, picture->info.view);
+    MVDPicture *picture = &instant->view[view];
+    const int renewed = update_map(s, instant, w, view);
     int ret = renewed;
 
-    for (int layer = 1; layer <= s->rule.nb_layers && ret >= 0; layer++) {
-        const int output = 1 + (layer - 1) * (s->rig.nb_views - 1) + side;
-        AVFrame *out = ff_mvd_rig_get_frame(ctx, output, picture->frame);
-
-        if (!out)
+    for (int i = 0; i < s->rule.nb_layers && ret >= 0; i++) {
+        picture->layers[i] = ff_mvd_get_frame(w, picture->frame, picture->coded_width, picture->coded_height);
+        if (!picture->layers[i])
             return AVERROR(ENOMEM);
-        out->pict_type = renewed ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
-        if ((ret = make_layer(ctx, out, picture, layer)) < 0)
-            av_frame_free(&out);
-        else
-            ret = ff_mvd_rig_send(ctx, output, out, NULL);
+        picture->layers[i]->pict_type = renewed ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
+        ret = make_layer(s, instant, w, view, i + 1);
     }
-    return ret;
-}
-
-int ff_mvd_split_layers(AVFilterContext *ctx)
-{
-    const MVDRig *rig = ctx->priv;
-    int ret = check_rig(ctx);
-
-    if (ret >= 0)
-        ret = ff_mvd_rig_pass(ctx, 0, &rig->view[rig->info.base_view]);
-    for (int side = 0; side < rig->nb_views - 1 && ret >= 0; side++)
-        ret = split_view(ctx, side);
     return ret;
 }
 
@@ -222,24 +175,18 @@ static void draw_map(AVFrame *out, const MVDLayerMap *map, int nb_layers)
     }
 }
 
-int ff_mvd_draw_layers(AVFilterContext *ctx)
+int ff_mvd_draw_layers(MVDLayerSplit *s, const MVDInstant *in, MVDWorkers *w, int view, AVFrame *out)
 {
-    const MVDLayers *s = ctx->priv;
-    int ret = check_rig(ctx);
+    const int ret = update_map(s, in, w, view);
 
-    for (int side = 0; side < s->rig.nb_views - 1 && ret >= 0; side++) {
-        const int view = side_view(&s->rig, side);
-        AVFrame *out;
+    if (ret < 0)
+        return ret;
+    draw_map(out, &s->maps[view], s->rule.nb_layers);
+    return add_metadata(out, s, &s->maps[view]);
+}
 
-        if ((ret = update_map(ctx, view)) < 0)
-            return ret;
-        if (!(out = ff_mvd_rig_get_frame(ctx, side, s->rig.view[view].frame)))
-            return AVERROR(ENOMEM);
-        draw_map(out, &s->maps[view], s->rule.nb_layers);
-        if ((ret = add_metadata(out, s, &s->maps[view])) < 0)
-            av_frame_free(&out);
-        else
-            ret = ff_mvd_rig_send(ctx, side, out, NULL);
-    }
-    return ret;
+av_cold void ff_mvd_layer_split_uninit(MVDLayerSplit *s)
+{
+    for (int v = 0; v < AV_MVD_MAX_VIEWS; v++)
+        av_freep(&s->maps[v].layer);
 }

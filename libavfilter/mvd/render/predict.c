@@ -4,8 +4,11 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include "libavutil/pixdesc.h"
+
 #include "libavfilter/mvd/engine/inpaint.h"
 #include "libavfilter/mvd/engine/ops.h"
+#include "libavfilter/mvd/engine/plane.h"
 #include "libavfilter/mvd/engine/resample.h"
 #include "libavfilter/mvd/rig/pictures.h"
 
@@ -35,28 +38,28 @@ static MVDRows *agree_on(MVDRows *own, MVDRows *other, int depth_per_pixel)
     return ff_mvd_add(depth, ff_mvd_cross(MVD_SMOOTH, depth, FFMIN(depth_per_pixel, 8191)));
 }
 
-MVDPredictor ff_mvd_predictor(MVDRowGraph *graph, const MVDRig *rig, int view, int plane, int smoothing)
+MVDPredictor ff_mvd_predictor(MVDRowGraph *graph, const MVDInstant *in, int view, int plane, int smoothing)
 {
-    const int base = rig->info.base_view;
-    const AVMVDInfo *info = &rig->view[view].info;
-    const MVDGrid grid = ff_mvd_plane_grid(rig->view[view].frame, plane);
-    const MVDRows *coded = ff_mvd_coded_view(graph, rig, view, plane);
-    const MVDPicking picking = { av_inv_q(info->scale), av_inv_q(info->scale) };
+    const int base = in->rig.base_view;
+    const MVDPicture *side = &in->view[view];
+    const MVDGrid grid = ff_mvd_plane_grid(in->view[view].frame, plane);
+    const MVDRows *coded = ff_mvd_coded_view(graph, in, view, plane);
+    const MVDPicking picking = { av_inv_q(side->scale), av_inv_q(side->scale) };
     MVDRows *seen, *depth, *picture, *none;
     MVDPredictor result;
     MVDWarp there, back;
     MVDFlow flow;
 
-    ff_mvd_warp_init(&there, &rig->info, base, view);
-    ff_mvd_warp_init(&back,  &rig->info, view, base);
-    seen  = ff_mvd_project(ff_mvd_depth(graph, rig, base, grid), &there, grid);
-    depth = agree_on(ff_mvd_depth(graph, rig, view, grid), seen, back.depth_per_pixel);
+    ff_mvd_warp_init(&there, &in->rig, base, view);
+    ff_mvd_warp_init(&back,  &in->rig, view, base);
+    seen  = ff_mvd_project(ff_mvd_depth(graph, in, base, grid), &there, grid);
+    depth = agree_on(ff_mvd_depth(graph, in, view, grid), seen, back.depth_per_pixel);
 
     flow       = ff_mvd_flow(depth, &back, grid);
     flow.sharp = !plane;
-    picture = ff_mvd_fetch(ff_mvd_full_view(graph, rig, base, plane), &flow);
+    picture = ff_mvd_fetch(ff_mvd_full_view(graph, in, base, plane), &flow);
     picture = ff_mvd_inpaint(picture, seen, FFMIN(2 * back.depth_per_pixel, INT16_MAX), MID_GREY);
-    picture = ff_mvd_downsample(picture, info->scale, info->sampling, coded->width, coded->height);
+    picture = ff_mvd_downsample(picture, side->scale, side->sampling, coded->width, coded->height);
 
     none          = ff_mvd_constant(graph, coded->width, coded->height, 0);
     result.coarse = coarse_part(picture, 2);
@@ -90,19 +93,76 @@ static MVDRows *weigh(MVDRows *detail, const AVMVDPrediction *prediction)
     return MVD_APPLY(MVD_PRODUCT, plain, detail, ff_mvd_pick_pow2(grid, -1, -1, detail->width, detail->height));
 }
 
-MVDRows *ff_mvd_apply_prediction(MVDRowGraph *graph, const MVDRig *rig, int view, int plane,
+MVDRows *ff_mvd_apply_prediction(MVDRowGraph *graph, const MVDInstant *in, int view, int plane,
                                  const AVMVDPrediction *prediction, int add)
 {
-    const MVDPredictor predictor = ff_mvd_predictor(graph, rig, view, plane, prediction->smoothing);
+    const MVDPredictor predictor = ff_mvd_predictor(graph, in, view, plane, prediction->smoothing);
     MVDRows *predicted = ff_mvd_add(predictor.coarse, weigh(predictor.detail, prediction));
-    MVDRows *coded = ff_mvd_coded_view(graph, rig, view, plane), *residual;
+    MVDRows *coded = ff_mvd_coded_view(graph, in, view, plane), *residual;
 
     if (add) {
         residual = ff_mvd_scale_by(coded, INT16_MAX, -MID_GREY);
-        residual = ff_mvd_mix(residual, SQUEEZE * MVD_TAP_ONE, ff_mvd_clip(residual, KNEE), (1 - SQUEEZE) * MVD_TAP_ONE);
+        residual = ff_mvd_mix(residual, SQUEEZE * MVD_TAP_ONE, ff_mvd_clip(residual, KNEE),
+                              (1 - SQUEEZE) * MVD_TAP_ONE);
         return ff_mvd_add(predicted, residual);
     }
     residual = ff_mvd_sub(coded, predicted);
-    residual = ff_mvd_mix(residual, MVD_TAP_ONE / SQUEEZE, ff_mvd_clip(residual, KNEE), MVD_TAP_ONE - MVD_TAP_ONE / SQUEEZE);
+    residual = ff_mvd_mix(residual, MVD_TAP_ONE / SQUEEZE, ff_mvd_clip(residual, KNEE),
+                          MVD_TAP_ONE - MVD_TAP_ONE / SQUEEZE);
     return ff_mvd_scale_by(residual, INT16_MAX, MID_GREY);
+}
+
+typedef struct Work {
+    const MVDPicture *result;
+    const AVMVDPrediction *prediction;
+    int add;
+} Work;
+
+static void build(MVDRowGraph *graph, const MVDInstant *in, void *arg, int job)
+{
+    const Work *work = arg;
+    const AVFrame *out = work->result->frame;
+
+    for (int p = 0; p < av_pix_fmt_count_planes(out->format); p++)
+        ff_mvd_store(ff_mvd_apply_prediction(graph, in, work->result->view, p, work->prediction, work->add),
+                     ff_mvd_view_plane(out, p));
+}
+
+static int convert(MVDInstant *instant, MVDWorkers *w, int view, const AVMVDPrediction *prediction, int add)
+{
+    const AVFrame *in = instant->view[view].frame;
+    MVDPicture result = instant->view[view];
+    int ret;
+
+    result.prediction = add ? (AVMVDPrediction) { 0 } : *prediction;
+    result.frame      = ff_mvd_get_frame(w, in, in->width, in->height);
+    if (!result.frame)
+        return AVERROR(ENOMEM);
+    ret = ff_mvd_run(w, instant, build, &(Work) { &result, prediction, add });
+    if (ret < 0) {
+        av_frame_free(&result.frame);
+        return ret;
+    }
+    return ff_mvd_instant_replace(instant, &result);
+}
+
+int ff_mvd_can_predict(const MVDInstant *in, int view)
+{
+    return view != in->rig.base_view && !ff_mvd_is_rows(in) && ff_mvd_has_view(in, view) &&
+           ff_mvd_has_view(in, in->rig.base_view) && ff_mvd_has_depth(in);
+}
+
+int ff_mvd_subtract_prediction(MVDInstant *instant, MVDWorkers *w, int view, const AVMVDPrediction *prediction)
+{
+    return convert(instant, w, view, prediction, 0);
+}
+
+int ff_mvd_add_predictions(MVDInstant *instant, MVDWorkers *w)
+{
+    int ret = 0;
+
+    for (int v = 0; v < instant->rig.nb_views && ret >= 0; v++)
+        if (instant->view[v].prediction.columns && ff_mvd_can_predict(instant, v))
+            ret = convert(instant, w, v, &instant->view[v].prediction, 1);
+    return ret;
 }

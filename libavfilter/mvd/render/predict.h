@@ -12,7 +12,7 @@
 #ifndef AVFILTER_MVD_RENDER_PREDICT_H
 #define AVFILTER_MVD_RENDER_PREDICT_H
 
-#include "libavfilter/mvd/rig/rig.h"
+#include "libavfilter/mvd/rig/workers.h"
 
 /** One plane of the warped base view, at the side view's coded size. */
 typedef struct MVDPredictor {
@@ -21,13 +21,22 @@ typedef struct MVDPredictor {
 } MVDPredictor;
 
 /** The rig must have its base view and some depth. */
-MVDPredictor ff_mvd_predictor(MVDRowGraph *graph, const MVDRig *rig, int view, int plane, int smoothing);
+MVDPredictor ff_mvd_predictor(MVDRowGraph *graph, const MVDInstant *in, int view, int plane, int smoothing);
 
 /**
  * One plane of a view less its prediction, around mid-grey; or with add, the
  * view again from that residual.
  */
-MVDRows *ff_mvd_apply_prediction(MVDRowGraph *graph, const MVDRig *rig, int view, int plane,
+MVDRows *ff_mvd_apply_prediction(MVDRowGraph *graph, const MVDInstant *in, int view, int plane,
                                  const AVMVDPrediction *prediction, int add);
+
+/** Whether a view is a side view, and it and all that predicts it are at hand. */
+int ff_mvd_can_predict(const MVDInstant *in, int view);
+
+/** Turn such a view into a residual. */
+int ff_mvd_subtract_prediction(MVDInstant *instant, MVDWorkers *w, int view, const AVMVDPrediction *prediction);
+
+/** Turn the residuals into views, as far as they can be predicted. */
+int ff_mvd_add_predictions(MVDInstant *instant, MVDWorkers *w);
 
 #endif /* AVFILTER_MVD_RENDER_PREDICT_H */

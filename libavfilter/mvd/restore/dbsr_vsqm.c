@@ -19,7 +19,7 @@ enum Term {
     TERM_HIGH,        ///< the high band of the better projection
     TERM_HIGH_EDGE,   ///< the Laplacian of TERM_HIGH
     TERM_LOW,         ///< the better low band less the view's, less their local mean
-    TERM_EDGE,        ///< the view's Laplacian; this and the next two are the terms of MVD_FUSE_CROSS
+    TERM_EDGE,        ///< the view's Laplacian; this and the next two are the terms of MVD_BLEND_CROSS
     TERM_WIDE_EDGE,   ///< the same over two samples
     TERM_SMOOTH,      ///< the same over small differences only
     NB_TERMS
@@ -43,10 +43,6 @@ static const Table visible = {
     { 64 }, { 64 }, { 64 }, { 64 }, { 64 }, { 64 }, { 64 }, { 64 }, { 64 }, { 64 }, { 64 }, { 64 },
 };
 
-static const Table matching = {
-    { 64 }, { 64 }, { 0 }, { 0 }, { 64 }, { 64 }, { 0 }, { 0 }, { 64 }, { 64 }, { 0 }, { 0 }, { 64 },
-};
-
 static const Table blended = {
     { 56, 0, 18 }, { 38, 0, 24 }, { 38, 0, 29 }, { 27, 0, 11 },
     { 60, 0,  4 }, { 46, 0, 16 }, { 35, 0, 15 }, { 15, 0,  6 },
@@ -56,7 +52,7 @@ static const Table blended = {
 
 /* One plane of the view that is being restored. */
 typedef struct Target {
-    const MVDRig *rig;
+    const MVDInstant *in;
     int reference, plane;
     enum AVMVDSampling sampling;
     int log2;      ///< the low band is this many times halved; 0 if the view is too large to be one
@@ -82,29 +78,30 @@ static MVDRows *enlarge(const Target *t, MVDRows *low)
 /* Take a map of the low band's size to a grid. */
 static MVDRows *spread(const Target *t, MVDRows *map, MVDGrid grid)
 {
-    const int width = ff_mvd_grid_width(grid, t->rig->width), height = ff_mvd_grid_height(grid, t->rig->height);
+    const int width = ff_mvd_grid_width(grid, t->in->rig.width), height = ff_mvd_grid_height(grid,
+                                                                                             t->in->rig.height);
 
     if (t->log2 > 1)
         map = ff_mvd_pick_pow2(map, -1, -1, 2 * map->width, 2 * map->height);
     return ff_mvd_pick_pow2(map, grid.log2_x - 1, grid.log2_y - 1, width, height);
 }
 
-static Target target(MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int plane)
+static Target target(MVDRowGraph *graph, const MVDInstant *in, int view, int reference, int plane)
 {
-    const AVMVDInfo *info = &rig->view[view].info;
-    MVDRows *coded = ff_mvd_coded_view(graph, rig, view, plane);
+    const MVDPicture *picture = &in->view[view];
+    MVDRows *coded = ff_mvd_coded_view(graph, in, view, plane);
     Target t = {
-        .rig       = rig,
+        .in        = in,
         .reference = reference,
         .plane     = plane,
-        .sampling  = info->sampling,
-        .log2      = info->scale.num == 1 ? av_log2(info->scale.den) : 0,
-        .full      = ff_mvd_enlarge_view(coded, rig, view, plane),
+        .sampling  = picture->sampling,
+        .log2      = picture->scale.num == 1 ? av_log2(picture->scale.den) : 0,
+        .full      = ff_mvd_enlarge_view(coded, in, view, plane),
         .low       = coded,
     };
 
     if (reference >= 0)
-        ff_mvd_warp_init(&t.warp, &rig->info, view, reference);
+        ff_mvd_warp_init(&t.warp, &in->rig, view, reference);
     return t;
 }
 
@@ -127,57 +124,57 @@ static MVDRows *high_band(const Target *t, Projection p)
 
 static MVDRows *reference_plane(const Target *t)
 {
-    return ff_mvd_full_view(t->full->graph, t->rig, t->reference, t->plane);
+    return ff_mvd_full_view(t->full->graph, t->in, t->reference, t->plane);
 }
 
 static MVDRows *reference_depth(const Target *t, int view, MVDGrid grid)
 {
     MVDWarp warp;
 
-    ff_mvd_warp_init(&warp, &t->rig->info, t->reference, view);
-    return ff_mvd_project(ff_mvd_depth(t->full->graph, t->rig, t->reference, grid), &warp, grid);
+    ff_mvd_warp_init(&warp, &t->in->rig, t->reference, view);
+    return ff_mvd_project(ff_mvd_depth(t->full->graph, t->in, t->reference, grid), &warp, grid);
 }
 
 /* Only a reference with more detail than the view has any to give without fitted weights. */
 static int gains_detail(const Target *t, int view)
 {
-    return av_cmp_q(t->rig->view[t->reference].info.scale, t->rig->view[view].info.scale) > 0;
+    return av_cmp_q(t->in->view[t->reference].scale, t->in->view[view].scale) > 0;
 }
 
 /* Chroma takes the backward projection, by the luma's classes. Without those it is only upsampled. */
-static void restore_chroma(MVDFusion *f, const Target *luma, int view, MVDRows *classes, const Table weights)
+static void restore_chroma(MVDBlend *f, const Target *luma, int view, MVDRows *classes, const Table weights)
 {
     MVDRowGraph *graph = luma->full->graph;
-    const AVFrame *frame = luma->rig->view[view].frame;
+    const AVFrame *frame = luma->in->view[view].frame;
     const MVDGrid grid = ff_mvd_plane_grid(frame, 1);
     MVDFlow flow = { 0 };
 
     if (classes && gains_detail(luma, view)) {
-        flow    = ff_mvd_flow(ff_mvd_depth(graph, luma->rig, view, grid), &luma->warp, grid);
+        flow    = ff_mvd_flow(ff_mvd_depth(graph, luma->in, view, grid), &luma->warp, grid);
         classes = spread(luma, classes, grid);
     }
     for (int p = 1; p < av_pix_fmt_count_planes(frame->format); p++) {
-        const Target t = target(graph, luma->rig, view, luma->reference, p);
+        const Target t = target(graph, luma->in, view, luma->reference, p);
         MVDRows *high = flow.dx ? high_band(&t, project(&t, reference_plane(&t), &flow)) : NULL;
 
-        f->chroma[p - 1] = high ? ff_mvd_fuse(t.full, classes, &high, 1, weights) : t.full;
+        f->chroma[p - 1] = high ? ff_mvd_blend(t.full, classes, &high, 1, weights) : t.full;
     }
 }
 
-static void set_builtin(MVDFusion *f, const Target *t, int view, int nb_terms, const Table weights)
+static void set_builtin(MVDBlend *f, const Target *t, int view, int nb_terms, const Table weights)
 {
     f->builtin    = (AVMVDWeights) { AV_MVD_MODEL_VSQM, t->reference, AV_MVD_MAX_CLASSES, nb_terms };
     if (gains_detail(t, view))
         memcpy(f->builtin.weight, weights, sizeof(Table));
 }
 
-static Target start(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference)
+static Target start(MVDBlend *f, MVDRowGraph *graph, const MVDInstant *in, int view, int reference)
 {
-    const Target t = target(graph, rig, view, reference, 0);
+    const Target t = target(graph, in, view, reference, 0);
 
-    *f = (MVDFusion) {
+    *f = (MVDBlend) {
         .base       = t.full,
-        .map        = ff_mvd_constant(graph, rig->width, rig->height, 0),
+        .map        = ff_mvd_constant(graph, in->rig.width, in->rig.height, 0),
         .min_weight = INT8_MIN,
         .max_weight = INT8_MAX,
     };
@@ -186,9 +183,9 @@ static Target start(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int vie
     return t;
 }
 
-void ff_mvd_dbsr(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int checks)
+void ff_mvd_dbsr(MVDBlend *f, MVDRowGraph *graph, const MVDInstant *in, int view, int reference, int checks)
 {
-    const Target t = start(f, graph, rig, view, reference);
+    const Target t = start(f, graph, in, view, reference);
     const int8_t (*weights)[AV_MVD_MAX_TERMS] = (checks & MVD_CHECK_TEXTURE) ? graded : visible;
     const MVDGrid blocks = { t.log2 + 1, t.log2 + 1 };
     MVDRows *depth, *other, *classes;
@@ -198,11 +195,11 @@ void ff_mvd_dbsr(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, 
     if (reference < 0 || !t.log2)
         return;
 
-    flow  = ff_mvd_flow(ff_mvd_depth(graph, rig, view, MVD_FULL_GRID), &t.warp, MVD_FULL_GRID);
+    flow  = ff_mvd_flow(ff_mvd_depth(graph, in, view, MVD_FULL_GRID), &t.warp, MVD_FULL_GRID);
     p     = project(&t, reference_plane(&t), &flow);
 
     /* For speed, the checks are made on blocks of 2x2 samples of the low band. */
-    depth   = ff_mvd_depth(graph, rig, view, blocks);
+    depth   = ff_mvd_depth(graph, in, view, blocks);
     other   = (checks & MVD_CHECK_DEPTH) ? reference_depth(&t, view, blocks) : depth;
     classes = ff_mvd_classify(block_roughness(ff_mvd_sub(p.low, t.low)), block_roughness(t.low),
                               other, depth, &t.warp);
@@ -214,20 +211,20 @@ void ff_mvd_dbsr(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, 
     restore_chroma(f, &t, view, classes, weights);
 }
 
-void ff_mvd_vsqm(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int binary)
+void ff_mvd_vsqm(MVDBlend *f, MVDRowGraph *graph, const MVDInstant *in, int view, int reference, int unused)
 {
-    const Target t = start(f, graph, rig, view, reference);
+    const Target t = start(f, graph, in, view, reference);
     MVDRows *source, *depth, *projected, *mismatch[2], *low_choice, *choice, *difference, *classes;
     Projection p[2], better;
 
     if (reference >= 0 && !t.log2)
-        ff_mvd_wiener(f, rig, view, reference);
+        ff_mvd_wiener(f, in, view, reference);
     if (reference < 0 || !t.log2)
         return;
 
     /* The backward projection goes through the view's depth, the forward one through the reference's. */
     source    = reference_plane(&t);
-    depth     = ff_mvd_depth(graph, rig, view, MVD_FULL_GRID);
+    depth     = ff_mvd_depth(graph, in, view, MVD_FULL_GRID);
     projected = reference_depth(&t, view, MVD_FULL_GRID);
     for (int i = 0; i < 2; i++) {
         const MVDFlow flow = ff_mvd_flow(i ? ff_mvd_select(projected, depth, projected) : depth,
@@ -240,18 +237,21 @@ void ff_mvd_vsqm(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, 
     /* Negative where the forward projection is the better. */
     low_choice = ff_mvd_sub(mismatch[1], mismatch[0]);
     choice     = spread(&t, low_choice, MVD_FULL_GRID);
-    better     = (Projection) { ff_mvd_select(p[0].full, p[1].full, choice), ff_mvd_select(p[0].low, p[1].low, low_choice) };
+    better     = (Projection) { ff_mvd_select(p[0].full, p[1].full, choice),
+                                ff_mvd_select(p[0].low, p[1].low, low_choice) };
     difference = ff_mvd_sub(better.low, t.low);
     classes    = ff_mvd_classify(ff_mvd_select(mismatch[0], mismatch[1], low_choice), ff_mvd_roughness(t.low),
                                  ff_mvd_pick_pow2(projected, t.log2, t.log2, t.low->width, t.low->height),
-                                 ff_mvd_pick_pow2(depth,     t.log2, t.log2, t.low->width, t.low->height), &t.warp);
+                                 ff_mvd_pick_pow2(depth,     t.log2, t.log2, t.low->width,
+                                                  t.low->height), &t.warp);
 
     f->classes = spread(&t, classes, MVD_FULL_GRID);
-    f->map     = ff_mvd_select(f->map, ff_mvd_constant(graph, rig->width, rig->height, 1 << MVD_VIEW_BITS), choice);
+    f->map     = ff_mvd_select(f->map, ff_mvd_constant(graph, in->rig.width, in->rig.height,
+                                                       1 << MVD_VIEW_BITS), choice);
     f->terms[TERM_HIGH]      = high_band(&t, better);
     f->terms[TERM_HIGH_EDGE] = ff_mvd_cross(MVD_LAPLACE, f->terms[TERM_HIGH], 0);
     f->terms[TERM_LOW]       = enlarge(&t, ff_mvd_sub(difference, ff_mvd_blur(ff_mvd_blur(difference, 1), 2)));
-    ff_mvd_add_rings(f, MVD_FUSE_CROSS, TERM_EDGE, 8 * MVD_LEVEL);
-    set_builtin(f, &t, view, NB_TERMS, binary ? matching : blended);
-    restore_chroma(f, &t, view, classes, binary ? matching : graded);
+    ff_mvd_add_rings(f, MVD_BLEND_CROSS, TERM_EDGE, 8 * MVD_LEVEL);
+    set_builtin(f, &t, view, NB_TERMS, blended);
+    restore_chroma(f, &t, view, classes, graded);
 }

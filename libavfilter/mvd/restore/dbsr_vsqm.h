@@ -17,7 +17,7 @@
 #ifndef AVFILTER_MVD_RESTORE_DBSR_VSQM_H
 #define AVFILTER_MVD_RESTORE_DBSR_VSQM_H
 
-#include "fusion.h"
+#include "blend.h"
 
 /** The consistency checks of DBSR; flags. */
 enum MVDCheck {
@@ -28,9 +28,9 @@ enum MVDCheck {
 /* Each is an MVDMethod. */
 
 /** High band from the backward projection. */
-void ff_mvd_dbsr(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int checks);
+void ff_mvd_dbsr(MVDBlend *f, MVDRowGraph *graph, const MVDInstant *in, int view, int reference, int checks);
 
-/** The better of two projections for each pixel; if binary, all of its high band or none. */
-void ff_mvd_vsqm(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int binary);
+/** The better of two projections for each pixel. It has no modes. */
+void ff_mvd_vsqm(MVDBlend *f, MVDRowGraph *graph, const MVDInstant *in, int view, int reference, int unused);
 
 #endif /* AVFILTER_MVD_RESTORE_DBSR_VSQM_H */

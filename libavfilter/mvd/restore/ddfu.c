@@ -49,7 +49,7 @@ static const int16_t mean[] = { 2048, 2048 };
 
 /* One plane of the view that is being restored. */
 typedef struct Target {
-    const MVDRig *rig;
+    const MVDInstant *in;
     int view, reference, plane;
     int parity;    ///< of the kept rows
     MVDGrid grid;  ///< of the missing rows
@@ -57,35 +57,35 @@ typedef struct Target {
     MVDWarp warp;  ///< to the reference
 } Target;
 
-static Target target(MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int plane)
+static Target target(MVDRowGraph *graph, const MVDInstant *in, int view, int reference, int plane)
 {
     Target t = {
-        .rig       = rig,
+        .in        = in,
         .view      = view,
         .reference = reference,
         .plane     = plane,
         .parity    = view & 1,
-        .grid      = ff_mvd_plane_grid(rig->view[view].frame, plane),
-        .kept      = ff_mvd_coded_view(graph, rig, view, plane),
+        .grid      = ff_mvd_plane_grid(in->view[view].frame, plane),
+        .kept      = ff_mvd_coded_view(graph, in, view, plane),
     };
 
     t.grid.top = !t.parity << t.grid.log2_y++;
     if (reference >= 0)
-        ff_mvd_warp_init(&t.warp, &rig->info, view, reference);
+        ff_mvd_warp_init(&t.warp, &in->rig, view, reference);
     return t;
 }
 
 static MVDRows *own_depth(const Target *t, MVDGrid grid)
 {
-    return ff_mvd_depth(t->kept->graph, t->rig, t->view, grid);
+    return ff_mvd_depth(t->kept->graph, t->in, t->view, grid);
 }
 
 static MVDRows *projected_depth(const Target *t, MVDGrid grid)
 {
     MVDWarp warp;
 
-    ff_mvd_warp_init(&warp, &t->rig->info, t->reference, t->view);
-    return ff_mvd_project(ff_mvd_depth(t->kept->graph, t->rig, t->reference, grid), &warp, grid);
+    ff_mvd_warp_init(&warp, &t->in->rig, t->reference, t->view);
+    return ff_mvd_project(ff_mvd_depth(t->kept->graph, t->in, t->reference, grid), &warp, grid);
 }
 
 static MVDRows *virtual_rows(const Target *t, MVDRows *depth)
@@ -93,7 +93,7 @@ static MVDRows *virtual_rows(const Target *t, MVDRows *depth)
     MVDFlow flow = ff_mvd_flow(depth, &t->warp, t->grid);
 
     flow.sharp = !t->plane;
-    return ff_mvd_fetch(ff_mvd_coded_view(t->kept->graph, t->rig, t->reference, t->plane), &flow);
+    return ff_mvd_fetch(ff_mvd_coded_view(t->kept->graph, t->in, t->reference, t->plane), &flow);
 }
 
 /* The mean of the kept rows' samples dx to the right above, and dx to the left below. */
@@ -121,7 +121,7 @@ static MVDRows *directions(const Target *t)
 }
 
 /* As published: base + eta * term, where base is the virtual pixel, or in a hole the interpolated one. */
-static void directional(const Target *t, MVDFusion *f)
+static void directional(const Target *t, MVDBlend *f)
 {
     static const Table along = {
         [MVD_HORIZONTAL] = { 32, 32 }, [MVD_RISING] = { 64, 0 }, [MVD_FALLING] = { 0, 64 },
@@ -130,7 +130,7 @@ static void directional(const Target *t, MVDFusion *f)
     MVDRows *diagonals[] = { ff_mvd_sub(across(t, 1), vertical), ff_mvd_sub(across(t, -1), vertical) };
 
     f->classes = directions(t);
-    f->base    = interpolated = ff_mvd_fuse(vertical, f->classes, diagonals, 2, along);
+    f->base    = interpolated = ff_mvd_blend(vertical, f->classes, diagonals, 2, along);
     if (t->reference < 0)
         return;
 
@@ -143,7 +143,7 @@ static void directional(const Target *t, MVDFusion *f)
 }
 
 /* The base, and the first two terms. */
-static void difference(const Target *t, MVDFusion *f)
+static void difference(const Target *t, MVDBlend *f)
 {
     f->base = ff_mvd_other_field(t->kept, t->parity);
     if (t->reference < 0)
@@ -153,10 +153,10 @@ static void difference(const Target *t, MVDFusion *f)
 }
 
 /* Returns the classes of every other column. */
-static MVDRows *confidence(const Target *t, MVDFusion *f)
+static MVDRows *confidence(const Target *t, MVDBlend *f)
 {
     const MVDGrid grid = { 1, 1, t->grid.top };
-    const int width = ff_mvd_grid_width(grid, t->rig->width), height = t->kept->height;
+    const int width = ff_mvd_grid_width(grid, t->in->rig.width), height = t->kept->height;
     MVDRows **terms = f->terms, *low, *detail, *classes;
 
     terms[TERM_BRIGHTNESS] = ff_mvd_binomial(terms[TERM_VERTICAL], 0, 3);
@@ -182,7 +182,7 @@ static MVDRows *confidence(const Target *t, MVDFusion *f)
 
 static MVDRows *chroma(const Target *t, MVDRows *classes, int is_directional)
 {
-    MVDFusion f = { 0 };
+    MVDBlend f = { 0 };
     MVDRows *detail;
 
     if (is_directional)
@@ -192,11 +192,11 @@ static MVDRows *chroma(const Target *t, MVDRows *classes, int is_directional)
     if (t->reference < 0)
         return f.base;
     if (is_directional)
-        return ff_mvd_fuse(f.base, f.classes, f.terms, 1, eta);
+        return ff_mvd_blend(f.base, f.classes, f.terms, 1, eta);
 
     classes = ff_mvd_pick_pow2(classes, t->grid.log2_x - 1, t->grid.log2_y - 1, f.base->width, f.base->height);
     detail  = ff_mvd_sub(f.terms[TERM_DIFFERENCE], f.terms[TERM_VERTICAL]);
-    return ff_mvd_fuse(f.base, classes, &detail, 1, chroma_weights);
+    return ff_mvd_blend(f.base, classes, &detail, 1, chroma_weights);
 }
 
 /* Each class as its number times a step, in 8-bit levels. */
@@ -207,15 +207,24 @@ static MVDRows *paint(MVDRows *classes, MVDRows *black, int step)
 
     for (int c = 0; c < AV_MVD_MAX_CLASSES; c++)
         eighths[c][0] = c * AV_MVD_WEIGHT_ONE / 8;
-    return ff_mvd_fuse(black, classes, &unit, 1, (const int8_t (*)[AV_MVD_MAX_TERMS])eighths);
+    return ff_mvd_blend(black, classes, &unit, 1, (const int8_t (*)[AV_MVD_MAX_TERMS])eighths);
 }
 
-void ff_mvd_ddfu(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int is_directional)
+static int wants_directions(const MVDInstant *in, int view, int mode)
 {
-    const Target t = target(graph, rig, view, reference, 0);
+    if (mode != MVD_DDFU_AUTO)
+        return mode == MVD_DDFU_DIRECTIONAL;
+    return in->rig.method == AV_MVD_METHOD_PUBLISHED ||
+           (!in->original[view] && in->view[view].weights.model == AV_MVD_MODEL_DIRECTIONAL);
+}
+
+void ff_mvd_ddfu(MVDBlend *f, MVDRowGraph *graph, const MVDInstant *in, int view, int reference, int mode)
+{
+    const int is_directional = wants_directions(in, view, mode);
+    const Target t = target(graph, in, view, reference, 0);
     MVDRows *classes = NULL;
 
-    *f = (MVDFusion) { 0 };
+    *f = (MVDBlend) { 0 };
     if (is_directional) {
         directional(&t, f);
     } else {
@@ -228,8 +237,8 @@ void ff_mvd_ddfu(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, 
     if (f->classes)
         f->map = paint(f->classes, f->map, is_directional ? 60 : 16);
 
-    for (int p = 1; p < av_pix_fmt_count_planes(rig->view[view].frame->format); p++) {
-        const Target c = target(graph, rig, view, reference, p);
+    for (int p = 1; p < av_pix_fmt_count_planes(in->view[view].frame->format); p++) {
+        const Target c = target(graph, in, view, reference, p);
         f->chroma[p - 1] = chroma(&c, classes, is_directional);
     }
 }

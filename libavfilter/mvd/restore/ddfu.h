@@ -13,9 +13,15 @@
 #ifndef AVFILTER_MVD_RESTORE_DDFU_H
 #define AVFILTER_MVD_RESTORE_DDFU_H
 
-#include "fusion.h"
+#include "blend.h"
 
-/** An MVDMethod: missing rows, from interpolation and the neighbour's rows; as published if directional. */
-void ff_mvd_ddfu(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int directional);
+enum MVDDDFUMode {
+    MVD_DDFU_AUTO = -1,   ///< as the side data says
+    MVD_DDFU_CONFIDENCE,
+    MVD_DDFU_DIRECTIONAL, ///< as published
+};
+
+/** An MVDMethod: missing rows, from interpolation and the neighbour's rows. */
+void ff_mvd_ddfu(MVDBlend *f, MVDRowGraph *graph, const MVDInstant *in, int view, int reference, int mode);
 
 #endif /* AVFILTER_MVD_RESTORE_DDFU_H */

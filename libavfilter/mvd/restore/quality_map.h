@@ -20,11 +20,12 @@
 #ifndef AVFILTER_MVD_RESTORE_QUALITY_MAP_H
 #define AVFILTER_MVD_RESTORE_QUALITY_MAP_H
 
-#include "fusion.h"
+#include "blend.h"
 
 #define MVD_MAX_WINDOW 7
 
 /** An MVDMethod without weights. The window is an odd number of pixels a side. */
-void ff_mvd_quality_map(MVDFusion *f, MVDRowGraph *graph, const MVDRig *rig, int view, int reference, int window);
+void ff_mvd_quality_map(MVDBlend *f, MVDRowGraph *graph, const MVDInstant *in, int view, int reference,
+                        int window);
 
 #endif /* AVFILTER_MVD_RESTORE_QUALITY_MAP_H */

@@ -6,42 +6,62 @@
 
 /**
  * @file
- * What dbsr, vsqm and ddfu share: from a rig to its views at full size, with
- * weights that are built in, carried by the frames, or fitted.
+ * From coded views to views at full size, with weights that are built in,
+ * carried by the frames, or fitted to the originals.
  */
 
 #ifndef AVFILTER_MVD_RESTORE_RESTORE_H
 #define AVFILTER_MVD_RESTORE_RESTORE_H
 
-#include "pass.h"
+#include <stdio.h>
 
-#define MVD_RESTORE_OFFSET(x) offsetof(MVDRestore, x)
+#include "blend.h"
+#include "weights_fit.h"
 
-#define MVD_RESTORE_OPTIONS                                                                              \
-    { "keep_depth", "put out the depth maps after the views", MVD_RESTORE_OFFSET(keep_depth),            \
-      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },                                                 \
-    MVD_RIG_OPTIONS
+#define MVD_DEFAULT_WINDOW   5 ///< what a decoder gives ff_mvd_quality_map()
+#define MVD_DEFAULT_BIT_COST 8
 
-#define MVD_FIT_OPTIONS                                                                                  \
-    { "map",        "put out the map of decisions in place of each view", MVD_RESTORE_OFFSET(output_map), \
-      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },                                                 \
-    { "fit",        "fit the weights to originals, which follow the rig", MVD_RESTORE_OFFSET(fit),       \
-      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, MVD_FLAGS },                                                 \
-    MVD_SELECT_OPTIONS
+enum MVDRefit {
+    MVD_REFIT_FRAME,
+    MVD_REFIT_KEYFRAME,
+    MVD_REFIT_NEVER,
+};
 
-#define MVD_SELECT_OPTIONS                                                                               \
-    { "refit",      "set when the weights are fitted again", MVD_RESTORE_OFFSET(refit),                  \
-      AV_OPT_TYPE_INT, { .i64 = MVD_REFIT_FRAME }, 0, MVD_REFIT_NEVER, MVD_FLAGS, .unit = "refit" },     \
-        MVD_CONST("frame",    "on any frame where it pays",    MVD_REFIT_FRAME,    "refit"),             \
-        MVD_CONST("keyframe", "on keyframes",                  MVD_REFIT_KEYFRAME, "refit"),             \
-        MVD_CONST("never",    "keep those of the first frame", MVD_REFIT_NEVER,    "refit"),             \
-    { "bit_cost",   "set how many pixels' error one bit of weights must remove", MVD_RESTORE_OFFSET(bit_cost), \
-      AV_OPT_TYPE_DOUBLE, { .dbl = 8 }, 0, 1e6, MVD_FLAGS },                                             \
-    { "stats_file", "write the fitted weights to a file", MVD_RESTORE_OFFSET(stats_path),                \
-      AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, MVD_FLAGS }
+/** Set the fields of the first two groups and leave the rest zero. */
+typedef struct MVDRestore {
+    MVDMethod method;
+    int mode;            ///< passed to the method
+    int weighted;        ///< weights in the side data apply
+    AVMVDWeights user;   ///< if it has a model, these replace the built-in weights
+    int output_map;      ///< the result is a picture of the method's decisions
 
-/** @param rows whether the method is for AV_MVD_SCHEME_ROWS */
-int ff_mvd_restore_init(AVFilterContext *ctx, MVDMethod method, int rows);
-void ff_mvd_restore_uninit(AVFilterContext *ctx);
+    int fit;             ///< ff_mvd_restore() fits the weights that it uses
+    int refit;           ///< enum MVDRefit
+    double bit_cost;
+    char *stats_path;
+
+    MVDMoments *moments; ///< one for each thread
+    AVMVDWeights kept[AV_MVD_MAX_VIEWS]; ///< those of the last keyframe
+    FILE *stats;
+    double gain_sum;
+    int nb_fitted, nb_sent;
+    int warned;
+} MVDRestore;
+
+/** Open the stats file, if there is one. */
+int ff_mvd_restore_init(MVDRestore *s, void *log_ctx);
+void ff_mvd_restore_uninit(MVDRestore *s, void *log_ctx);
+
+/** Set the method that the side data of a rig asks for. */
+void ff_mvd_restore_choose_method(MVDRestore *s, const AVMVDRig *rig);
+
+/**
+ * Restore the views whose bits are set. One that is lost is made from the others.
+ * The rig keeps its scheme, which no longer describes them.
+ */
+int ff_mvd_restore(MVDRestore *s, MVDInstant *instant, MVDWorkers *w, unsigned views);
+
+/** Give the views weights that are fitted to a sample of their originals, without restoring them. */
+int ff_mvd_restore_fit(MVDRestore *s, MVDInstant *instant, MVDWorkers *w);
 
 #endif /* AVFILTER_MVD_RESTORE_RESTORE_H */

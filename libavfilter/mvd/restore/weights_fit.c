@@ -76,7 +76,7 @@ static void fill_measure(MVDRows *sink, int16_t *unused, int y)
         flush(sink, class);
 }
 
-void ff_mvd_measure(const MVDFusion *f, MVDRows *original, int band_step, MVDMoments *moments)
+void ff_mvd_measure(const MVDBlend *f, MVDRows *original, int band_step, MVDMoments *moments)
 {
     MVDRows *target = ff_mvd_sub(original, f->base);
     MVDRows *sink   = ff_mvd_sink(original->graph, original->width, original->height, fill_measure, sizeof(Measure));

@@ -6,13 +6,13 @@
 
 /**
  * @file
- * Least-squares fitting of fusion weights, with their cost in bits.
+ * Least-squares fitting of blend weights, with their cost in bits.
  */
 
 #ifndef AVFILTER_MVD_RESTORE_WEIGHTS_FIT_H
 #define AVFILTER_MVD_RESTORE_WEIGHTS_FIT_H
 
-#include "fusion.h"
+#include "blend.h"
 
 /** Sums of products over a regular sample of the pixels; the last variable is what the terms should add up to. */
 typedef struct MVDMoments {
@@ -21,7 +21,7 @@ typedef struct MVDMoments {
 } MVDMoments;
 
 /** Add a sink that adds its slice to the moments; one in band_step slices will be run. */
-void ff_mvd_measure(const MVDFusion *f, MVDRows *original, int band_step, MVDMoments *moments);
+void ff_mvd_measure(const MVDBlend *f, MVDRows *original, int band_step, MVDMoments *moments);
 
 void ff_mvd_moments_add(MVDMoments *moments, const MVDMoments *more);
 

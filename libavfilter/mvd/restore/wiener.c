@@ -27,7 +27,7 @@ static MVDRows *classify_alone(MVDRows *activity)
 }
 
 /* Returns the classes. */
-static MVDRows *add_neighbour_terms(MVDRows **terms, MVDRows *own, MVDRows *activity, const MVDRig *rig,
+static MVDRows *add_neighbour_terms(MVDRows **terms, MVDRows *own, MVDRows *activity, const MVDInstant *in,
                                     int view, int reference)
 {
     MVDRowGraph *graph = own->graph;
@@ -35,31 +35,33 @@ static MVDRows *add_neighbour_terms(MVDRows **terms, MVDRows *own, MVDRows *acti
     MVDWarp there, back;
     MVDFlow flow;
 
-    ff_mvd_warp_init(&there, &rig->info, view, reference);
-    ff_mvd_warp_init(&back,  &rig->info, reference, view);
-    flow       = ff_mvd_flow(ff_mvd_depth(graph, rig, view, MVD_FULL_GRID), &there, MVD_FULL_GRID);
-    difference = ff_mvd_sub(ff_mvd_fetch(ff_mvd_full_view(graph, rig, reference, 0), &flow), own);
+    ff_mvd_warp_init(&there, &in->rig, view, reference);
+    ff_mvd_warp_init(&back,  &in->rig, reference, view);
+    flow       = ff_mvd_flow(ff_mvd_depth(graph, in, view, MVD_FULL_GRID), &there, MVD_FULL_GRID);
+    difference = ff_mvd_sub(ff_mvd_fetch(ff_mvd_full_view(graph, in, reference, 0), &flow), own);
     half       = ff_mvd_blocks(MVD_MEAN2X2, difference);
-    seen       = ff_mvd_project(ff_mvd_depth(graph, rig, reference, MVD_HALF_GRID), &back, MVD_HALF_GRID);
+    seen       = ff_mvd_project(ff_mvd_depth(graph, in, reference, MVD_HALF_GRID), &back, MVD_HALF_GRID);
 
     /* Without the local mean, which is a difference in brightness. */
     terms[0] = ff_mvd_sub(difference, ff_mvd_double_smooth(ff_mvd_blur(ff_mvd_blur(half, 1), 2), INT16_MAX,
                                                            own->width, own->height));
     terms[1] = ff_mvd_cross(MVD_LAPLACE, difference, 0);
-    return ff_mvd_classify(ff_mvd_roughness(half), activity, seen, ff_mvd_depth(graph, rig, view, MVD_HALF_GRID), &there);
+    return ff_mvd_classify(ff_mvd_roughness(half), activity, seen,
+                           ff_mvd_depth(graph, in, view, MVD_HALF_GRID), &there);
 }
 
-void ff_mvd_wiener(MVDFusion *f, const MVDRig *rig, int view, int reference)
+void ff_mvd_wiener(MVDBlend *f, const MVDInstant *in, int view, int reference)
 {
     MVDRows *activity = ff_mvd_roughness(ff_mvd_blocks(MVD_MEAN2X2, f->base)), *classes;
 
-    f->builtin = (AVMVDWeights) { AV_MVD_MODEL_VSQM, reference, 4, ff_mvd_add_rings(f, MVD_FUSE_RINGS, 0, RINGING) };
-    if (av_cmp_q(rig->view[reference].info.scale, rig->view[view].info.scale) < 0) {
+    f->builtin = (AVMVDWeights) { AV_MVD_MODEL_VSQM, reference, 4,
+                                  ff_mvd_add_rings(f, MVD_BLEND_RINGS, 0, RINGING) };
+    if (av_cmp_q(in->view[reference].scale, in->view[view].scale) < 0) {
         classes = classify_alone(activity);
     } else {
-        classes = add_neighbour_terms(f->terms + f->builtin.nb_terms, f->base, activity, rig, view, reference);
+        classes = add_neighbour_terms(f->terms + f->builtin.nb_terms, f->base, activity, in, view, reference);
         f->builtin.nb_terms  += 2;
         f->builtin.nb_classes = AV_MVD_MAX_CLASSES;
     }
-    f->classes = ff_mvd_pick_pow2(classes, -1, -1, rig->width, rig->height);
+    f->classes = ff_mvd_pick_pow2(classes, -1, -1, in->rig.width, in->rig.height);
 }

@@ -16,9 +16,9 @@
 #ifndef AVFILTER_MVD_RESTORE_WIENER_H
 #define AVFILTER_MVD_RESTORE_WIENER_H
 
-#include "fusion.h"
+#include "blend.h"
 
 /** The part of ff_mvd_vsqm() that gives a view of over half size, in f->base, its terms and classes. */
-void ff_mvd_wiener(MVDFusion *f, const MVDRig *rig, int view, int reference);
+void ff_mvd_wiener(MVDBlend *f, const MVDInstant *in, int view, int reference);
 
 #endif /* AVFILTER_MVD_RESTORE_WIENER_H */

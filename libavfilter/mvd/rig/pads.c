@@ -33,18 +33,20 @@ int ff_mvd_add_pads(AVFilterContext *ctx, const char *name, int count, int (*con
 int ff_mvd_negotiate_apart(AVFilterFormatsConfig *a, AVFilterFormatsConfig *b, const int *formats,
                            int full_range)
 {
-    int ret;
+    int ret = ff_formats_ref(ff_make_format_list(formats), &a->formats);
 
-    if ((ret = ff_formats_ref(ff_make_format_list(formats), &a->formats))  < 0 ||
-        (ret = ff_formats_ref(ff_all_color_spaces(), &a->color_spaces))    < 0 ||
-        (ret = ff_formats_ref(full_range ? ff_make_formats_list_singleton(AVCOL_RANGE_JPEG)
-                                         : ff_all_color_ranges(), &a->color_ranges)) < 0)
-        return ret;
-    if (b && ((ret = ff_formats_ref(a->formats,      &b->formats))      < 0 ||
-              (ret = ff_formats_ref(a->color_spaces, &b->color_spaces)) < 0 ||
-              (ret = ff_formats_ref(a->color_ranges, &b->color_ranges)) < 0))
-        return ret;
-    return 0;
+    if (ret >= 0)
+        ret = ff_formats_ref(ff_all_color_spaces(), &a->color_spaces);
+    if (ret >= 0)
+        ret = ff_formats_ref(full_range ? ff_make_formats_list_singleton(AVCOL_RANGE_JPEG) : ff_all_color_ranges(),
+                             &a->color_ranges);
+    if (ret >= 0 && b)
+        ret = ff_formats_ref(a->formats, &b->formats);
+    if (ret >= 0 && b)
+        ret = ff_formats_ref(a->color_spaces, &b->color_spaces);
+    if (ret >= 0 && b)
+        ret = ff_formats_ref(a->color_ranges, &b->color_ranges);
+    return ret;
 }
 
 int ff_mvd_any_output(AVFilterContext *ctx, int wanted)

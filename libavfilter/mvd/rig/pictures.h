@@ -6,7 +6,7 @@
 
 /**
  * @file
- * A rig's views and depth maps as stages, at the size that an algorithm wants.
+ * An instant's views and depth maps as stages, at the size that an algorithm wants.
  */
 
 #ifndef AVFILTER_MVD_RIG_PICTURES_H
@@ -14,37 +14,25 @@
 
 #include "libavfilter/mvd/engine/warp.h"
 
-#include "rig.h"
+#include "instant.h"
 
 /** The grid of one plane of a frame. */
 MVDGrid ff_mvd_plane_grid(const AVFrame *frame, int plane);
 
-/** Whether a view has a picture of the current time; a held one counts unless the rig was coded. */
-int ff_mvd_has_view(const MVDRig *rig, int view);
-
-/** Whether any view has a depth map. */
-int ff_mvd_has_depth(const MVDRig *rig);
-
-/** Whether every picture that the rig was coded with is there, with all its layers. */
-int ff_mvd_is_complete(const MVDRig *rig);
-
-/** The nearest other view that has a picture, the base view first; -1 if there is none. view may be -1. */
-int ff_mvd_neighbour(const MVDRig *rig, int view);
-
 /** One plane of a view as it was coded, without the padding. */
-MVDRows *ff_mvd_coded_view(MVDRowGraph *graph, const MVDRig *rig, int view, int plane);
+MVDRows *ff_mvd_coded_view(MVDRowGraph *graph, const MVDInstant *in, int view, int plane);
 
 /** The result of ff_mvd_coded_view(), upsampled to full size; not for AV_MVD_SCHEME_ROWS. */
-MVDRows *ff_mvd_enlarge_view(MVDRows *coded, const MVDRig *rig, int view, int plane);
+MVDRows *ff_mvd_enlarge_view(MVDRows *coded, const MVDInstant *in, int view, int plane);
 
 /** Both of the above. */
-MVDRows *ff_mvd_full_view(MVDRowGraph *graph, const MVDRig *rig, int view, int plane);
+MVDRows *ff_mvd_full_view(MVDRowGraph *graph, const MVDInstant *in, int view, int plane);
 
 /** The rows that lie between those of a field: below them, or if parity is 1 above. */
 MVDRows *ff_mvd_other_field(MVDRows *field, int parity);
 
 /** A view's luma on MVD_HALF_GRID. */
-MVDRows *ff_mvd_half_view(MVDRowGraph *graph, const MVDRig *rig, int view);
+MVDRows *ff_mvd_half_view(MVDRowGraph *graph, const MVDInstant *in, int view);
 
 /**
  * A layer map as a mask: negative in the blocks that the picture does not hold, else 0.
@@ -55,15 +43,15 @@ MVDRows *ff_mvd_absent_blocks(MVDRowGraph *graph, const AVMVDInfo *info, AVRatio
                               int width, int height);
 
 /** A depth map as it was coded, without the padding. */
-MVDRows *ff_mvd_coded_depth(MVDRowGraph *graph, const MVDRig *rig, int view);
+MVDRows *ff_mvd_coded_depth(MVDRowGraph *graph, const MVDInstant *in, int view);
 
 /**
  * A view's depth on a grid, by nearest samples. If the view has no map, that
  * of the nearest view is projected and filled; the rig must have one.
  */
-MVDRows *ff_mvd_depth(MVDRowGraph *graph, const MVDRig *rig, int view, MVDGrid grid);
+MVDRows *ff_mvd_depth(MVDRowGraph *graph, const MVDInstant *in, int view, MVDGrid grid);
 
 /** The same with a margin as from ff_mvd_wrap(), for a rectified rig. */
-MVDRows *ff_mvd_wrapped_depth(MVDRowGraph *graph, const MVDRig *rig, int view, MVDGrid grid, int margin);
+MVDRows *ff_mvd_wrapped_depth(MVDRowGraph *graph, const MVDInstant *in, int view, MVDGrid grid, int margin);
 
 #endif /* AVFILTER_MVD_RIG_PICTURES_H */

@@ -4,9 +4,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include "libavutil/mvd_rules.h"
 #include <math.h>
-#include <string.h>
 
 #include "libavutil/mem.h"
 #include "libavutil/pixdesc.h"
@@ -15,12 +13,8 @@
 #include "libavfilter/formats.h"
 #include "libavfilter/video.h"
 
-#include "identify.h"
 #include "pads.h"
 #include "rig.h"
-
-/* Slices overlap by some 25 rows, so small ones waste work. */
-#define MIN_SLICE_HEIGHT 48
 
 #define VIEW_FORMATS                                                  \
     AV_PIX_FMT_YUV420P,   AV_PIX_FMT_YUV422P,   AV_PIX_FMT_YUV444P,   \
@@ -39,38 +33,35 @@ static const int depth_formats[] = {
 int ff_mvd_rig_query_formats(const AVFilterContext *ctx, AVFilterFormatsConfig **cfg_in,
                              AVFilterFormatsConfig **cfg_out)
 {
-    const MVDRig *rig = ctx->priv;
+    const MVDRigFilter *rig = ctx->priv;
     const MVDRigSetup *setup = &rig->setup;
     const int made[] = { setup->depth_format, AV_PIX_FMT_NONE };
     const int nb_passed = setup->depth_format == AV_PIX_FMT_NONE ? setup->nb_depth_outputs : 0;
     AVFilterFormatsConfig **depth_out = cfg_out + setup->nb_view_outputs;
-    int ret;
+    int ret = 0;
 
-    for (int i = 0; i < rig->nb_depths; i++)
-        if ((ret = ff_mvd_negotiate_apart(cfg_in[rig->nb_views + i], i < nb_passed ? depth_out[i] : NULL,
-                                          depth_formats, 0)) < 0)
-            return ret;
-    for (int i = nb_passed; i < setup->nb_depth_outputs; i++)
-        if ((ret = ff_mvd_negotiate_apart(depth_out[i], NULL, made, 1)) < 0)
-            return ret;
+    for (int i = 0; i < rig->nb_depths && ret >= 0; i++)
+        ret = ff_mvd_negotiate_apart(cfg_in[rig->nb_views + i], i < nb_passed ? depth_out[i] : NULL,
+                                     depth_formats, 0);
+    for (int i = nb_passed; i < setup->nb_depth_outputs && ret >= 0; i++)
+        ret = ff_mvd_negotiate_apart(depth_out[i], NULL, made, 1);
     /* Samples still share the range and colour space of the views. */
-    for (unsigned i = rig->nb_views + rig->nb_depths; i < ctx->nb_inputs && setup->samples; i++)
-        if ((ret = ff_formats_ref(ff_make_format_list(ff_mvd_view_formats), &cfg_in[i]->formats)) < 0)
-            return ret;
-    return ff_set_common_formats_from_list2(ctx, cfg_in, cfg_out, ff_mvd_view_formats);
+    for (unsigned i = rig->nb_views + rig->nb_depths; i < ctx->nb_inputs && setup->samples && ret >= 0; i++)
+        ret = ff_formats_ref(ff_make_format_list(ff_mvd_view_formats), &cfg_in[i]->formats);
+    return ret < 0 ? ret : ff_set_common_formats_from_list2(ctx, cfg_in, cfg_out, ff_mvd_view_formats);
 }
 
 /* The yuvj formats have full range whatever was negotiated. Grey counts as luma in the range of the views. */
-static int check_ranges(AVFilterContext *ctx)
+int ff_mvd_rig_check_ranges(AVFilterContext *ctx, unsigned first)
 {
-    const MVDRig *rig = ctx->priv;
     const int full = ctx->inputs[0]->color_range == AVCOL_RANGE_JPEG;
 
-    for (unsigned i = rig->nb_views + rig->nb_depths; i < ctx->nb_inputs && rig->setup.samples; i++) {
+    for (unsigned i = first; i < ctx->nb_inputs; i++) {
         const AVFilterLink *link = ctx->inputs[i];
 
         if (ff_fmt_is_regular_yuv(link->format) && (link->color_range == AVCOL_RANGE_JPEG) != full) {
-            av_log(ctx, AV_LOG_ERROR, "Input %s has another range than the views. Convert it with format=%s first.\n",
+            av_log(ctx, AV_LOG_ERROR,
+                   "Input %s has another range than the views. Convert it with format=%s first.\n",
                    ctx->input_pads[i].name, av_get_pix_fmt_name(ctx->inputs[0]->format));
             return AVERROR(EINVAL);
         }
@@ -80,7 +71,7 @@ static int check_ranges(AVFilterContext *ctx)
 
 static int find_full_size(AVFilterContext *ctx)
 {
-    MVDRig *rig = ctx->priv;
+    MVDRigFilter *rig = ctx->priv;
     const AVFilterLink *depth = rig->nb_depths ? ctx->inputs[rig->nb_views] : NULL;
 
     for (unsigned i = 0; i < ctx->nb_inputs; i++) {
@@ -117,7 +108,7 @@ static int find_full_size(AVFilterContext *ctx)
 /* More cameras than views may be named: the rest are viewpoints without pictures. */
 static int read_cameras(AVFilterContext *ctx)
 {
-    MVDRig *rig = ctx->priv;
+    MVDRigFilter *rig = ctx->priv;
     MVDCameraRequest request = {
         .names    = rig->camera_names,
         .znear    = rig->znear,
@@ -133,32 +124,59 @@ static int read_cameras(AVFilterContext *ctx)
     return ff_mvd_camera_file_read(ctx, &rig->cameras, rig->camera_path, &request);
 }
 
+typedef struct Slices {
+    MVDJob job;
+    void *arg;
+} Slices;
+
+static int run_slice(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
+{
+    const Slices *slices = arg;
+
+    return slices->job(slices->arg, job, nb_jobs);
+}
+
+static int execute(void *ctx, MVDJob job, void *arg, int *results, int nb_jobs)
+{
+    return ff_filter_execute(ctx, run_slice, &(Slices) { job, arg }, results, nb_jobs);
+}
+
+av_cold void ff_mvd_rig_init_workers(AVFilterContext *ctx, MVDWorkers *workers)
+{
+    workers->log_ctx    = ctx;
+    workers->execute    = execute;
+    workers->nb_threads = av_clip(ff_filter_get_nb_threads(ctx), 1, MVD_MAX_JOBS);
+}
+
 static int config_rig(AVFilterContext *ctx)
 {
-    MVDRig *rig = ctx->priv;
-    int nb_jobs, ret;
+    MVDRigFilter *rig = ctx->priv;
+    int ret = find_full_size(ctx);
 
-    if ((ret = check_ranges(ctx)) < 0 || (ret = find_full_size(ctx)) < 0 ||
-        (rig->camera_path && (ret = read_cameras(ctx)) < 0))
+    if (ret >= 0 && rig->setup.samples)
+        ret = ff_mvd_rig_check_ranges(ctx, rig->nb_views + rig->nb_depths);
+    if (ret >= 0 && rig->camera_path)
+        ret = read_cameras(ctx);
+    if (ret < 0)
         return ret;
 
-    ff_mvd_sync_configure(ctx, &rig->sync);
-    nb_jobs = av_clip(rig->height / MIN_SLICE_HEIGHT, 1, FFMIN(ff_filter_get_nb_threads(ctx), MVD_MAX_JOBS));
-    for (; rig->nb_jobs < nb_jobs; rig->nb_jobs++)
-        if (!(rig->graphs[rig->nb_jobs] = ff_mvd_rowgraph_alloc()))
-            return AVERROR(ENOMEM);
-    return 0;
+    for (unsigned i = 0; i < ctx->nb_inputs; i++) {
+        rig->in[i].width  = ctx->inputs[i]->w;
+        rig->in[i].height = ctx->inputs[i]->h;
+    }
+    ff_mvd_rig_init_workers(ctx, &rig->workers);
+    return ff_mvd_workers_config(&rig->workers, rig->height);
 }
 
 static int config_output(AVFilterLink *outlink)
 {
     AVFilterContext *ctx = outlink->src;
-    MVDRig *rig = ctx->priv;
+    MVDRigFilter *rig = ctx->priv;
     const int index = FF_OUTLINK_IDX(outlink);
     const AVFilterLink *inlink = ctx->inputs[FFMIN(index, ctx->nb_inputs - 1)];
-    int ret;
+    const int ret = rig->workers.nb_jobs ? 0 : config_rig(ctx);
 
-    if (!rig->nb_jobs && (ret = config_rig(ctx)) < 0)
+    if (ret < 0)
         return ret;
 
     outlink->w                   = inlink->w;
@@ -171,7 +189,7 @@ static int config_output(AVFilterLink *outlink)
 
 static int check_options(AVFilterContext *ctx)
 {
-    const MVDRig *rig = ctx->priv;
+    const MVDRigFilter *rig = ctx->priv;
     const char *fault = NULL;
 
     if (isnan(rig->dmin) != isnan(rig->dmax))
@@ -188,194 +206,127 @@ static int check_options(AVFilterContext *ctx)
     return fault ? AVERROR(EINVAL) : 0;
 }
 
-static int on_event(AVFilterContext *ctx)
-{
-    const MVDRig *rig = ctx->priv;
-    const int ret = ff_mvd_rig_identify(ctx);
-
-    return ret < 0 ? ret : rig->setup.process(ctx);
-}
-
 av_cold int ff_mvd_rig_init(AVFilterContext *ctx, const MVDRigSetup *setup)
 {
-    MVDRig *rig = ctx->priv;
-    int ret;
+    MVDRigFilter *rig = ctx->priv;
+    int ret = check_options(ctx);
 
-    rig->setup          = *setup;
-    rig->nb_depths      = ff_mvd_rig_depths(rig);
-    rig->sync.nb_clocks = rig->nb_views;
-    rig->sync.on_event  = on_event;
-
-    if ((ret = check_options(ctx)) < 0 ||
-        (ret = ff_mvd_add_pads(ctx, "view",     rig->nb_views, NULL)) < 0 ||
-        (ret = ff_mvd_add_pads(ctx, "depth",    rig->nb_depths, NULL)) < 0 ||
-        (ret = ff_mvd_add_pads(ctx, "original", setup->originals ? rig->nb_views : 0, NULL)) < 0 ||
-        (ret = ff_mvd_add_pads(ctx, "view",     setup->nb_view_outputs, config_output)) < 0)
-        return ret;
-    return ff_mvd_add_pads(ctx, "depth", setup->nb_depth_outputs, config_output);
+    rig->setup     = *setup;
+    rig->nb_depths = ff_mvd_rig_depths(rig);
+    if (ret >= 0)
+        ret = ff_mvd_add_pads(ctx, "view", rig->nb_views, NULL);
+    if (ret >= 0)
+        ret = ff_mvd_add_pads(ctx, "depth", rig->nb_depths, NULL);
+    if (ret >= 0 && setup->originals)
+        ret = ff_mvd_add_pads(ctx, "original", rig->nb_views, NULL);
+    if (ret >= 0)
+        ret = ff_mvd_add_pads(ctx, "view", setup->nb_view_outputs, config_output);
+    if (ret >= 0)
+        ret = ff_mvd_add_pads(ctx, "depth", setup->nb_depth_outputs, config_output);
+    return ret;
 }
 
 av_cold void ff_mvd_rig_uninit(AVFilterContext *ctx)
 {
-    MVDRig *rig = ctx->priv;
+    MVDRigFilter *rig = ctx->priv;
 
-    ff_mvd_sync_uninit(&rig->sync);
+    for (int i = 0; i < MVD_MAX_PADS; i++) {
+        av_frame_free(&rig->in[i].frame);
+        av_freep(&rig->in[i].later);
+    }
     ff_mvd_camera_file_free(&rig->cameras);
-    for (int i = 0; i < rig->nb_jobs; i++)
-        ff_mvd_rowgraph_free(&rig->graphs[i]);
+    ff_mvd_workers_uninit(&rig->workers);
+}
+
+static int finish(AVFilterContext *ctx)
+{
+    const MVDRigFilter *rig = ctx->priv;
+
+    return ff_mvd_close_pads(ctx, rig->in[0].eof ? rig->in[0].eof : AVERROR_EOF, rig->end_pts);
 }
 
 int ff_mvd_rig_activate(AVFilterContext *ctx)
 {
-    MVDRig *rig = ctx->priv;
+    const MVDRigFilter *rig = ctx->priv;
+    MVDInstant instant;
+    int ret;
 
-    return ff_mvd_sync_activate(ctx, &rig->sync);
-}
-
-const MVDPicture *ff_mvd_rig_picture(const MVDRig *rig, int pad)
-{
-    const MVDPicture *picture = pad < rig->nb_views ? rig->view : rig->depth;
-
-    while (picture->pad != pad)
-        picture++;
-    return picture;
-}
-
-typedef struct Job {
-    MVDBuild build;
-    void *arg;
-    MVDFitBands bands;
-} Job;
-
-static int run_job(AVFilterContext *ctx, void *arg, int jobnr, int nb_jobs)
-{
-    const MVDRig *rig = ctx->priv;
-    const Job *job = arg;
-    MVDRowGraph *graph = rig->graphs[jobnr];
-    int ret = 0;
-
-    for (int n = jobnr; n < job->bands.count && ret >= 0; n += nb_jobs) {
-        ff_mvd_rowgraph_reset(graph);
-        job->build(ctx, graph, job->arg, jobnr);
-        ret = ff_mvd_rowgraph_run(graph, ff_mvd_fit_band(job->bands, n), job->bands.count * job->bands.step);
+    if (!ff_mvd_any_output(ctx, 0))
+        return finish(ctx);
+    ff_mvd_instant_init(&instant);
+    ret = ff_mvd_gather_rig(ctx, &instant);
+    if (ret == AVERROR_EOF) {
+        ret = rig->setup.flush ? rig->setup.flush(ctx) : 0;
+        return ret < 0 ? ret : finish(ctx);
     }
+    if (ret > 0) {
+        ret = rig->setup.process(ctx, &instant);
+        ff_filter_set_ready(ctx, 100);
+    }
+    ff_mvd_instant_clear(&instant);
     return ret;
 }
 
-static int run_jobs(AVFilterContext *ctx, Job job)
+int ff_mvd_rig_send(AVFilterContext *ctx, int output, const MVDInstant *in, AVFrame *frame)
 {
-    const MVDRig *rig = ctx->priv;
-    int results[MVD_MAX_JOBS] = { 0 };
-    int ret = ff_filter_execute(ctx, run_job, &job, results, rig->nb_jobs);
+    const MVDRigFilter *rig = ctx->priv;
+    AVFilterLink *link = ctx->outputs[output];
 
-    for (int i = 0; i < rig->nb_jobs; i++)
-        ret = FFMIN(ret, results[i]);
-    return ret;
-}
-
-int ff_mvd_rig_run(AVFilterContext *ctx, MVDBuild build, void *arg)
-{
-    const MVDRig *rig = ctx->priv;
-
-    return run_jobs(ctx, (Job) { build, arg, { .step = 1, .count = rig->nb_jobs } });
-}
-
-int ff_mvd_rig_run_sample(AVFilterContext *ctx, MVDBuild build, void *arg)
-{
-    const MVDRig *rig = ctx->priv;
-    const MVDFitBands bands = ff_mvd_fit_bands(rig->width, rig->height);
-
-    return bands.step > 1 ? run_jobs(ctx, (Job) { build, arg, bands }) : ff_mvd_rig_run(ctx, build, arg);
-}
-
-AVFrame *ff_mvd_rig_get_frame(AVFilterContext *ctx, int output, const AVFrame *like)
-{
-    AVFilterLink *outlink = ctx->outputs[output];
-    AVFrame *frame = ff_get_video_buffer(outlink, outlink->w, outlink->h);
-
-    if (!frame || av_frame_copy_props(frame, like) < 0) {
-        av_frame_free(&frame);
-        return NULL;
-    }
-    av_frame_remove_side_data(frame, AV_FRAME_DATA_MVD_INFO);
-    frame->sample_aspect_ratio = outlink->sample_aspect_ratio;
-    frame->color_range         = outlink->color_range;
-    frame->colorspace          = outlink->colorspace;
-    return frame;
-}
-
-uint8_t *ff_mvd_attach_layer(AVFrame *frame, const AVMVDInfo *info, int nb_layers, int layer)
-{
-    AVMVDInfo *mapped = av_mvd_info_alloc(AV_CEIL_RSHIFT(info->coded_width,  MVD_BLOCK_LOG2),
-                                          AV_CEIL_RSHIFT(info->coded_height, MVD_BLOCK_LOG2), NULL);
-
-    if (!mapped)
-        return NULL;
-    memcpy(mapped, info, offsetof(AVMVDInfo, nb_layers));
-    mapped->nb_layers       = nb_layers;
-    mapped->layer           = layer;
-    mapped->fusion          = info->fusion;
-    mapped->vertical_offset = info->vertical_offset;
-    mapped->method          = info->method;
-    info = av_mvd_info_attach(frame, mapped);
-    av_free(mapped);
-    return info ? av_mvd_layer_map(info) : NULL;
-}
-
-static int attach(const MVDRig *rig, AVFrame *frame, const AVMVDInfo *info)
-{
-    const AVMVDInfo *partial = info->role == AV_MVD_ROLE_DEPTH ? NULL : rig->view[info->view].partial;
-    uint8_t *map;
-
-    if (!partial || partial->coded_width != info->coded_width || partial->coded_height != info->coded_height)
-        return av_mvd_info_attach(frame, info) ? 0 : AVERROR(ENOMEM);
-    if (!(map = ff_mvd_attach_layer(frame, info, partial->nb_layers, 0)))
+    if (!frame)
         return AVERROR(ENOMEM);
-    memcpy(map, av_mvd_layer_map(partial), partial->map_columns * partial->map_rows);
-    return 0;
-}
-
-/* A view may have been cut from a packed pair, and depth made from a view. */
-static void drop_untrue_properties(AVFrame *frame, enum AVMVDRole role)
-{
-    const AVFrameSideData *stereo = av_frame_get_side_data(frame, AV_FRAME_DATA_STEREO3D);
-    const enum AVStereo3DType packing = stereo ? ((const AVStereo3D *)stereo->data)->type : AV_STEREO3D_2D;
-
-    if (packing != AV_STEREO3D_2D && packing != AV_STEREO3D_UNSPEC)
-        av_frame_remove_side_data(frame, AV_FRAME_DATA_STEREO3D);
-    if (role == AV_MVD_ROLE_DEPTH)
-        ff_mvd_strip_view_properties(frame);
-}
-
-int ff_mvd_rig_send(AVFilterContext *ctx, int output, AVFrame *frame, const AVMVDInfo *info)
-{
-    const MVDRig *rig = ctx->priv;
-
-    if (!frame || (info && attach(rig, frame, info) < 0)) {
+    if (ff_outlink_get_status(link)) {
         av_frame_free(&frame);
-        return AVERROR(ENOMEM);
-    }
-    if (info)
-        drop_untrue_properties(frame, info->role);
-    return ff_mvd_sync_send(ctx, &rig->sync, output, frame);
-}
-
-int ff_mvd_rig_pass(AVFilterContext *ctx, int output, const MVDPicture *picture)
-{
-    const MVDRig *rig = ctx->priv;
-
-    if (!picture || !picture->frame) {
-        if (!ff_outlink_get_status(ctx->outputs[output]))
-            ff_outlink_set_status(ctx->outputs[output], AVERROR_EOF, rig->sync.pts);
         return 0;
     }
-    if (rig->cameras.world_z && !picture->tagged && picture->info.role == AV_MVD_ROLE_DEPTH) {
-        av_log(ctx, AV_LOG_ERROR, "Depth that measures the world's Z cannot be passed on; "
-               "convert it first with mrsplit or depthsr.\n");
+    /* Outputs get their sizes before side data tells which input belongs to which. */
+    if (frame->width != link->w || frame->height != link->h || frame->format != link->format) {
+        av_log(ctx, AV_LOG_ERROR, "Output %s is %dx%d by the sizes of the inputs, but its picture is %dx%d. "
+               "Connect only the tracks of one rig, and do not scale or crop them.\n",
+               ctx->output_pads[output].name, link->w, link->h, frame->width, frame->height);
+        av_frame_free(&frame);
         return AVERROR(EINVAL);
     }
+    if (output >= rig->setup.nb_view_outputs && rig->setup.depth_format != AV_PIX_FMT_NONE)
+        frame->colorspace = link->colorspace;
+    frame->pts      = in->pts;
+    frame->duration = in->duration;
+    return ff_filter_frame(link, frame);
+}
+
+int ff_mvd_rig_send_picture(AVFilterContext *ctx, int output, const MVDInstant *in, MVDPicture *picture)
+{
+    AVFrame *frame = picture->frame;
+
+    if (!frame) {
+        if (!ff_outlink_get_status(ctx->outputs[output]))
+            ff_outlink_set_status(ctx->outputs[output], AVERROR_EOF, in->pts);
+        return 0;
+    }
+    if (in->world && !picture->tagged && picture->role == AV_MVD_ROLE_DEPTH)
+        return MVD_FAIL(ctx, "Depth that measures the world's Z cannot be passed on; "
+                        "convert it first with mrsplit or depthsr.\n");
     /* The gap in a coded track stays a gap, for the filter that can make up for it. */
     if (picture->held && picture->tagged && picture->pad)
         return 0;
-    return ff_mvd_rig_send(ctx, output, av_frame_clone(picture->frame), &picture->info);
+    if (!picture->is_result && ff_mvd_tag(frame, &in->rig, picture) < 0)
+        return AVERROR(ENOMEM);
+    picture->frame = NULL;
+    return ff_mvd_rig_send(ctx, output, in, frame);
+}
+
+int ff_mvd_rig_send_group(AVFilterContext *ctx, const MVDInstant *in, MVDPicture *pictures, int offset)
+{
+    int ret = 0;
+
+    for (int v = 0; v < AV_MVD_MAX_VIEWS && ret >= 0; v++)
+        if (pictures[v].pad >= 0)
+            ret = ff_mvd_rig_send_picture(ctx, pictures[v].pad + offset, in, &pictures[v]);
+    return ret;
+}
+
+int ff_mvd_rig_send_instant(AVFilterContext *ctx, MVDInstant *instant)
+{
+    const int ret = ff_mvd_rig_send_group(ctx, instant, instant->view, 0);
+
+    return ret < 0 ? ret : ff_mvd_rig_send_group(ctx, instant, instant->depth, 0);
 }

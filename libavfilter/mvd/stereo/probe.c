@@ -11,15 +11,15 @@
 #define MIN_CONTRAST (2 * MVD_LEVEL)
 #define SPECK_RADIUS 3
 
-av_cold int ff_mvd_stereo_init_probe(AVFilterContext *ctx, MVDStereo *s)
+av_cold int ff_mvd_stereo_init_probe(MVDStereo *s, const MVDWorkers *workers, const AVMVDRig *rig)
 {
-    const MVDRig *rig = ctx->priv;
     const int width = FFMIN(rig->width, 3 * AV_MVD_MAX_DISPARITY);
     int level = 0;
 
     while (rig->width > PROBE_WIDTH << level)
         level++;
-    return ff_mvd_stereo_init(ctx, s, level, -width * AV_MVD_DISPARITY_ONE / 7, width * AV_MVD_DISPARITY_ONE / 3);
+    return ff_mvd_stereo_init(s, workers, rig, level, -width * AV_MVD_DISPARITY_ONE / 7,
+                              width * AV_MVD_DISPARITY_ONE / 3);
 }
 
 /* In a flat area both views agree on any disparity, and false matches come in small patches. */

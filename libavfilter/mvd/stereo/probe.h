@@ -15,7 +15,7 @@
 #include "stereo.h"
 
 /** Prepare a matcher for ff_mvd_stereo_range(): one that searches small pictures widely. */
-int ff_mvd_stereo_init_probe(AVFilterContext *ctx, MVDStereo *s);
+int ff_mvd_stereo_init_probe(MVDStereo *s, const MVDWorkers *workers, const AVMVDRig *rig);
 
 /**
  * Find the disparities, as in AVMVDInfo, between which the scene lies.

@@ -6,7 +6,7 @@
 
 #include <limits.h>
 #include <math.h>
-#include "libavfilter/filters.h"
+
 #include "probe.h"
 #include "range.h"
 
@@ -51,149 +51,146 @@ static int whole_pixels(int disparity, enum AVRounding rounding)
     return av_clip(value, -AV_MVD_MAX_DISPARITY, AV_MVD_MAX_DISPARITY) * AV_MVD_DISPARITY_ONE;
 }
 
-static int percent_of_width(const MVDRig *rig)
+static int percent_of_width(const AVMVDRig *rig)
 {
     return rig->width * AV_MVD_DISPARITY_ONE / 100;
 }
 
 /* Things come nearer more often than they go beyond the background. */
-static MVDSpan with_margins(const MVDRig *rig, MVDSpan a, int times)
+static MVDSpan with_margins(const AVMVDRig *rig, MVDSpan a, int times)
 {
     const int margin = times * (length(a) / 8 + FFMAX(percent_of_width(rig) / 2, AV_MVD_DISPARITY_ONE));
 
-    return (MVDSpan) { whole_pixels(a.min - margin, AV_ROUND_DOWN), whole_pixels(a.max + 2 * margin, AV_ROUND_UP) };
+    return (MVDSpan) { whole_pixels(a.min - margin, AV_ROUND_DOWN),
+                       whole_pixels(a.max + 2 * margin, AV_ROUND_UP) };
 }
 
-/* Of a view's current frame and those queued after it, the nearest to a time in the first input's time base. */
-static const AVFrame *frame_at(AVFilterContext *ctx, const MVDPicture *view, int64_t time)
+/* Of a view's current frame and the later ones, the nearest to a time. */
+static const AVFrame *frame_at(const MVDInstant *in, int view, int64_t time)
 {
-    AVFilterLink *link = ctx->inputs[view->pad];
-    const double wanted = av_rescale_q(time, ctx->inputs[0]->time_base, link->time_base);
-    const AVFrame *best = view->frame;
+    const MVDPicture *picture = &in->view[view];
+    MVDLaterFrame best = { picture->frame, in->time };
 
-    for (size_t i = 0; i < ff_inlink_queued_frames(link); i++) {
-        const AVFrame *frame = ff_inlink_peek_frame(link, i);
-
-        if (fabs(frame->pts - wanted) < fabs(best->pts - wanted))
-            best = frame;
-    }
-    return best;
+    for (int i = 0; i < picture->nb_later; i++)
+        if (FFABS(picture->later[i].time - time) < FFABS(best.time - time))
+            best = picture->later[i];
+    return best.frame;
 }
 
 /* Widen a span to cover the views of a time. */
-static int measure(AVFilterContext *ctx, MVDStereoRange *r, int64_t time, int share, MVDSpan *span)
+static int measure(MVDStereoRange *r, const MVDInstant *in, int64_t time, int share, MVDSpan *span)
 {
-    const MVDRig *rig = ctx->priv;
-    const AVFrame *views[] = { frame_at(ctx, &rig->view[0], time), frame_at(ctx, &rig->view[1], time) };
+    const AVFrame *views[] = { frame_at(in, 0, time), frame_at(in, 1, time) };
     MVDSpan found;
     int ret;
 
-    if ((ret = ff_mvd_stereo_match(ctx, &r->probe, views)) < 0)
+    ret = ff_mvd_stereo_match(&r->probe, views);
+    if (ret < 0)
         return ret;
     if (ff_mvd_stereo_range(&r->probe, share, &found.min, &found.max))
         *span = join(*span, found);
     return 0;
 }
 
-static int measure_ahead(AVFilterContext *ctx, MVDStereoRange *r, MVDSpan *span)
+static int measure_ahead(MVDStereoRange *r, const MVDInstant *in, MVDSpan *span)
 {
-    const MVDRig *rig = ctx->priv;
-    const int ahead = FFMIN(ff_inlink_queued_frames(ctx->inputs[0]), r->lookahead - 1);
+    const int ahead = in->view[0].nb_later;
     const int nb_samples = FFMIN(ahead, NB_SAMPLES - 1);
     int ret;
 
     *span = empty;
     r->probe.offset = r->probe.is_aligned = 0;
-    ret = measure(ctx, r, rig->sync.pts, SPECK_SHARE, span);
+    ret = measure(r, in, in->time, SPECK_SHARE, span);
     for (int i = 1; i <= nb_samples && ret >= 0; i++)
-        ret = measure(ctx, r, ff_inlink_peek_frame(ctx->inputs[0], i * ahead / nb_samples - 1)->pts, SPECK_SHARE, span);
+        ret = measure(r, in, in->view[0].later[i * ahead / nb_samples - 1].time, SPECK_SHARE, span);
     return ret;
 }
 
 /* A shot leaves the range of the clip only if it must, or if it needs less than half of it. */
-static MVDSpan span_for_shot(const MVDStereoRange *r, const MVDRig *rig, MVDSpan seen)
+static MVDSpan span_for_shot(const MVDStereoRange *r, const AVMVDRig *rig, MVDSpan seen)
 {
     const MVDSpan ample = with_margins(rig, seen, 2);
     MVDSpan span = with_margins(rig, seen, 1);
 
     if (!is_empty(r->given))
-        span = 2 * length(ample) <= length(r->given) ? ample : covers(r->given, seen) ? r->given : join(r->given, span);
+        span = 2 * length(ample) <= length(r->given) ? ample : covers(r->given,
+                                                                      seen) ? r->given : join(r->given, span);
     return covers(r->span, seen) && length(r->span) < 2 * length(span) ? r->span : span;
 }
 
 /* If it is not a new one, the shot keeps what it has covered so far. */
-static int start_shot(AVFilterContext *ctx, MVDStereoRange *r, int is_new)
+static int start_shot(MVDStereoRange *r, const MVDInstant *in, int is_new)
 {
-    const MVDRig *rig = ctx->priv;
+    const AVMVDRig *rig = &in->rig;
     const MVDSpan before = r->span;
     MVDSpan seen;
-    const int ret = measure_ahead(ctx, r, &seen);
+    const int ret = measure_ahead(r, in, &seen);
 
     if (ret < 0)
         return ret;
     r->guessed     = is_empty(seen);
     r->starts_shot = 1;
-    r->next_check  = rig->sync.nb_events + (r->guessed && r->adapt ? r->lookahead : CHECK_INTERVAL);
+    r->next_check  = in->number + (r->guessed && r->adapt ? r->lookahead : CHECK_INTERVAL);
     if (!r->guessed) {
         r->span = span_for_shot(r, rig, is_new ? seen : join(seen, r->span));
     } else if (is_empty(r->span)) {
         if (!r->adapt)
-            av_log(ctx, AV_LOG_WARNING, "The first frames show too little to find the disparity range, so it is a "
-                   "guess. Set dmin and dmax, or adapt, or raise lookahead.\n");
+            av_log(r->probe.workers->log_ctx, AV_LOG_WARNING, "The first frames show too little to find the "
+                   "disparity range, so it is a guess. Set dmin and dmax, or adapt, or "
+                   "raise lookahead.\n");
         r->span = with_margins(rig, (MVDSpan) { -2 * percent_of_width(rig), 6 * percent_of_width(rig) }, 1);
     }
     if (r->span.min != before.min || r->span.max != before.max)
-        av_log(ctx, AV_LOG_INFO, "Disparity range: dmin=%g:dmax=%g\n", pixels(r->span.min), pixels(r->span.max));
+        av_log(r->probe.workers->log_ctx, AV_LOG_INFO, "Disparity range: dmin=%g:dmax=%g\n",
+               pixels(r->span.min), pixels(r->span.max));
     return 0;
 }
 
-static int check_shot(AVFilterContext *ctx, MVDStereoRange *r)
+static int check_shot(MVDStereoRange *r, const MVDInstant *in)
 {
-    const MVDRig *rig = ctx->priv;
     MVDSpan needed = r->span;
-    const int ret = measure(ctx, r, rig->sync.pts, r->adapt ? STRAY_SHARE : SPECK_SHARE, &needed);
+    const int ret = measure(r, in, in->time, r->adapt ? STRAY_SHARE : SPECK_SHARE, &needed);
 
     r->next_check += CHECK_INTERVAL;
     if (ret < 0 || covers(r->span, needed))
         return ret;
     if (r->adapt)
-        return start_shot(ctx, r, 0);
-    av_log(ctx, AV_LOG_WARNING, "By frame %"PRId64" the scene has left the disparity range, and the depth of those "
-           "parts is wrong. Set dmin=%g:dmax=%g or wider, or adapt.\n", rig->sync.nb_events, pixels(needed.min),
-           pixels(needed.max));
+        return start_shot(r, in, 0);
+    av_log(r->probe.workers->log_ctx, AV_LOG_WARNING, "By frame %"PRId64" the scene has left the "
+           "disparity range, and the depth of those parts is wrong. Set dmin=%g:dmax=%g or wider, "
+           "or adapt.\n", in->number, pixels(needed.min), pixels(needed.max));
     ff_mvd_stereo_uninit(&r->probe);
     return 0;
 }
 
-static int start_clip(AVFilterContext *ctx, MVDStereoRange *r)
+static int start_clip(MVDStereoRange *r, const MVDInstant *in, const MVDWorkers *w)
 {
-    const MVDRig *rig = ctx->priv;
     int ret;
 
-    r->span = r->given = isnan(rig->dmin) ? empty : (MVDSpan) { rig->info.dmin, rig->info.dmax };
+    r->span = r->given = r->is_given ? (MVDSpan) { in->rig.dmin, in->rig.dmax } : empty;
     if (!r->adapt && !is_empty(r->given))
         return 0;
-    return (ret = ff_mvd_stereo_init_probe(ctx, &r->probe)) < 0 ? ret : start_shot(ctx, r, 1);
+    ret = ff_mvd_stereo_init_probe(&r->probe, w, &in->rig);
+    return ret < 0 ? ret : start_shot(r, in, 1);
 }
 
-int ff_mvd_stereo_range_update(AVFilterContext *ctx, MVDStereoRange *r)
+int ff_mvd_stereo_range_update(MVDStereoRange *r, const MVDInstant *in, const MVDWorkers *w)
 {
-    const MVDRig *rig = ctx->priv;
-    const int is_cut = r->adapt ? ff_mvd_scene_cut(&r->cut, rig->view[0].frame) : 0;
+    const int is_cut = r->adapt ? ff_mvd_scene_cut(&r->cut, in->view[0].frame) : 0;
 
     r->starts_shot = 0;
     if (is_cut < 0)
         return is_cut;
-    if (!rig->sync.nb_events)
-        return start_clip(ctx, r);
-    if (!is_cut && (!r->probe.memory || rig->sync.nb_events < r->next_check))
+    if (!in->number)
+        return start_clip(r, in, w);
+    if (!is_cut && (!r->probe.memory || in->number < r->next_check))
         return 0;
-    return is_cut || (r->guessed && r->adapt) ? start_shot(ctx, r, 1) : check_shot(ctx, r);
+    return is_cut || (r->guessed && r->adapt) ? start_shot(r, in, 1) : check_shot(r, in);
 }
 
-int ff_mvd_stereo_range_wants(const MVDStereoRange *r, const MVDRig *rig)
+int ff_mvd_stereo_range_wants(const MVDStereoRange *r, int is_first)
 {
-    return r->adapt || (isnan(rig->dmin) && !rig->sync.nb_events) ? r->lookahead : 0;
+    return r->adapt || (is_first && !r->is_given) ? r->lookahead - 1 : 0;
 }
 
 av_cold int ff_mvd_stereo_range_init(MVDStereoRange *r)

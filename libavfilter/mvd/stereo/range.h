@@ -24,6 +24,7 @@ typedef struct MVDSpan {
 typedef struct MVDStereoRange {
     int lookahead; ///< frames in which a range is measured
     int adapt;     ///< shots get ranges of their own
+    int is_given;  ///< the rig's dmin and dmax are the range of the clip
 
     MVDSpan span;     ///< for the present frame
     int guessed;      ///< the views have not yet shown enough to measure it
@@ -37,10 +38,10 @@ typedef struct MVDStereoRange {
 int  ff_mvd_stereo_range_init(MVDStereoRange *range);
 void ff_mvd_stereo_range_uninit(MVDStereoRange *range);
 
-/** @return how many frames must be queued on each input before the next call of ff_mvd_stereo_range_update() */
-int ff_mvd_stereo_range_wants(const MVDStereoRange *range, const MVDRig *rig);
+/** @return how many later frames the views of an instant should have */
+int ff_mvd_stereo_range_wants(const MVDStereoRange *range, int is_first);
 
-/** Set the span for the current views of the filter's rig, which are whole. */
-int ff_mvd_stereo_range_update(AVFilterContext *ctx, MVDStereoRange *range);
+/** Set the span for the views of an instant, which are whole. */
+int ff_mvd_stereo_range_update(MVDStereoRange *range, const MVDInstant *in, const MVDWorkers *w);
 
 #endif /* AVFILTER_MVD_STEREO_RANGE_H */

@@ -7,7 +7,6 @@
 #include "libavutil/mem.h"
 #include "libavutil/pixdesc.h"
 
-#include "libavfilter/filters.h"
 #include "libavfilter/mvd/engine/ops.h"
 #include "libavfilter/mvd/engine/plane.h"
 #include "libavfilter/mvd/engine/resample.h"
@@ -44,9 +43,9 @@ static MVDSearch search_for(int dmin, int dmax, int level)
     return (MVDSearch) { first, FFALIGN(AV_CEIL_RSHIFT(dmax, shift) - first + 1, 2) };
 }
 
-av_cold int ff_mvd_stereo_init(AVFilterContext *ctx, MVDStereo *s, int level, int dmin, int dmax)
+av_cold int ff_mvd_stereo_init(MVDStereo *s, const MVDWorkers *workers, const AVMVDRig *rig, int level,
+                               int dmin, int dmax)
 {
-    const MVDRig *rig = ctx->priv;
     size_t area;
     int16_t *next;
 
@@ -56,6 +55,10 @@ av_cold int ff_mvd_stereo_init(AVFilterContext *ctx, MVDStereo *s, int level, in
         .level  = level,
         .width  = AV_CEIL_RSHIFT(rig->width,  level),
         .height = AV_CEIL_RSHIFT(rig->height, level),
+
+        .workers     = workers,
+        .full_width  = rig->width,
+        .full_height = rig->height,
         .dmin   = dmin,
         .dmax   = dmax,
         .search = search_for(dmin, dmax, level),
@@ -87,12 +90,13 @@ av_cold void ff_mvd_stereo_uninit(MVDStereo *s)
     av_freep(&s->memory);
 }
 
-static MVDRows *reduced_plane(MVDRowGraph *graph, const MVDRig *rig, const MVDStereo *s, const AVFrame *frame,
+static MVDRows *reduced_plane(MVDRowGraph *graph, const MVDStereo *s, const AVFrame *frame,
                               int plane, int offset)
 {
     MVDGrid grid = ff_mvd_plane_grid(frame, plane);
-    MVDRows *rows = ff_mvd_load(graph, ff_mvd_crop(ff_mvd_view_plane(frame, plane), ff_mvd_grid_width(grid, rig->width),
-                                                   ff_mvd_grid_height(grid, rig->height)));
+    MVDRows *rows = ff_mvd_load(graph, ff_mvd_crop(ff_mvd_view_plane(frame, plane),
+                                                   ff_mvd_grid_width(grid, s->full_width),
+                                                   ff_mvd_grid_height(grid, s->full_height)));
 
     rows = ff_mvd_lift(rows, offset / (1 << grid.log2_y));
     for (; grid.log2_x < s->level; grid.log2_x++, grid.log2_y++)
@@ -112,7 +116,7 @@ static MVDRows *stillness(MVDRows *luma, MVDRows *before)
     return ff_mvd_ramp(change, -INT16_MAX, MOTION_LEVELS * MVD_LEVEL, 0, STILL);
 }
 
-static void build_reduction(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
+static void build_reduction(MVDRowGraph *graph, const MVDInstant *in, void *arg, int job)
 {
     const Work *work = arg;
     const MVDStereo *s = work->s;
@@ -120,11 +124,12 @@ static void build_reduction(AVFilterContext *ctx, MVDRowGraph *graph, void *arg,
     for (int v = 0; v < 2; v++) {
         const MVDStereoView *view = &s->view[v];
         const AVFrame *frame = work->views[v];
-        MVDRows *luma = reduced_plane(graph, ctx->priv, s, frame, 0, v * s->offset), *chroma[2];
+        MVDRows *luma = reduced_plane(graph, s, frame, 0, v * s->offset), *chroma[2];
 
         for (int i = 0; i < 2; i++)
-            chroma[i] = av_pix_fmt_count_planes(frame->format) == 1 ? ff_mvd_constant(graph, s->width, s->height, 128) :
-                        ff_mvd_ramp(reduced_plane(graph, ctx->priv, s, frame, 1 + i, v * s->offset),
+            chroma[i] = av_pix_fmt_count_planes(frame->format) == 1 ? ff_mvd_constant(graph, s->width,
+                                                                                      s->height, 128) :
+                        ff_mvd_ramp(reduced_plane(graph, s, frame, 1 + i, v * s->offset),
                                     32768 / MVD_LEVEL, 0, 0, 255);
         ff_mvd_keep(ff_mvd_ramp(luma, INT16_MAX, 0, 0, 256 * MVD_LEVEL), &view->now.luma);
         ff_mvd_keep(ff_mvd_pack(&s->dsp, chroma[0], chroma[1]), &view->colour);
@@ -160,7 +165,8 @@ static MVDRows *hints(MVDRowGraph *graph, const MVDStereo *s, int v)
     if (!s->has_history)
         return ff_mvd_constant(graph, s->width, s->height, 0);
     return ff_mvd_pack(&s->dsp, ff_mvd_ramp(ff_mvd_recall(graph, &s->view[v].before.result),
-                                            32768 / MVD_CANDIDATE_ONE, 0, 0, 255), trust(graph, s, v, HINT_WEIGHT));
+                                            32768 / MVD_CANDIDATE_ONE, 0, 0, 255), trust(graph, s, v,
+                                                                                         HINT_WEIGHT));
 }
 
 static void build_matching(MVDRowGraph *graph, const MVDStereo *s)
@@ -177,13 +183,15 @@ static void build_matching(MVDRowGraph *graph, const MVDStereo *s)
 }
 
 /* This reads many rows around each, which the strips would have to match twice; so it is a pass of its own. */
-static void build_verification(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
+static void build_verification(MVDRowGraph *graph, const MVDInstant *in, void *arg, int job)
 {
     const MVDStereo *s = arg;
-    MVDRows *matches[] = { ff_mvd_recall(graph, &s->view[0].unverified), ff_mvd_recall(graph, &s->view[1].unverified) };
+    MVDRows *matches[] = { ff_mvd_recall(graph, &s->view[0].unverified),
+                           ff_mvd_recall(graph, &s->view[1].unverified) };
 
     for (int v = 0; v < 2; v++)
-        ff_mvd_keep(ff_mvd_verify_matches(&s->dsp, matches[v], matches[!v], ff_mvd_recall(graph, &s->view[v].texture),
+        ff_mvd_keep(ff_mvd_verify_matches(&s->dsp, matches[v], matches[!v],
+                                          ff_mvd_recall(graph, &s->view[v].texture),
                                           s->search, 2 * v - 1), &s->view[v].matches);
 }
 
@@ -193,35 +201,30 @@ static int count_strips(const MVDStereo *s)
     return s->height > STRIP_HEIGHT ? FFALIGN((s->height + STRIP_HEIGHT - 1) / STRIP_HEIGHT, 2) : 1;
 }
 
-static int match_strips(AVFilterContext *ctx, void *arg, int job, int nb_jobs)
+static int match_strips(void *arg, int job, int nb_jobs)
 {
-    const MVDRig *rig = ctx->priv;
     const MVDStereo *s = arg;
     int ret = 0;
 
     for (int strip = job; strip < count_strips(s) && ret >= 0; strip += nb_jobs) {
-        ff_mvd_rowgraph_reset(rig->graphs[job]);
-        build_matching(rig->graphs[job], s);
-        ret = ff_mvd_rowgraph_run(rig->graphs[job], strip, count_strips(s));
+        ff_mvd_rowgraph_reset(s->workers->graphs[job]);
+        build_matching(s->workers->graphs[job], s);
+        ret = ff_mvd_rowgraph_run(s->workers->graphs[job], strip, count_strips(s));
     }
     return ret;
 }
 
-static int match_once(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const *views)
+static int match_once(MVDStereo *s, const AVFrame *const *views)
 {
-    const MVDRig *rig = ctx->priv;
-    const int nb_jobs = FFMIN(rig->nb_jobs, count_strips(s));
-    int results[MVD_MAX_JOBS] = { 0 };
-    int ret = ff_mvd_rig_run(ctx, build_reduction, &(Work) { s, views });
+    const int nb_jobs = FFMIN(s->workers->nb_jobs, count_strips(s));
+    int ret = ff_mvd_run(s->workers, NULL, build_reduction, &(Work) { s, views });
 
     if (ret < 0)
         return ret;
     if (s->has_history && is_new_scene(s))
         s->has_history = 0;
-    ret = ff_filter_execute(ctx, match_strips, s, results, nb_jobs);
-    for (int i = 0; i < nb_jobs; i++)
-        ret = FFMIN(ret, results[i]);
-    return ret < 0 ? ret : ff_mvd_rig_run(ctx, build_verification, s);
+    ret = ff_mvd_execute(s->workers, match_strips, s, nb_jobs);
+    return ret < 0 ? ret : ff_mvd_run(s->workers, NULL, build_verification, s);
 }
 
 static int count_matches(const MVDStereo *s)
@@ -234,7 +237,7 @@ static int count_matches(const MVDStereo *s)
 }
 
 /* Fine texture that is two rows off leaves no true matches to measure the offset by, so try some outright. */
-static int search_offset(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const *views)
+static int search_offset(MVDStereo *s, const AVFrame *const *views)
 {
     const int step = 2 * AV_MVD_OFFSET_ONE << s->level, start = s->offset;
     int most = count_matches(s), best = start, ret;
@@ -247,7 +250,7 @@ static int search_offset(AVFilterContext *ctx, MVDStereo *s, const AVFrame *cons
         for (s->offset = start + way; FFABS(s->offset) <= MVD_MAX_OFFSET; s->offset += way) {
             int count;
 
-            if ((ret = match_once(ctx, s, views)) < 0)
+            if ((ret = match_once(s, views)) < 0)
                 return ret;
             if ((count = count_matches(s)) > most) {
                 most = count;
@@ -258,16 +261,15 @@ static int search_offset(AVFilterContext *ctx, MVDStereo *s, const AVFrame *cons
         }
     }
     s->offset = best;
-    return match_once(ctx, s, views);
+    return match_once(s, views);
 }
 
 /* Less than a quarter of a row does no harm to matching, and following it would unsettle the depth. */
-static int must_realign(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const *views)
+static int must_realign(MVDStereo *s, const AVFrame *const *views)
 {
-    const MVDRig *rig = ctx->priv;
     const MVDPlane luma[] = {
-        ff_mvd_crop(ff_mvd_view_plane(views[0], 0), rig->width, rig->height),
-        ff_mvd_crop(ff_mvd_view_plane(views[1], 0), rig->width, rig->height),
+        ff_mvd_crop(ff_mvd_view_plane(views[0], 0), s->full_width, s->full_height),
+        ff_mvd_crop(ff_mvd_view_plane(views[1], 0), s->full_width, s->full_height),
     };
 
     s->measured_offset = av_clip(ff_mvd_vertical_offset(luma, &s->view[0].matches, s->search, s->level, s->offset),
@@ -275,18 +277,19 @@ static int must_realign(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const
     return FFABS(s->measured_offset - s->offset) >= FFMAX(AV_MVD_OFFSET_ONE << s->level >> 2, 2);
 }
 
-int ff_mvd_stereo_match(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const *views)
+int ff_mvd_stereo_match(MVDStereo *s, const AVFrame *const *views)
 {
-    int ret = match_once(ctx, s, views);
+    int ret = match_once(s, views);
 
     if (ret >= 0 && !s->is_aligned)
-        ret = search_offset(ctx, s, views);
+        ret = search_offset(s, views);
     s->is_aligned = 1;
 
-    for (int i = 1; ret >= 0 && must_realign(ctx, s, views) && i < MAX_ALIGNMENTS; i++) {
-        av_log(ctx, AV_LOG_DEBUG, "The right view is %.2f pixels lower.\n", s->measured_offset / (double)AV_MVD_OFFSET_ONE);
+    for (int i = 1; ret >= 0 && must_realign(s, views) && i < MAX_ALIGNMENTS; i++) {
+        av_log(s->workers->log_ctx, AV_LOG_DEBUG, "The right view is %.2f pixels lower.\n",
+               s->measured_offset / (double)AV_MVD_OFFSET_ONE);
         s->offset = s->measured_offset;
-        ret       = match_once(ctx, s, views);
+        ret       = match_once(s, views);
     }
     return ret;
 }
@@ -339,13 +342,14 @@ static void store_map(MVDRows *rows, AVFrame *frame, const Work *work, int v)
 {
     const MVDStereo *s = work->s;
     const MVDPlane plane = ff_mvd_depth_plane(frame);
-    const int log2 = work->level - s->level, rows_lifted = ROUNDED_DIV(v * s->offset, AV_MVD_OFFSET_ONE << s->level);
+    const int log2 = work->level - s->level, rows_lifted = ROUNDED_DIV(v * s->offset,
+                                                                       AV_MVD_OFFSET_ONE << s->level);
 
     rows = ff_mvd_lift(rows, -rows_lifted * AV_MVD_OFFSET_ONE);
     ff_mvd_store(ff_mvd_pick_pow2(rows, log2, log2, plane.width, plane.height), plane);
 }
 
-static void build_depths(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, int job)
+static void build_depths(MVDRowGraph *graph, const MVDInstant *in, void *arg, int job)
 {
     const Work *work = arg;
     const MVDStereo *s = work->s;
@@ -353,7 +357,8 @@ static void build_depths(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, in
     for (int v = 0; v < 2; v++) {
         const MVDStereoView *view = &s->view[v];
         MVDRows *texture = ff_mvd_recall(graph, &view->texture), *verified = ff_mvd_recall(graph, &view->matches);
-        MVDRows *rows = ff_mvd_fill_gaps(graph, &s->dsp, matched(view), matched(&s->view[!v]), s->search, 2 * v - 1);
+        MVDRows *rows = ff_mvd_fill_gaps(graph, &s->dsp, matched(view), matched(&s->view[!v]), s->search,
+                                         2 * v - 1);
 
         rows = ff_mvd_refine_matches(&s->dsp, rows, ff_mvd_recall(graph, &view->now.luma),
                                      ff_mvd_recall(graph, &view->colour), texture, verified);
@@ -363,10 +368,10 @@ static void build_depths(AVFilterContext *ctx, MVDRowGraph *graph, void *arg, in
     }
 }
 
-int ff_mvd_stereo_finish(AVFilterContext *ctx, MVDStereo *s, AVFrame *const *depths, AVFrame *const *confidences,
+int ff_mvd_stereo_finish(MVDStereo *s, AVFrame *const *depths, AVFrame *const *confidences,
                          int level)
 {
-    const int ret = ff_mvd_rig_run(ctx, build_depths, &(Work) { s, NULL, depths, confidences, level });
+    const int ret = ff_mvd_run(s->workers, NULL, build_depths, &(Work) { s, NULL, depths, confidences, level });
 
     for (int v = 0; v < 2; v++)
         FFSWAP(MVDStereoHistory, s->view[v].now, s->view[v].before);

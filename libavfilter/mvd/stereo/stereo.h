@@ -12,7 +12,7 @@
 #ifndef AVFILTER_MVD_STEREO_STEREO_H
 #define AVFILTER_MVD_STEREO_STEREO_H
 
-#include "libavfilter/mvd/rig/rig.h"
+#include "libavfilter/mvd/rig/workers.h"
 
 #include "stages.h"
 
@@ -35,6 +35,8 @@ typedef struct MVDStereoView {
 
 /** All zero is valid for ff_mvd_stereo_uninit(). */
 typedef struct MVDStereo {
+    const MVDWorkers *workers;
+    int full_width, full_height;
     MVDStereoDSPContext dsp;
     int level;         ///< how often the views are halved for matching
     int width, height; ///< after that
@@ -49,15 +51,16 @@ typedef struct MVDStereo {
 } MVDStereo;
 
 /**
- * Prepare for the views of the filter's rig.
+ * Prepare for the views of a rig.
  *
  * @param level the least number of halvings; a wide range needs more
  */
-int ff_mvd_stereo_init(AVFilterContext *ctx, MVDStereo *s, int level, int dmin, int dmax);
+int ff_mvd_stereo_init(MVDStereo *s, const MVDWorkers *workers, const AVMVDRig *rig, int level, int dmin,
+                       int dmax);
 void ff_mvd_stereo_uninit(MVDStereo *s);
 
 /** Set the luma and the matches of both views. Neither view may be smaller than the rig. */
-int ff_mvd_stereo_match(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const *views);
+int ff_mvd_stereo_match(MVDStereo *s, const AVFrame *const *views);
 
 /**
  * Turn the matches into both depth maps, and go on to the next pair.
@@ -65,7 +68,7 @@ int ff_mvd_stereo_match(AVFilterContext *ctx, MVDStereo *s, const AVFrame *const
  * @param confidences NULL, or two more maps to write
  * @param level       how often the size of the maps is halved; at most s->level
  */
-int ff_mvd_stereo_finish(AVFilterContext *ctx, MVDStereo *s, AVFrame *const *depths, AVFrame *const *confidences,
+int ff_mvd_stereo_finish(MVDStereo *s, AVFrame *const *depths, AVFrame *const *confidences,
                          int level);
 
 #endif /* AVFILTER_MVD_STEREO_STEREO_H */

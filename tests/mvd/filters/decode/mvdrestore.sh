@@ -66,10 +66,12 @@ test_pairs() {
     encode -scheme uniform -ratio 1 -interview interleave -compat any -depth-interleave 1 coded.mkv
     as_ffmvd coded.mkv 2
     empty "messages" "$(cat log)"
-    ffmpeg -nostdin -i coded.mkv -filter_complex "[0:0][0:1]mvdrestore,hstack" -f null - 2>log
+    ffmpeg -nostdin -i coded.mkv -filter_complex "[0:0]null[a];[a][0:1]mvdrestore,hstack" -f null - 2>log
     says "Set rate=25/1"
-    ff -i coded.mkv -filter_complex "[0:0][0:1]mvdrestore=rate=25,hstack" pair.y4m
-    same "the pair" "$(shape pair.y4m)" "320 96 16"
+    for graph in "[0:0][0:1]mvdrestore" "[0:0]null[a];[a][0:1]mvdrestore=rate=25"; do
+        ff -i coded.mkv -filter_complex "$graph,hstack" pair.y4m
+        same "the pair" "$(shape pair.y4m)" "320 96 16"
+    done
 }
 
 test_three() {
@@ -116,7 +118,8 @@ test_absent() {
 test_errors() {
     scene 4 views=2:s=161x91
     encode coded.mkv
-    refuses "set size=161x91" coded.mkv 2
+    refuses "set size=161x91" coded.mkv 2 size=162x92
+    as_ffmvd coded.mkv 2
     as_ffmvd coded.mkv 2 size=161x91
     refuses "first input is a depth map" coded.mkv 2 size=161x91 "2 0 1"
     refuses "No input holds depth" coded.mkv 4 size=161x91:keep_depth=1 "0 1"
@@ -124,7 +127,7 @@ test_errors() {
     refuses "Set depths to a number from 2 to 2" coded.mkv 3 size=161x91:keep_depth=1:depths=1
     refuses "no view that can be restored" in0.mkv 2
     as_ffmvd coded.mkv 2 size=161x91 "0 1 1 2 3"
-    says "input track2, which repeat others"
+    says "Input track2 repeats another"
 }
 
 # The weights are those that viewfit finds behind the same chain.
@@ -139,8 +142,6 @@ test_fit() {
     ff -i in0.mkv -i in1.mkv -filter_complex hstack truth.y4m
     above "fitted weights" "$(psnr out.y4m truth.y4m)" "$(psnr plain.y4m truth.y4m)"
 
-    ff "$@" "$(labels coded.mkv)[1][2]mvdrestore=inputs=4:fit=only,hstack" carried.y4m
-    same_pictures carried.y4m truth.y4m
     ! ff "$@" "[2]trim=end_frame=3[short];$(labels coded.mkv)[1][short]mvdrestore=inputs=4:fit=1,hstack" out.y4m 2>log ||
         fail "took a short original"
     says "original1 has no frame"

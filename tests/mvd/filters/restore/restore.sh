@@ -40,7 +40,6 @@ test_dbsr() {
 test_vsqm() {
     gain 2 2 ratio=1/2 vsqm=blend
     gain 0.2 2 ratio=1/2 vsqm=blend "u v"
-    gain 2 2 ratio=1/2 vsqm=binary
     gain 2 3 ratio=1/4 vsqm=blend
 
     # Where one view's depth is wrong, the projection through the other's wins: white is forward, black backward.
@@ -197,7 +196,7 @@ test_depthsr() {
     save truth "${SCENE}[l][r][y][z];[l]null;[r]null;[y]format=gray12;[z]format=gray12"
     for ratio in 1/2 1/4; do
         split=mrsplit=depth_ratio=$ratio:depth_filter=point
-        for method in refine lanczos nearest; do
+        for method in refine lanczos; do
             save out "$SCENE,$split,depthsr=$method"
             same "$method from $ratio" "$(sizes out)" "192 128 96 64 192 128 192 128"
             above "$method from $ratio" "$(quality out:3 truth:3)" 18

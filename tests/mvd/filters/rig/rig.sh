@@ -156,7 +156,7 @@ restore them with vsqm or dbsr#$small,mrsplit,ddfu
 put viewpred=mode=add first#$small,mrsplit,viewpred=gain=1,vsqm
 median must be 1, 3, 5 or 7#$small,depthsr=median=4
 needs fit=1#$small,vsqm=stats_file=stats
-mode=binary has no weights#vsqm=mode=binary:fit=1
+mode=published has no weights#vsqm=mode=published:fit=1
 Cannot write the stats file#vsqm=fit=1:stats_file=absent/stats
 eta takes five weights#ddfu=eta=0.5|0.5
 original of view 0 is 16x12#$small,mrsplit[a][b][c][d];[0:0]scale=16x12[o];[a][b][c][d][o][0:1]vsqm=fit=1

@@ -6,7 +6,7 @@
 
 #include "libavfilter/mvd/engine/ops.h"
 
-#include "fusion.h"
+#include "blend.h"
 
 typedef const int8_t (*Weights)[AV_MVD_MAX_TERMS];
 
@@ -20,27 +20,28 @@ static int get_weights(int8_t *by_class, Weights weights, int term)
     return !!used;
 }
 
-static MVDRows *fuse_terms(MVDRows *base, MVDRows *classes, MVDRows *const *terms, int first, int end, Weights weights)
+static MVDRows *blend_terms(MVDRows *base, MVDRows *classes, MVDRows *const *terms, int first, int end,
+                            Weights weights)
 {
     MVDRows *sources[2 + AV_MVD_MAX_TERMS] = { base, classes };
-    MVDFuseParams params = { 0 };
+    MVDBlendParams params = { 0 };
 
     /* A term without weight is left out, and then never computed. */
     for (int t = first; t < end; t++)
         if (get_weights(params.weight[params.nb_terms], weights, t))
             sources[2 + params.nb_terms++] = terms[t];
-    return params.nb_terms ? ff_mvd_apply(MVD_FUSE, &params, sizeof(params), sources, 2 + params.nb_terms) : base;
+    return params.nb_terms ? ff_mvd_apply(MVD_BLEND, &params, sizeof(params), sources, 2 + params.nb_terms) : base;
 }
 
-MVDRows *ff_mvd_fuse(MVDRows *base, MVDRows *classes, MVDRows *const *terms, int nb_terms, Weights weights)
+MVDRows *ff_mvd_blend(MVDRows *base, MVDRows *classes, MVDRows *const *terms, int nb_terms, Weights weights)
 {
-    return fuse_terms(base, classes, terms, 0, nb_terms, weights);
+    return blend_terms(base, classes, terms, 0, nb_terms, weights);
 }
 
-MVDRows *ff_mvd_weigh(const MVDFusion *f, const AVMVDWeights *weights)
+MVDRows *ff_mvd_weigh(const MVDBlend *f, const AVMVDWeights *weights)
 {
     const MVDRings *rings = &f->rings;
-    MVDFuseParams params = { .limit = rings->limit };
+    MVDBlendParams params = { .limit = rings->limit };
     MVDTap taps[7] = { { NULL }, { f->classes } };
     MVDRows *sum;
     int nb_used = 0;
@@ -48,19 +49,19 @@ MVDRows *ff_mvd_weigh(const MVDFusion *f, const AVMVDWeights *weights)
     for (int i = 0; i < rings->count; i++)
         nb_used += get_weights(params.weight[i], weights->weight, rings->first + i);
     if (2 * nb_used <= rings->count)
-        return ff_mvd_fuse(f->base, f->classes, f->terms, weights->nb_terms, weights->weight);
+        return ff_mvd_blend(f->base, f->classes, f->terms, weights->nb_terms, weights->weight);
 
-    taps[0].rows = fuse_terms(f->base, f->classes, f->terms, 0, rings->first, weights->weight);
+    taps[0].rows = blend_terms(f->base, f->classes, f->terms, 0, rings->first, weights->weight);
     for (int i = 0; i < 5; i++)
         taps[2 + i] = (MVDTap) { f->base, 0, i - 2 };
     sum = ff_mvd_apply_taps(rings->kernel, &params, sizeof(params), taps, FF_ARRAY_ELEMS(taps));
     ff_mvd_connect(sum, f->base, 1, 1, 2, 2);
-    return fuse_terms(sum, f->classes, f->terms, rings->first + rings->count, weights->nb_terms, weights->weight);
+    return blend_terms(sum, f->classes, f->terms, rings->first + rings->count, weights->nb_terms, weights->weight);
 }
 
-int ff_mvd_add_rings(MVDFusion *f, enum MVDKernelID kernel, int first, int limit)
+int ff_mvd_add_rings(MVDBlend *f, enum MVDKernelID kernel, int first, int limit)
 {
-    const int all = kernel == MVD_FUSE_RINGS;
+    const int all = kernel == MVD_BLEND_RINGS;
     int next = first;
 
     f->terms[next++] = ff_mvd_cross(MVD_LAPLACE, f->base, 0);

@@ -1,5 +1,5 @@
 ;*****************************************************************************
-;* AVX2 arithmetic on rows, and the classing and fusion of pixels
+;* AVX2 arithmetic on rows, and the classing and blending of pixels
 ;*
 ;* This file is part of FFmpeg-MVD.
 ;*
@@ -271,7 +271,7 @@ KERNEL direction, 12, gx0, gx1, gx2, gx3, gy0, gy1, gy2, gy3
     END_ROW         m0
 
 ; One loop for each number of terms. pshufb puts the weight in the upper byte.
-%macro FUSE 1 ; terms
+%macro BLEND 1 ; terms
 .terms%1:
     movu            m1, [classq + xq]
     psllw           m1, 8
@@ -295,15 +295,15 @@ KERNEL direction, 12, gx0, gx1, gx2, gx3, gy0, gy1, gy2, gy3
 %endmacro
 
 ; src has room for ten pointers, however many are used.
-KERNEL fuse, 13, base, class, term0, term1, term2, term3, term4, term5, term6, term7
+KERNEL blend, 13, base, class, term0, term1, term2, term3, term4, term5, term6, term7
     vpbroadcastd    m4, [pw_128]
 %assign i 0
 %rep 8
     %assign j 5 + i
-    vbroadcasti128 m %+ j, [paramq + Fuse.weight + 16 * i]
+    vbroadcasti128 m %+ j, [paramq + Blend.weight + 16 * i]
     %assign i i + 1
 %endrep
-    movzx       paramd, word [paramq + Fuse.nb_terms]
+    movzx       paramd, word [paramq + Blend.nb_terms]
     BEGIN_ROW
 %assign i 0
 %rep 8
@@ -313,13 +313,13 @@ KERNEL fuse, 13, base, class, term0, term1, term2, term3, term4, term5, term6, t
 %endrep
 %assign i 8
 %rep 9
-    FUSE             i
+    BLEND             i
     %assign i i - 1
 %endrep
 
 ; m0 is the sum, m1 the centre and m2 the index of the weights.
 %macro WEIGH 2 ; term and result, number of its weights
-    vbroadcasti128  m7, [paramq + Fuse.weight + 16 * %2]
+    vbroadcasti128  m7, [paramq + Blend.weight + 16 * %2]
     pshufb          m7, m2
     paddsw          %1, %1
     pmulhrsw        %1, m7
@@ -361,7 +361,7 @@ KERNEL fuse, 13, base, class, term0, term1, term2, term3, term4, term5, term6, t
 %endmacro
 
 %macro BEGIN_RINGS 0
-    vpbroadcastw   m13, [paramq + Fuse.limit]
+    vpbroadcastw   m13, [paramq + Blend.limit]
     vpbroadcastd   m14, [pw_8192]
     vpbroadcastd   m15, [pw_128]
     BEGIN_ROW
@@ -374,7 +374,7 @@ KERNEL fuse, 13, base, class, term0, term1, term2, term3, term4, term5, term6, t
     por             m2, m15
 %endmacro
 
-KERNEL fuse_rings, 16, base, class, up2, up1, middle, down1, down2
+KERNEL blend_rings, 16, base, class, up2, up1, middle, down1, down2
     BEGIN_RINGS
     RING   middleq - 2, middleq + 2, up1q,     down1q,     0, m10, 3
     RING      up1q - 2,  down1q + 2, up1q + 2, down1q - 2, 1, m11, 4
@@ -384,7 +384,7 @@ KERNEL fuse_rings, 16, base, class, up2, up1, middle, down1, down2
     paddsw          m0, m12
     END_ROW         m0
 
-KERNEL fuse_cross, 16, base, class, up2, up1, middle, down1, down2
+KERNEL blend_cross, 16, base, class, up2, up1, middle, down1, down2
     BEGIN_RINGS
     RING   middleq - 2, middleq + 2, up1q, down1q, 0
     RING   middleq - 4, middleq + 4, up2q, down2q, 1, m10, 2
