@@ -115,6 +115,49 @@ test_absent() {
     as_ffmvd joined.mkv 2
 }
 
+# A lost reference spoils the rest of the GOP, which the filter must set aside.
+test_damage() {
+    stereo
+    encode -g 8 coded.mkv
+    restore coded.mkv 2
+    mv out0.y4m intact0.y4m
+    for track in 1 2; do
+        ff -i coded.mkv -map 0 -c copy "-bsf:$track" "noise=drop='eq(n,1)'" gap.mkv
+        as_ffmvd gap.mkv 2
+        restore gap.mkv 2
+        says "track$track is damaged from"
+        above "the other view" "$(psnr out0.y4m intact0.y4m)" 35
+    done
+}
+
+# From the start on, the pictures are those of the whole file, although fusion refers to earlier ones.
+test_start() {
+    stereo
+    encode -crf 32 -g 16 coded.mkv
+    restore coded.mkv 2 fusion=0
+    mv out1.y4m unfused.y4m
+    restore coded.mkv 2
+    ! cmp -s out1.y4m unfused.y4m || fail "the file has no fusion"
+    for first in 3 12; do
+        ff -i coded.mkv -filter_complex "$(labels coded.mkv)mvdrestore=inputs=4,hstack,trim=start_frame=$first" \
+            -fps_mode passthrough -f framecrc whole
+        ff -i coded.mkv -filter_complex "$(labels coded.mkv)mvdrestore=inputs=4:start=$((first * 40))ms,hstack" \
+            -fps_mode passthrough -f framecrc part
+        same "frames from $first" "$(grep -vc '^#' part)" $((16 - first))
+        same "the pictures from $first" "$(cat part)" "$(cat whole)"
+    done
+}
+
+# A track in another pixel format is converted to that of the first.
+test_formats() {
+    stereo
+    encode -fit 0 -fusion 0 coded.mkv
+    restore coded.mkv 2
+    ff -i coded.mkv -filter_complex "[0:1]format=yuv444p10[r];[0:0][r][0:2][0:3]mvdrestore=inputs=4[a][b]" \
+        -map '[a]' mixed0.y4m -map '[b]' mixed1.y4m
+    above "the converted view" "$(psnr mixed1.y4m out1.y4m)" 40
+}
+
 test_errors() {
     scene 4 views=2:s=161x91
     encode coded.mkv

@@ -135,6 +135,15 @@ test_layouts() {
     ffmpeg -nostdin -filter_complex "$SCENE,viewsynth=output=pair,showinfo" -f null - 2>log
     says "side by side"
 
+    # The same eyes, with the times and tags that framepack gives them.
+    eyes="$SCENE,viewsynth=output=pair,split[a][b];[a]crop=192:128:0:0[l];[b]crop=192:128:192:0[r];[l][r]framepack=frameseq"
+    for graph in "$SCENE,viewsynth=output=frameseq" "$eyes"; do
+        ffmpeg -nostdin -filter_complex "$graph,showinfo" -f null - 2>&1 |
+            grep -oE 'frame_rate: [0-9/]*|pts_time:[^ ]*| checksum:[^ ]*|frame alternate.*view - [a-z]*' | xargs
+    done >sequences
+    same "the sequence" "$(head -n 1 sequences)" "$(tail -n 1 sequences)"
+    grep -q '50/1.*pts_time:0.06.*view - right' sequences || fail "$(cat sequences)"
+
     # The leftmost view is at the bottom left, the rightmost at the top right.
     quilt=viewsynth=output=quilt:columns=3:rows=2:spread=1.25
     save quilt "$SCENE,$quilt:quilt_size=576x256"
