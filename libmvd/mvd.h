@@ -161,7 +161,7 @@ int mvd_decoder_add_stream(MVDDecoder *decoder, int stream_index, const AVCodecP
                            AVRational time_base);
 
 /**
- * Start. The options must not be changed afterwards.
+ * Start. The options must not be changed afterwards, apart from "start" and "damaged".
  *
  * @return 0 or a negative AVERROR code; AVERROR_INVALIDDATA if no stream can be a track
  */

@@ -57,3 +57,17 @@ int packet_outlet_put(const PacketOutlet *outlet, const AVPacket *packet)
         ret = outlet->pads[i].put(outlet->pads[i].opaque, packet);
     return ret;
 }
+
+int frames_alloc(AVFrame **frames, int count)
+{
+    for (int i = 0; i < count; i++)
+        if (!(frames[i] = av_frame_alloc()))
+            return AVERROR(ENOMEM);
+    return 0;
+}
+
+void frames_free(AVFrame **frames, int count)
+{
+    for (int i = 0; i < count; i++)
+        av_frame_free(&frames[i]);
+}

@@ -61,6 +61,10 @@ void packet_outlet_connect(PacketOutlet *outlet, PacketPad pad);
 int  packet_outlet_start(const PacketOutlet *outlet, const AVCodecParameters *parameters, AVRational time_base);
 int  packet_outlet_put(const PacketOutlet *outlet, const AVPacket *packet);
 
+/** Allocate an array of frames. They must be freed on failure too. */
+int  frames_alloc(AVFrame **frames, int count);
+void frames_free(AVFrame **frames, int count);
+
 /** The size and pixel format that a graph or an encoder is set up for. */
 typedef struct Shape {
     int width, height, format;

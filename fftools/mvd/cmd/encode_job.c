@@ -72,7 +72,7 @@ int encode_job_open(EncodeJob *j, const Options *o)
     in.spatial = o->params.scheme == SCHEME_SPATIAL;
     j->packet  = av_packet_alloc();
     j->encoder = mvd_encoder_alloc();
-    if (!j->packet || !j->encoder || instant_alloc(j->pictures) < 0)
+    if (!j->packet || !j->encoder || frames_alloc(j->pictures, MVD_MAX_PICTURES) < 0)
         return AVERROR(ENOMEM);
     /* Opening the inputs can take long, so a slip is caught first. */
     ret = coding_params_find_codec(&library_host, o->codec, in.spatial, &o->coding, &j->codec);
@@ -88,7 +88,7 @@ int encode_job_open(EncodeJob *j, const Options *o)
     /* A chunk has the keyframes that the whole would have there. */
     forced_keys_skip(&j->keys, o->chunks.frames_before, o->chunks.time_before);
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++)
-        outlet_connect(rig_reader_outlet(&j->input, i), instant_queue_pad(&j->instants, rig_place_of(rig, i)));
+        outlet_connect(rig_reader_outlet(&j->input, i), frame_queue_pad(&j->queues[i]));
     return follow_plan(j);
 }
 
@@ -96,10 +96,28 @@ void encode_job_close(EncodeJob *j)
 {
     mvd_encoder_free(&j->encoder);
     rig_reader_close(&j->input);
-    instant_queue_free(&j->instants);
-    instant_free(j->pictures);
+    for (int i = 0; i < MAX_RIG; i++)
+        frame_queue_free(&j->queues[i]);
+    frames_free(j->pictures, MVD_MAX_PICTURES);
     av_packet_free(&j->packet);
     forced_keys_uninit(&j->keys);
+}
+
+/* The reader gives all pictures of each instant, in order. Returns whether one was complete. */
+static int take_instant(EncodeJob *j, FrameQueue queues[MAX_RIG])
+{
+    const Rig *rig = &j->input.rig;
+
+    for (int i = 0; i < rig->nb_views + rig->nb_depths; i++)
+        if (!frame_queue_peek(&queues[i], 0))
+            return 0;
+    for (int i = 0; i < rig->nb_views + rig->nb_depths; i++) {
+        AVFrame **picture = &j->pictures[rig_place_of(rig, i)];
+
+        av_frame_free(picture);
+        *picture = frame_queue_pop(&queues[i]);
+    }
+    return 1;
 }
 
 static int send_instant(EncodeJob *j, int is_key)
@@ -118,31 +136,30 @@ static int send_instant(EncodeJob *j, int is_key)
 static int send_excerpt(EncodeJob *j, int64_t time, int nb_frames)
 {
     const Rig *rig = &j->input.rig;
-    InstantQueue excerpt = { 0 };
+    FrameQueue excerpt[MAX_RIG] = { 0 };
     Pad pads[MAX_RIG];
     int ret;
 
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++)
-        pads[i] = instant_queue_pad(&excerpt, rig_place_of(rig, i));
+        pads[i] = frame_queue_pad(&excerpt[i]);
     ret = rig_reader_sample(&j->input, time, nb_frames, pads);
-    while (ret >= 0 && instant_queue_pop(&excerpt, j->pictures) != AV_NOPTS_VALUE)
+    while (ret >= 0 && take_instant(j, excerpt))
         ret = send_instant(j, 0);
-    instant_queue_free(&excerpt);
+    for (int i = 0; i < MAX_RIG; i++)
+        frame_queue_free(&excerpt[i]);
     return ret;
 }
 
 /* Send the next instant of the clip, or its end. */
 static int send_next(EncodeJob *j)
 {
-    int64_t time;
-
-    while ((time = instant_queue_pop(&j->instants, j->pictures)) == AV_NOPTS_VALUE) {
+    while (!take_instant(j, j->queues)) {
         const int ret = rig_reader_step(&j->input);
 
         if (ret <= 0)
             return ret < 0 ? ret : mvd_encoder_send_frames(j->encoder, NULL);
     }
-    return send_instant(j, forced_keys_next(&j->keys, time));
+    return send_instant(j, forced_keys_next(&j->keys, frame_time(j->pictures[MVD_VIEW(0)])));
 }
 
 int encode_job_plan(EncodeJob *j)

@@ -13,7 +13,7 @@
 #define FFTOOLS_MVD_CMD_ENCODE_JOB_H
 
 #include "libmvd/mvd.h"
-#include "libmvdutil/core/instants.h"
+#include "libmvdutil/core/queue.h"
 
 #include "fftools/mvd/cli/options.h"
 #include "fftools/mvd/input/rig_reader.h"
@@ -32,7 +32,7 @@ typedef struct EncodeJob {
     PacketOutlet tracks[MAX_TRACKS];
     int64_t bytes[MAX_TRACKS]; ///< packets and extradata
 
-    InstantQueue instants;
+    FrameQueue queues[MAX_RIG]; ///< by picture of the rig
     AVFrame *pictures[MVD_MAX_PICTURES];
     AVPacket *packet;
     ForcedKeys keys;

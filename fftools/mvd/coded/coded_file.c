@@ -8,7 +8,6 @@
 #include "libavutil/mvd_rules.h"
 #include "libavutil/opt.h"
 
-#include "libmvdutil/core/instants.h"
 #include "libmvdutil/core/rig_desc.h"
 
 #include "fftools/mvd/sys/library_host.h"
@@ -96,7 +95,7 @@ int coded_file_open(CodedFile *f, const char *name, const char *options)
         return fail(AVERROR_INVALIDDATA, "'%s' is a picture, not a file that ffmvd has coded. 'ffmvd encode' and "
                     "'ffmvd render' take stereo photos.", name);
     f->decoder = mvd_decoder_alloc();
-    ret = f->decoder ? instant_alloc(f->pictures) : AVERROR(ENOMEM);
+    ret = f->decoder ? frames_alloc(f->pictures, MVD_MAX_PICTURES) : AVERROR(ENOMEM);
     if (ret >= 0)
         ret = av_set_options_string(f->decoder, options, "=", ":");
     if (ret >= 0)
@@ -119,7 +118,7 @@ void coded_file_close(CodedFile *f)
 {
     drop_held(f);
     av_freep(&f->held);
-    instant_free(f->pictures);
+    frames_free(f->pictures, MVD_MAX_PICTURES);
     mvd_decoder_free(&f->decoder);
     demux_close(&f->demuxer);
 }
@@ -185,7 +184,6 @@ int coded_file_next(CodedFile *f)
         if ((ret = feed(f)) < 0)
             return ret;
     av_opt_get_int(f->decoder, "impaired", 0, &f->nb_impaired);
-    f->nb_impaired -= f->impaired_before;
     return ret < 0 ? ret : find_lead(f);
 }
 
@@ -270,10 +268,16 @@ int coded_file_seek(CodedFile *f, int64_t time)
         ret = seek_jump(r, stream, time, hold_until_time, f);
     else
         ret = hold_until_time(f);
-    if (ret < 0)
-        return ret;
-    while ((ret = coded_file_next(f)) >= 0 && coded_file_is_before(f, time))
-        f->impaired_before += f->nb_impaired;
+    if (ret >= 0)
+        ret = av_opt_set_int(f->decoder, "start", time, 0);
+    if (ret >= 0)
+        ret = coded_file_next(f);
+    for (int i = 0; ret == AVERROR_EOF && i < f->nb_tracks; i++) {
+        const MVDTrack *t = coded_file_track(f, i);
+
+        if (t->picture)
+            f->time = FFMAX(f->time, frame_time(t->picture));
+    }
     return ret;
 }
 

@@ -37,7 +37,6 @@ typedef struct CodedFile {
     int64_t time;         ///< in microseconds
     int64_t nb_impaired;  ///< instants so far with an absent or damaged picture
 
-    int64_t impaired_before;
     HeldTrack *held;      ///< by stream; NULL without a seek
     int nb_held_tracks;
     int64_t nb_held_packets, seek_time;
@@ -58,7 +57,10 @@ void coded_file_close(CodedFile *file);
 /** Go to the next instant, or to the first; AVERROR_EOF if there is none. */
 int coded_file_next(CodedFile *file);
 
-/** In place of the first call of that: go to the first instant that is not before a time. The sound starts there too. */
+/**
+ * In place of the first call of that: go to the first instant that is not before a time.
+ * The sound starts there too. After AVERROR_EOF, CodedFile.time is that of the last picture.
+ */
 int coded_file_seek(CodedFile *file, int64_t time);
 
 /** @return whether anything that has been read so far was damaged or missing */

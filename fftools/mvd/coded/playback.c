@@ -6,8 +6,6 @@
 
 #include "libavutil/opt.h"
 
-#include "libmvdutil/core/instants.h"
-
 #include "fftools/mvd/sys/library_host.h"
 
 #include "playback.h"
@@ -26,7 +24,7 @@ static int open_decoder(Playback *p)
     int ret;
 
     p->is_open = 1;
-    ret = instant_alloc(p->pictures);
+    ret = frames_alloc(p->pictures, MVD_MAX_PICTURES);
     if (ret >= 0)
         ret = av_opt_set(p->decoder, "depth", p->with_depth ? "coded" : "none", 0);
     if (ret >= 0)
@@ -71,6 +69,6 @@ PacketPad playback_pad(Playback *p)
 
 void playback_uninit(Playback *p)
 {
-    instant_free(p->pictures);
+    frames_free(p->pictures, MVD_MAX_PICTURES);
     mvd_decoder_free(&p->decoder);
 }

@@ -219,6 +219,25 @@ test_flags() {
     case "$counts " in *" 1 "*) ;; *) fail "a picture that nothing refers to spoils others: $counts" ;; esac
 }
 
+# Plain ffmpeg, with the command that "info" gives for the intact file, conceals damage as ffmvd does.
+test_plain() {
+    start
+    cp coded.mkv bad.mkv
+    command=$(mvd info -i bad.mkv -graph | sed 's/^ffmpeg/ff/')
+    for track in $tracks; do
+        for damage in "drop='eq(n,6*$turns+1)'" "amount='3*eq(n,6*$turns+1)'"; do
+            ff -i coded.mkv -map 0 -c copy "-bsf:$track" "noise=$damage" bad.mkv
+            exits 3 mvd decode -i bad.mkv ours%d.y4m
+            eval "$command"
+            # Where nothing can be shown, only ffmvd repeats the picture before.
+            for view in 0 1; do
+                same "view $view with $damage in track $track" "$(pictures view$view.y4m | uniq | xargs)" \
+                    "$(pictures ours$view.y4m | uniq | xargs)"
+            done
+        done
+    done
+}
+
 # A whole GOP goes with its cluster. No picture is wrong then, but a format without timestamps must keep time.
 test_cluster() {
     start
