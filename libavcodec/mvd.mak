@@ -1,7 +1,8 @@
-OBJS += mvd_damage.o mvd_nal.o mvd_sei.o mvd_stream.o
+OBJS += mvd_damage.o mvd_fusion_dec.o mvd_nal.o mvd_sei.o mvd_stream.o
 
-OBJS-$(CONFIG_LIBX265_ENCODER)  += mvd_multiview.o
-OBJS-$(CONFIG_MVD_METADATA_BSF) += bsf/mvd_metadata.o mvd_stats.o
+OBJS-$(CONFIG_LIBX265_ENCODER)     += mvd_camera.o mvd_fusion_enc.o mvd_multiview.o
+OBJS-$(CONFIG_MVD_METADATA_BSF)    += bsf/mvd_metadata.o mvd_stats.o
+OBJS-$(CONFIG_STEREO_METADATA_BSF) += bsf/stereo_metadata.o mvd_camera.o
 
 # The x265 that FFmpeg-MVD's own configure has fetched, if any
 -include ffbuild/x265.mak

@@ -11,6 +11,7 @@
 #include "libavutil/pixdesc.h"
 #include "libavutil/timestamp.h"
 
+#include "mvd_camera.h"
 #include "mvd_multiview.h"
 
 const enum AVPixelFormat ff_mvd_multiview_pix_fmts[] = {
@@ -54,7 +55,7 @@ static av_cold int describe_stream(MVDMultiview *s, AVCodecContext *avctx)
     av_free(stereo);
     if (ret >= 0 && projection)
         ret = export_data(avctx, AV_PKT_DATA_SPHERICAL, projection->data, projection->size);
-    return ret;
+    return ret < 0 ? ret : ff_mvd_camera_complete(&avctx->coded_side_data, &avctx->nb_coded_side_data);
 }
 
 av_cold int ff_mvd_multiview_init(MVDMultiview *s, AVCodecContext *avctx)

@@ -43,6 +43,13 @@ static int parse_weights(MVDStatsLine *line, const char *value)
     return av_mvd_weights_from_string(&line->weights, value);
 }
 
+static int parse_fusion(MVDStatsLine *line, const char *value)
+{
+    return av_mvd_fusion_from_string(line->fusion, value);
+}
+
+enum { KEY_TIME, KEY_VIEW, KEY_WEIGHTS, KEY_FUSION };
+
 static const struct {
     const char *name, *expected;
     int (*parse)(MVDStatsLine *line, const char *value);
@@ -50,17 +57,24 @@ static const struct {
     { "pts_time", "seconds, as in 0.04",                    parse_time    },
     { "view",     "0, 1 or 2",                              parse_view    },
     { "weights",  "none, or a table as in vsqm/0/64,9/60,2", parse_weights },
+    { "fusion",   "none, or as viewfuse writes it",         parse_fusion  },
 };
 
 typedef struct Reader {
     void *logctx;
     const char *path;
-    int number; ///< of the present line
+    int other_key; ///< KEY_WEIGHTS or KEY_FUSION, whichever is not wanted
+    int number;    ///< of the present line
 } Reader;
 
 #define FAULT(r, format, ...)                                                                  \
     (av_log((r)->logctx, AV_LOG_ERROR, "%s, line %d: " format "\n", (r)->path, (r)->number,    \
             __VA_ARGS__), AVERROR_INVALIDDATA)
+
+static const char *writer_name(const MVDStats *stats)
+{
+    return stats->has_fusion ? "viewfuse=fit=1" : "viewfit or of fit=1";
+}
 
 static int parse_word(Reader *r, MVDStatsLine *line, char *word, unsigned *seen)
 {
@@ -70,7 +84,7 @@ static int parse_word(Reader *r, MVDStatsLine *line, char *word, unsigned *seen)
         return FAULT(r, "'%.40s' is not of the form key:value.", word);
     *value++ = 0;
     for (int i = 0; i < FF_ARRAY_ELEMS(keys); i++) {
-        if (strcmp(word, keys[i].name))
+        if (i == r->other_key || strcmp(word, keys[i].name))
             continue;
         if (*seen >> i & 1)
             return FAULT(r, "%s is given twice. Put each frame and view on a line of its own.", word);
@@ -83,23 +97,32 @@ static int parse_word(Reader *r, MVDStatsLine *line, char *word, unsigned *seen)
 
 static int parse_line(Reader *r, MVDStats *stats, char *text)
 {
-    MVDStatsLine line = { .number = r->number };
     char *rest, *word = av_strtok(text + 3 * av_strstart(text, "\xEF\xBB\xBF", NULL), BLANKS, &rest);
-    unsigned seen = 0;
+    unsigned seen = 1 << r->other_key;
+    MVDStatsLine *line;
 
     if (!word || *word == '#')
         return 0;
+    line = av_fast_realloc(stats->lines, &stats->allocated, (stats->nb_lines + 1) * sizeof(*line));
+    if (!line)
+        return AVERROR(ENOMEM);
+    stats->lines = line;
+    line  = &stats->lines[stats->nb_lines++];
+    *line = (MVDStatsLine) { .number = r->number };
+    if (stats->has_fusion)
+        line->fusion = av_mallocz(sizeof(*line->fusion));
+    if (stats->has_fusion && !line->fusion)
+        return AVERROR(ENOMEM);
+
     for (; word; word = av_strtok(NULL, BLANKS, &rest)) {
-        int ret = parse_word(r, &line, word, &seen);
+        const int ret = parse_word(r, line, word, &seen);
+
         if (ret < 0)
             return ret;
     }
     for (int i = 0; i < FF_ARRAY_ELEMS(keys); i++)
         if (!(seen >> i & 1))
-            return FAULT(r, "%s is missing. Give the stats file of viewfit or of fit=1.", keys[i].name);
-
-    if (!av_dynarray2_add((void **)&stats->lines, &stats->nb_lines, sizeof(line), (const uint8_t *)&line))
-        return AVERROR(ENOMEM);
+            return FAULT(r, "%s is missing. Give the stats file of %s.", keys[i].name, writer_name(stats));
     return 0;
 }
 
@@ -119,8 +142,8 @@ static int compare_lines(const void *first, const void *second)
 static int sort_lines(Reader *r, MVDStats *stats)
 {
     if (!stats->nb_lines) {
-        av_log(r->logctx, AV_LOG_ERROR, "%s is empty. Give the stats file of viewfit or of fit=1, "
-               "once the filter has finished.\n", r->path);
+        av_log(r->logctx, AV_LOG_ERROR, "%s is empty. Give the stats file of %s, "
+               "once the filter has finished.\n", r->path, writer_name(stats));
         return AVERROR_INVALIDDATA;
     }
     qsort(stats->lines, stats->nb_lines, sizeof(*stats->lines), compare_lines);
@@ -135,7 +158,7 @@ static int sort_lines(Reader *r, MVDStats *stats)
 
 int ff_mvd_stats_load(MVDStats *stats, void *logctx, const char *path)
 {
-    Reader r = { logctx, path };
+    Reader r = { logctx, path, stats->has_fusion ? KEY_WEIGHTS : KEY_FUSION };
     uint8_t *data;
     size_t size;
     int ret = av_file_map(path, &data, &size, 0, logctx);
@@ -156,6 +179,13 @@ int ff_mvd_stats_load(MVDStats *stats, void *logctx, const char *path)
     }
     av_file_unmap(data, size);
     return ret < 0 ? ret : sort_lines(&r, stats);
+}
+
+void ff_mvd_stats_free(MVDStats *stats)
+{
+    while (stats->nb_lines)
+        av_free(stats->lines[--stats->nb_lines].fusion);
+    av_freep(&stats->lines);
 }
 
 MVDStatsLine *ff_mvd_stats_find(const MVDStats *stats, int view, int64_t time)

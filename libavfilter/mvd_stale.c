@@ -13,7 +13,7 @@
 #include "mvd_stale.h"
 
 /* These keep the side data true by themselves. */
-#define MVD_FILTERS "dbsr,ddfu,depthconv,depthlayer,depthsr,fitsample,hfcselect,mrsplit,mvdrestore," \
+#define MVD_FILTERS "dbsr,ddfu,depthconv,depthlayer,depthsr,hfcselect,mrsplit,mvdrestore," \
                     "stereodepth,viewfit,viewfuse,viewpred,viewsynth,vsqm,vuo"
 
 /* These leave the pixels of a frame alone if they keep its size, but are not flagged as such. */

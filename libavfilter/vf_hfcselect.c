@@ -71,7 +71,7 @@ static const AVOption hfcselect_options[] = {
       AV_OPT_TYPE_INT, { .i64 = 250 }, 1, INT_MAX, MVD_FLAGS },
     { "scene", "set the threshold of a scene cut, in percent", OFFSET(cut.threshold),
       AV_OPT_TYPE_DOUBLE, { .dbl = 10 }, 0, 100, MVD_FLAGS },
-    { "stats_file", "set the file that gets a line for each decision", OFFSET(select.stats_path),
+    { "stats_file", "set the file that gets a line for each decision", OFFSET(select.stats.path),
       AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, MVD_FLAGS },
     { NULL }
 };

@@ -520,14 +520,6 @@ static int process_command(AVFilterContext *ctx, const char *command, const char
     return 0;
 }
 
-static AVFrame *get_buffer(void *opaque, const AVFrame *like)
-{
-    const AVFilterContext *ctx = opaque;
-    MVDRestoreContext *s = ctx->priv;
-
-    return ff_mvd_get_frame(&s->workers, like, like->width, like->height);
-}
-
 static av_cold int init_decode(AVFilterContext *ctx)
 {
     MVDRestoreContext *s = ctx->priv;
@@ -537,7 +529,7 @@ static av_cold int init_decode(AVFilterContext *ctx)
     d->workers = &s->workers;
     d->output  = send_instant;
     if (s->fusion && s->restore && !d->fit) {
-        d->fuse = avpriv_mvd_fuse_alloc(ctx, s->workers.nb_threads, get_buffer);
+        d->fuse = avpriv_mvd_fuse_alloc(ctx, s->workers.nb_threads);
         if (!d->fuse)
             return AVERROR(ENOMEM);
     }

@@ -43,7 +43,7 @@ static av_cold int init(AVFilterContext *ctx)
         .nb_depth_outputs = ff_mvd_rig_depths(&s->rig),
         .depth_format     = AV_PIX_FMT_NONE,
     };
-    const int ret = ff_mvd_restore_init(&s->restore, ctx);
+    const int ret = ff_mvd_stats_open(&s->restore.stats, ctx);
 
     return ret < 0 ? ret : ff_mvd_rig_init(ctx, &setup);
 }

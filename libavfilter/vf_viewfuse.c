@@ -13,11 +13,12 @@
 #include "libavutil/fifo.h"
 #include "libavutil/mem.h"
 #include "libavutil/mvd_fuse.h"
+#include "libavutil/mvd_rules.h"
 
 #include "filters.h"
-#include "video.h"
 
 #include "mvd/rig/rig.h"
+#include "mvd/rig/stats_file.h"
 
 #define MAX_SPAN 10000
 
@@ -34,6 +35,7 @@ typedef struct ViewFuseContext {
     char *weights_text;
     int fit;
     FFMVDFitParams params;
+    MVDStatsFile stats;
 
     AVMVDFusion weights[AV_MVD_MAX_VIEWS]; ///< from weights_text
     FFMVDFuseContext *fuse;
@@ -63,6 +65,8 @@ static const AVOption viewfuse_options[] = {
         MVD_CONST("coarse", "a vector every 16 pixels", 16, "search"),
     { "bit_cost", "scale the error that one bit of weights must remove", OFFSET(params.bit_cost),
       AV_OPT_TYPE_DOUBLE, { .dbl = 1 }, 0, 1e6, MVD_FLAGS },
+    { "stats_file", "write the fitted weights to a file", OFFSET(stats.path),
+      AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, MVD_FLAGS },
     MVD_RIG_OPTIONS,
     { NULL }
 };
@@ -180,11 +184,26 @@ static int flush(AVFilterContext *ctx)
     return send_ready(ctx);
 }
 
-static AVFrame *get_buffer(void *opaque, const AVFrame *like)
+static int report_fit(void *opaque, const FFMVDFitResult *result)
 {
-    const AVFilterContext *ctx = opaque;
+    AVFilterContext *ctx = opaque;
+    ViewFuseContext *s = ctx->priv;
+    char *text = av_mvd_fusion_to_string(result->fusion);
+    char gain[32];
+    int ret;
 
-    return ff_default_get_video_buffer(ctx->outputs[0], like->width, like->height);
+    if (!text)
+        return AVERROR(ENOMEM);
+    snprintf(gain, sizeof(gain), "%.3f", result->gain);
+    ret = ff_mvd_stats_print(&s->stats, ctx, "pts_time:%.6f view:%d frames:%d gain:%s fusion:%s\n",
+                             result->first_pts * av_q2d(ctx->outputs[0]->time_base), result->view,
+                             result->nb_frames, gain, text);
+    av_free(text);
+    if (ret < 0 || !result->last)
+        return ret;
+
+    ret = av_dict_set_int(&result->last->metadata, "lavfi.viewfuse.frames", result->nb_frames, 0);
+    return ret < 0 ? ret : av_dict_set(&result->last->metadata, "lavfi.viewfuse.gain", gain, 0);
 }
 
 static int config_output(AVFilterLink *outlink, int index)
@@ -202,7 +221,7 @@ static int config_output(AVFilterLink *outlink, int index)
     if (s->fuse)
         return 0;
     s->fuse = s->fit ? avpriv_mvd_fuse_alloc_fit(ctx, nb_threads, &s->params)
-                     : avpriv_mvd_fuse_alloc(ctx, nb_threads, get_buffer);
+                     : avpriv_mvd_fuse_alloc(ctx, nb_threads);
     if (!s->fuse)
         return AVERROR(ENOMEM);
     if (s->weights_text)
@@ -248,7 +267,11 @@ static av_cold int init(AVFilterContext *ctx)
         av_log(ctx, AV_LOG_ERROR, "search must be auto, fine or coarse.\n");
         return AVERROR(EINVAL);
     }
-    ret = s->weights_text ? parse_weights(ctx) : 0;
+    if (s->stats.path && !s->fit)
+        return MVD_FAIL(ctx, "stats_file holds fitted weights, so it needs fit=1.\n");
+    s->params.on_result = report_fit;
+    s->params.opaque    = ctx;
+    ret = s->weights_text ? parse_weights(ctx) : ff_mvd_stats_open(&s->stats, ctx);
     if (ret < 0)
         return ret;
     s->pending = av_fifo_alloc2(AV_MVD_FUSION_MAX_REACH + 1 + (s->params.hold ? s->params.span : 0),
@@ -267,6 +290,7 @@ static av_cold void uninit(AVFilterContext *ctx)
         free_pending(&p);
     av_fifo_freep2(&s->pending);
     avpriv_mvd_fuse_free(&s->fuse);
+    ff_mvd_stats_close(&s->stats);
     ff_mvd_rig_uninit(ctx);
 }
 

@@ -33,6 +33,7 @@ typedef struct ViewSynthContext {
     char *position_text;
     int output;
     int quilt_width, quilt_height;
+    double parallax;
     double strength, convergence;
     int mask;
     int64_t start_time, start_number;
@@ -61,6 +62,8 @@ static const AVOption viewsynth_options[] = {
       AV_OPT_TYPE_INT, { .i64 = 6 }, 1, 32, MVD_FLAGS },
     { "quilt_size", "set the size of the quilt", OFFSET(quilt_width),
       AV_OPT_TYPE_IMAGE_SIZE, { .str = "3360x3360" }, 0, 0, MVD_FLAGS },
+    { "parallax", "choose the spread of a quilt for this much parallax, in percent of the width", OFFSET(parallax),
+      AV_OPT_TYPE_DOUBLE, { .dbl = 0 }, 0, 100, MVD_FLAGS },
     { "strength", "set the range of disparity in percent of the width, without calibration", OFFSET(strength),
       AV_OPT_TYPE_DOUBLE, { .dbl = NAN }, 0, 12, MVD_FLAGS },
     { "convergence", "set the depth that stays in place, from 0 (far) to 1 (near)", OFFSET(convergence),
@@ -212,6 +215,18 @@ static int end_sequence(AVFilterContext *ctx)
     return 0;
 }
 
+/* A display shows sharply only what lies near its screen, so the middle of the range of depth is put there. */
+static void fit_parallax(MVDViewpoints *viewpoints, const AVMVDRig *rig, double percent)
+{
+    const double far  = rig->dmin / (double)AV_MVD_DISPARITY_ONE;
+    const double near = rig->dmax / (double)AV_MVD_DISPARITY_ONE;
+
+    if (rig->geometry != AV_MVD_GEOMETRY_DISPARITY || near <= far)
+        return;
+    viewpoints->spread      = FFMIN(percent / 100 * rig->width / (near - far), MAX_POSITION);
+    viewpoints->convergence = (far + near) / 2;
+}
+
 static int process(AVFilterContext *ctx, MVDInstant *instant)
 {
     ViewSynthContext *s = ctx->priv;
@@ -228,6 +243,8 @@ static int process(AVFilterContext *ctx, MVDInstant *instant)
     ret = find_centre(ctx, instant, &viewpoints.centre);
     if (ret < 0)
         return ret;
+    if (s->output == OUTPUT_QUILT && s->parallax)
+        fit_parallax(&viewpoints, &instant->rig, s->parallax);
     if (viewpoints.wrap < 0)
         viewpoints.wrap = goes_all_round(instant->view[ff_mvd_neighbour(instant, -1)].frame);
     if (s->output == OUTPUT_SEQUENCE)

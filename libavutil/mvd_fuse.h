@@ -30,10 +30,17 @@
 #include "frame.h"
 #include "mvd.h"
 
-/** The usual limit to the frames that a fit waits for, and so to the packets that wait for it. */
-#define FF_MVD_FUSE_SPAN 300
-
 typedef struct FFMVDFuseContext FFMVDFuseContext;
+
+/** The weights of one view, for the frames from a keyframe on. */
+typedef struct FFMVDFitResult {
+    int view;
+    const AVMVDFusion *fusion;
+    int64_t first_pts; ///< of the first of those frames
+    int nb_frames;     ///< that have been seen of them
+    double gain;       ///< what the weights are expected to add to the PSNR of luma, in dB
+    AVFrame *last;     ///< the latest of those frames, whose metadata may be set; NULL if it was lost
+} FFMVDFitResult;
 
 /** 0 is the default of each field, unless it says otherwise. The size is part of the ABI. */
 typedef struct FFMVDFitParams {
@@ -44,18 +51,19 @@ typedef struct FFMVDFitParams {
     int nb_neighbours;  ///< at most so many; -1 to choose it by the size
     int max_neighbours; ///< limits what the size chooses
     double bit_cost;    ///< scales the error that a bit of weights must remove; usually 1
+    /** Is given each result as soon as it is known. Returns 0 or a negative AVERROR code. */
+    int (*on_result)(void *opaque, const FFMVDFitResult *result);
+    void *opaque;
 } FFMVDFitParams;
 
 /**
  * Allocate a context that applies weights.
  *
- * @param log_ctx    for av_log(), and the first argument of get_buffer
+ * @param log_ctx    for av_log()
  * @param nb_threads slice threads, which start with the first picture that needs them
- * @param get_buffer returns a writable frame of the size and format of a picture, or NULL
  * @return NULL on failure
  */
-FFMVDFuseContext *avpriv_mvd_fuse_alloc(void *log_ctx, int nb_threads,
-                                        AVFrame *(*get_buffer)(void *log_ctx, const AVFrame *like));
+FFMVDFuseContext *avpriv_mvd_fuse_alloc(void *log_ctx, int nb_threads);
 
 /** Allocate a context that fits weights. All pictures must have side data to receive them. */
 FFMVDFuseContext *avpriv_mvd_fuse_alloc_fit(void *log_ctx, int nb_threads,
@@ -65,6 +73,14 @@ FFMVDFuseContext *avpriv_mvd_fuse_alloc_fit(void *log_ctx, int nb_threads,
 void avpriv_mvd_fuse_set_weights(FFMVDFuseContext *s, const AVMVDFusion weights[AV_MVD_MAX_VIEWS]);
 
 void avpriv_mvd_fuse_free(FFMVDFuseContext **s);
+
+/**
+ * Get a frame from the pool that the fused pictures come from. Beside an odd size it has room for
+ * one more row and column.
+ *
+ * @return NULL on failure
+ */
+AVFrame *avpriv_mvd_fuse_get_frame(FFMVDFuseContext *s, enum AVPixelFormat format, int width, int height);
 
 /**
  * Add an instant. The context takes references of its own. All that is ready must have been

@@ -58,6 +58,23 @@ static inline int ff_mvd_matching_level(int width, int height)
     return (width * height > 1024 * 576) + (width * height > 2560 * 1600);
 }
 
+/** A part of a picture, in pixels. */
+typedef struct MVDWindow {
+    int x, y, width, height;
+} MVDWindow;
+
+/** Make a camera that of a window of its pictures, scaled to a size. */
+static inline void ff_mvd_camera_zoom(AVMVDCamera *camera, MVDWindow window, int width, int height)
+{
+    const double x = width / (double)window.width, y = height / (double)window.height;
+
+    camera->fx   *= x;
+    camera->fy   *= y;
+    camera->skew *= x;
+    camera->cx    = (camera->cx + 0.5 - window.x) * x - 0.5;
+    camera->cy    = (camera->cy + 0.5 - window.y) * y - 0.5;
+}
+
 /** A residual of prediction shows nothing without the base view and some depth. */
 static inline int ff_mvd_can_restore(const AVMVDInfo *view, int has_base_view, int has_depth)
 {
@@ -119,6 +136,54 @@ static inline void ff_mvd_strip_view_properties(AVFrame *frame)
 static inline int ff_mvd_signed_bits(int value, int order)
 {
     return 2 * av_log2(2 * FFABS(value) - (value > 0) + (1 << order)) + 1 - order;
+}
+
+/*
+ * The samples that weights are fitted on
+ */
+
+#define MVD_BAND_HEIGHT 32
+#define MVD_BAND_PIXELS 500000 ///< about this many are enough
+
+/** For blend weights: evenly spaced bands of rows, or all of a small picture. */
+typedef struct MVDFitBands {
+    int step;   ///< one band in so many is taken, the middle one; 1 for the whole picture
+    int count;  ///< of those taken
+    int height; ///< of those together
+} MVDFitBands;
+
+static inline MVDFitBands ff_mvd_fit_bands(int width, int height)
+{
+    const int step  = av_clip(FFMIN((int64_t)width * height / MVD_BAND_PIXELS, height / MVD_BAND_HEIGHT), 1, 8);
+    const int count = height / MVD_BAND_HEIGHT / step;
+
+    return (MVDFitBands) { step, count, step > 1 ? count * MVD_BAND_HEIGHT : height };
+}
+
+/** @return which band of the picture the nth of the sample is */
+static inline int ff_mvd_fit_band(MVDFitBands bands, int n)
+{
+    return n * bands.step + bands.step / 2;
+}
+
+/** The usual limit to the frames that a fit of fusion waits for, and so to the packets that wait for it. */
+#define FF_MVD_FUSE_SPAN 300
+
+/**
+ * Fusion is fitted on two of every so many frames. Those numbers are odd, so that the frames are of
+ * all types, and smaller at the start, since a clip may end long before its first GOP would.
+ *
+ * @param number of a frame in the clip
+ * @param gop    the most frames from one keyframe to the next
+ */
+static inline int ff_mvd_is_fusion_sample(int64_t number, int gop, int is_light)
+{
+    enum { FIRST_PERIOD = 5, SHORT_PERIOD = 9, LONG_PERIOD = 17, LONG_GOP = 4 * LONG_PERIOD };
+    int period = gop >= LONG_GOP ? LONG_PERIOD : SHORT_PERIOD;
+
+    if (number < LONG_GOP)
+        period = is_light ? SHORT_PERIOD : FIRST_PERIOD;
+    return gop < SHORT_PERIOD || number % period == 0 || number % period == period / 2;
 }
 
 /*

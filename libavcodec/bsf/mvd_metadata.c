@@ -26,13 +26,14 @@
 
 typedef struct MVDMetadataContext {
     const AVClass *class;
-    char *weights_path;
+    char *weights_path, *fusion_path;
     double dmin, dmax;
     int print;
     int strip;
 
     MVDStream stream;
-    MVDStats stats;
+    MVDStats weights, fusion;
+    int64_t key_time; ///< of the latest keyframe, in microseconds
     int seen_picture, seen_info;
     unsigned seen_views; ///< bit n is set if view n itself, not its depth, was met
     int warned_of_weights, warned_of_fusion;
@@ -45,7 +46,7 @@ static int sets_geometry(const MVDMetadataContext *s)
 
 static int edits(const MVDMetadataContext *s)
 {
-    return s->weights_path || sets_geometry(s);
+    return s->weights_path || s->fusion_path || sets_geometry(s);
 }
 
 /* Fusion was fitted to the restored pictures, and can make others worse. */
@@ -100,42 +101,62 @@ static int set_geometry(AVBSFContext *bsf, AVMVDInfo *info)
     return 0;
 }
 
-static int set_weights(AVBSFContext *bsf, const AVPacket *pkt, AVMVDInfo *info)
+static int check_line(AVBSFContext *bsf, const AVMVDInfo *info, MVDStatsLine *line, const char *path)
+{
+    const char *fault = av_mvd_info_check(info, av_mvd_info_size(info));
+
+    line->used = 1;
+    if (fault)
+        av_log(bsf, AV_LOG_ERROR, "%s, line %d: %s. Fit the weights on this stream.\n", path, line->number, fault);
+    return fault ? AVERROR_INVALIDDATA : 0;
+}
+
+static int set_weights(AVBSFContext *bsf, AVMVDInfo *info, int64_t time)
 {
     MVDMetadataContext *s = bsf->priv_data;
-    MVDStatsLine *line;
-    const char *fault;
+    MVDStatsLine *line = ff_mvd_stats_find(&s->weights, info->view, time);
 
-    if (info->role != AV_MVD_ROLE_VIEW)
+    if (!line)
         return 0;
+    if (memcmp(&info->weights, &line->weights, sizeof(info->weights)))
+        drop_fusion(bsf, info);
+    info->weights = line->weights;
+    return check_line(bsf, info, line, s->weights_path);
+}
+
+/* A line holds for all pictures that are decoded from its keyframe on. Of a view in layers, the highest has it. */
+static int set_fusion(AVBSFContext *bsf, AVMVDInfo *info)
+{
+    MVDMetadataContext *s = bsf->priv_data;
+    MVDStatsLine *line = ff_mvd_stats_find(&s->fusion, info->view, s->key_time);
+
+    if (!line || info->layer < info->nb_layers)
+        return 0;
+    info->fusion = *line->fusion;
+    return check_line(bsf, info, line, s->fusion_path);
+}
+
+static int edit(AVBSFContext *bsf, const AVPacket *pkt, const MVDNALContext *nal, AVMVDInfo *info)
+{
+    MVDMetadataContext *s = bsf->priv_data;
+    int ret = sets_geometry(s) ? set_geometry(bsf, info) : 0;
+    int64_t time;
+
+    if (ret < 0 || info->role != AV_MVD_ROLE_VIEW || (!s->weights_path && !s->fusion_path))
+        return ret;
     if (pkt->pts == AV_NOPTS_VALUE || bsf->time_base_in.num <= 0 || bsf->time_base_in.den <= 0) {
         av_log(bsf, AV_LOG_ERROR, "Weights are matched by timestamp, and a packet has none. "
                "Encode into a container such as Matroska, not a raw stream.\n");
         return AVERROR(EINVAL);
     }
-    s->seen_views |= 1 << info->view;
 
-    line = ff_mvd_stats_find(&s->stats, info->view, av_rescale_q(pkt->pts, bsf->time_base_in, AV_TIME_BASE_Q));
-    if (!line)
-        return 0;
-    if (memcmp(&info->weights, &line->weights, sizeof(info->weights)))
-        drop_fusion(bsf, info);
-    line->used    = 1;
-    info->weights = line->weights;
-
-    fault = av_mvd_info_check(info, av_mvd_info_size(info));
-    if (fault)
-        av_log(bsf, AV_LOG_ERROR, "%s, line %d: %s. Fit the weights on this stream.\n",
-               s->weights_path, line->number, fault);
-    return fault ? AVERROR_INVALIDDATA : 0;
-}
-
-static int edit(AVBSFContext *bsf, const AVPacket *pkt, AVMVDInfo *info)
-{
-    const MVDMetadataContext *s = bsf->priv_data;
-    const int ret = sets_geometry(s) ? set_geometry(bsf, info) : 0;
-
-    return ret >= 0 && s->weights_path ? set_weights(bsf, pkt, info) : ret;
+    time = av_rescale_q(pkt->pts, bsf->time_base_in, AV_TIME_BASE_Q);
+    if (nal->is_keyframe)
+        s->key_time = time;
+    if (info->layer == info->nb_layers || s->weights_path)
+        s->seen_views |= 1 << info->view;
+    ret = set_weights(bsf, info, time);
+    return ret < 0 ? ret : set_fusion(bsf, info);
 }
 
 static int print_info(AVBSFContext *bsf, const MVDNALContext *nal, const AVPacket *pkt, const AVMVDInfo *info,
@@ -219,7 +240,8 @@ static int update_layer(AVBSFContext *bsf, MVDStream *stream, AVPacket *pkt, AVM
     if (read_error && !*info && !s->strip)
         return edits(s) && read_error != AVERROR(ENOENT) ? read_error : 0;
 
-    if (*info && (ret = edit(bsf, pkt, *info)) < 0)
+    ret = *info ? edit(bsf, pkt, nal, *info) : 0;
+    if (ret < 0)
         return ret;
     ret = ff_mvd_stream_write(stream, bsf, pkt, s->strip ? NULL : *info);
     if (ret >= 0 && s->print && *info)
@@ -251,14 +273,19 @@ static int mvd_metadata_filter(AVBSFContext *bsf, AVPacket *pkt)
 static av_cold int mvd_metadata_init(AVBSFContext *bsf)
 {
     MVDMetadataContext *s = bsf->priv_data;
+    int ret;
 
     if (s->strip && edits(s)) {
-        av_log(bsf, AV_LOG_ERROR, "strip removes what weights, dmin and dmax set. Give one or the other.\n");
+        av_log(bsf, AV_LOG_ERROR, "strip removes what the other options set. Give one or the other.\n");
         return AVERROR(EINVAL);
     }
     if (bsf->par_in->codec_id == AV_CODEC_ID_HEVC && !ff_mvd_stream_layer1(&s->stream))
         return AVERROR(ENOMEM);
-    return s->weights_path ? ff_mvd_stats_load(&s->stats, bsf, s->weights_path) : 0;
+
+    s->key_time          = INT64_MIN;
+    s->fusion.has_fusion = 1;
+    ret = s->weights_path ? ff_mvd_stats_load(&s->weights, bsf, s->weights_path) : 0;
+    return ret < 0 || !s->fusion_path ? ret : ff_mvd_stats_load(&s->fusion, bsf, s->fusion_path);
 }
 
 static void mvd_metadata_flush(AVBSFContext *bsf)
@@ -269,13 +296,13 @@ static void mvd_metadata_flush(AVBSFContext *bsf)
 }
 
 /* The lines of views that are in other streams are not this filter's to match. */
-static av_cold void report_unused_lines(AVBSFContext *bsf)
+static av_cold void report_unused_lines(AVBSFContext *bsf, const MVDStats *stats, const char *path)
 {
     const MVDMetadataContext *s = bsf->priv_data;
     int nb_ours = 0, nb_unused = 0, first = INT_MAX;
 
-    for (int i = 0; i < s->stats.nb_lines; i++) {
-        const MVDStatsLine *line = &s->stats.lines[i];
+    for (int i = 0; i < stats->nb_lines; i++) {
+        const MVDStatsLine *line = &stats->lines[i];
 
         if (!(s->seen_views >> line->view & 1))
             continue;
@@ -287,10 +314,10 @@ static av_cold void report_unused_lines(AVBSFContext *bsf)
     }
     if (nb_unused)
         av_log(bsf, AV_LOG_WARNING, "%s: %d of the %d lines for this stream matched no packet, first "
-               "line %d. Fit and insert with the same timestamps.\n", s->weights_path, nb_unused, nb_ours, first);
-    else if (s->seen_views && !nb_ours)
+               "line %d. Fit and insert with the same timestamps.\n", path, nb_unused, nb_ours, first);
+    else if (path && s->seen_views && !nb_ours)
         av_log(bsf, AV_LOG_WARNING, "%s has no line for view %d, which this stream holds.\n",
-               s->weights_path, av_log2(s->seen_views));
+               path, av_log2(s->seen_views));
 }
 
 static av_cold void mvd_metadata_close(AVBSFContext *bsf)
@@ -299,19 +326,22 @@ static av_cold void mvd_metadata_close(AVBSFContext *bsf)
 
     if (s->seen_picture && !s->seen_info && (edits(s) || s->print))
         av_log(bsf, AV_LOG_WARNING, "The stream has no MVD SEI. Encode it through mrsplit.\n");
-    report_unused_lines(bsf);
+    report_unused_lines(bsf, &s->weights, s->weights_path);
+    report_unused_lines(bsf, &s->fusion,  s->fusion_path);
     ff_mvd_stream_uninit(&s->stream);
-    av_freep(&s->stats.lines);
+    ff_mvd_stats_free(&s->weights);
+    ff_mvd_stats_free(&s->fusion);
 }
 
 #define OFFSET(x) offsetof(MVDMetadataContext, x)
 #define FLAGS (AV_OPT_FLAG_VIDEO_PARAM | AV_OPT_FLAG_BSF_PARAM)
 static const AVOption mvd_metadata_options[] = {
-    { "weights", "insert the weights from this stats file", OFFSET(weights_path), AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, FLAGS },
+    { "weights", "insert the blend weights from this stats file", OFFSET(weights_path), AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, FLAGS },
     { "dmin",    "set the disparity of the lowest depth code, in pixels",  OFFSET(dmin), AV_OPT_TYPE_DOUBLE, { .dbl = NAN }, -AV_MVD_MAX_DISPARITY, AV_MVD_MAX_DISPARITY, FLAGS },
     { "dmax",    "set the disparity of the highest depth code, in pixels", OFFSET(dmax), AV_OPT_TYPE_DOUBLE, { .dbl = NAN }, -AV_MVD_MAX_DISPARITY, AV_MVD_MAX_DISPARITY, FLAGS },
     { "print",   "log the MVD information of each picture", OFFSET(print), AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, FLAGS },
     { "strip",   "remove the MVD SEI",                      OFFSET(strip), AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, FLAGS },
+    { "fusion",  "insert the fusion from this stats file",  OFFSET(fusion_path), AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, FLAGS },
     { NULL }
 };
 

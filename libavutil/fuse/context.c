@@ -15,8 +15,7 @@
  * The encoder fits the weights to the originals (fit.c), and they travel as side data.
  */
 
-#include <stdio.h>
-
+#include "libavutil/imgutils.h"
 #include "libavutil/log.h"
 #include "libavutil/mem.h"
 #include "libavutil/mvd_fuse.h"
@@ -27,6 +26,7 @@
 #include "fit.h"
 
 #define REACH AV_MVD_FUSION_MAX_REACH
+#define ALIGN 64 ///< of the rows of a frame
 
 typedef struct Picture {
     AVFrame *frame;            ///< NULL if it was lost
@@ -46,7 +46,6 @@ typedef struct Instant {
 
 struct FFMVDFuseContext {
     void *log_ctx;
-    AVFrame *(*get_buffer)(void *log_ctx, const AVFrame *like);
     const AVMVDFusion *weights; ///< by view, in place of the side data's
 
     /* Instants are numbered from 0. They are sent, processed, received and freed, in order. */
@@ -59,8 +58,11 @@ struct FFMVDFuseContext {
     FFMVDFitParams params;
     MVDFuseFit fits[AV_MVD_MAX_VIEWS];
     int is_open[AV_MVD_MAX_VIEWS]; ///< the view's fit has been started and not finished
+    int64_t first_pts[AV_MVD_MAX_VIEWS];
 
     MVDFuseWorkers workers;
+    AVBufferPool *frames;
+    int frame_size;
     MVDFuseReferencePool pool;
     MVDFuseScene scene;
     MVDFuseScratch scratch;
@@ -210,6 +212,34 @@ static int search_scene(FFMVDFuseContext *s, Picture *own, const AVMVDFusion *fu
     return ff_mvd_fuse_search(&s->scene, &s->workers);
 }
 
+AVFrame *avpriv_mvd_fuse_get_frame(FFMVDFuseContext *s, enum AVPixelFormat format, int width, int height)
+{
+    const int room_x = FFALIGN(width, 2), room_y = FFALIGN(height, 2);
+    const int size = av_image_get_buffer_size(format, room_x, room_y, ALIGN);
+    AVFrame *frame;
+
+    if (size < 0)
+        return NULL;
+    if (!s->frames || size != s->frame_size) {
+        av_buffer_pool_uninit(&s->frames);
+        s->frames     = av_buffer_pool_init((size_t)size + ALIGN, NULL);
+        s->frame_size = size;
+    }
+
+    frame = s->frames ? av_frame_alloc() : NULL;
+    if (frame)
+        frame->buf[0] = av_buffer_pool_get(s->frames);
+    if (!frame || !frame->buf[0]) {
+        av_frame_free(&frame);
+        return NULL;
+    }
+    frame->format = format;
+    frame->width  = width;
+    frame->height = height;
+    av_image_fill_arrays(frame->data, frame->linesize, frame->buf[0]->data, format, room_x, room_y, ALIGN);
+    return frame;
+}
+
 static int fuse_view(FFMVDFuseContext *s, Instant *instant, int view)
 {
     Picture *picture = &instant->view[view];
@@ -218,7 +248,8 @@ static int fuse_view(FFMVDFuseContext *s, Instant *instant, int view)
 
     if (!fusion || instant->skip >> view & 1)
         return 0;
-    picture->fused = s->get_buffer(s->log_ctx, picture->frame);
+    picture->fused = avpriv_mvd_fuse_get_frame(s, picture->frame->format, picture->frame->width,
+                                               picture->frame->height);
     if (!picture->fused)
         return AVERROR(ENOMEM);
     ret = av_frame_copy_props(picture->fused, picture->frame);
@@ -248,8 +279,7 @@ static int starts_gop(const FFMVDFuseContext *s, int64_t number, int view)
 static int finish_fit(FFMVDFuseContext *s, int view)
 {
     MVDFuseFit *fit = &s->fits[view];
-    AVFrame *last = get_instant(s, s->nb_processed)->view[view].frame;
-    char gain[32];
+    FFMVDFitResult result;
     int ret;
 
     s->is_open[view] = 0;
@@ -265,13 +295,9 @@ static int finish_fit(FFMVDFuseContext *s, int view)
         if (ret < 0)
             return ret;
     }
-    if (!last)
-        return 0;
-    ret = av_dict_set_int(&last->metadata, "lavfi.viewfuse.frames", fit->nb_frames, 0);
-    if (ret < 0)
-        return ret;
-    snprintf(gain, sizeof(gain), "%.3f", fit->gain);
-    return av_dict_set(&last->metadata, "lavfi.viewfuse.gain", gain, 0);
+    result = (FFMVDFitResult) { view, &fit->fusion, s->first_pts[view], fit->nb_frames, fit->gain,
+                                get_instant(s, s->nb_processed)->view[view].frame };
+    return s->params.on_result ? s->params.on_result(s->params.opaque, &result) : 0;
 }
 
 static int fit_view(FFMVDFuseContext *s, Instant *instant, int view)
@@ -283,8 +309,9 @@ static int fit_view(FFMVDFuseContext *s, Instant *instant, int view)
     if (picture->frame) {
         if (!fit->nb_frames || starts_gop(s, s->nb_processed, view)) {
             ff_mvd_fuse_fit_start(fit, &s->params, view_info(picture->frame), view);
-            fit->repeats     = picture->takes_later_turn;
-            s->is_open[view] = 1;
+            fit->repeats       = picture->takes_later_turn;
+            s->is_open[view]   = 1;
+            s->first_pts[view] = picture->frame->pts;
         }
         ret = set_fusion(picture->frame, &fit->fusion);
         if (ret < 0)
@@ -482,14 +509,9 @@ static av_cold FFMVDFuseContext *alloc_context(void *log_ctx, int nb_threads, in
     return s;
 }
 
-av_cold FFMVDFuseContext *avpriv_mvd_fuse_alloc(void *log_ctx, int nb_threads,
-                                                AVFrame *(*get_buffer)(void *, const AVFrame *))
+av_cold FFMVDFuseContext *avpriv_mvd_fuse_alloc(void *log_ctx, int nb_threads)
 {
-    FFMVDFuseContext *s = alloc_context(log_ctx, nb_threads, 0);
-
-    if (s)
-        s->get_buffer = get_buffer;
-    return s;
+    return alloc_context(log_ctx, nb_threads, 0);
 }
 
 av_cold FFMVDFuseContext *avpriv_mvd_fuse_alloc_fit(void *log_ctx, int nb_threads,
@@ -520,6 +542,7 @@ av_cold void avpriv_mvd_fuse_free(FFMVDFuseContext **context)
     ff_mvd_fuse_reference_pool_uninit(&s->pool);
     ff_mvd_fuse_scene_uninit(&s->scene);
     ff_mvd_fuse_scratch_uninit(&s->scratch);
+    av_buffer_pool_uninit(&s->frames);
     av_free(s->ring);
     av_freep(context);
 }

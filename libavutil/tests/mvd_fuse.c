@@ -521,24 +521,12 @@ static void check_frame(const Clip *c, int time, int view, const AVFrame *out)
         av_assert0(out->data[0] == in->data[0]);
 }
 
-static AVFrame *get_buffer(void *log_ctx, const AVFrame *like)
-{
-    AVFrame *frame = av_frame_alloc();
-
-    av_assert0(frame);
-    frame->format = like->format;
-    frame->width  = like->width;
-    frame->height = like->height;
-    av_assert0(av_frame_get_buffer(frame, 0) >= 0);
-    return frame;
-}
-
 static FFMVDFuseContext *make_context(void)
 {
     FFMVDFuseContext *s;
 
     av_force_cpu_flags(pick(0, 1) ? 0 : -1);
-    s = avpriv_mvd_fuse_alloc(NULL, pick(1, 4), get_buffer);
+    s = avpriv_mvd_fuse_alloc(NULL, pick(1, 4));
     av_assert0(s);
     return s;
 }

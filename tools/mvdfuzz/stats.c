@@ -68,7 +68,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (ff_mvd_stats_load(&stats, NULL, fuzz_file(0, &part)) >= 0)
         for (int i = 0; i < stats.nb_lines; i++)
             check_line(&stats, &stats.lines[i]);
-    av_free(stats.lines);
+    ff_mvd_stats_free(&stats);
 
     while (fuzz_next_part(&input, &part)) {
         char *value = av_strndup((const char *)part.buffer, bytestream2_get_bytes_left(&part));

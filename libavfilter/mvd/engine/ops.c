@@ -216,9 +216,9 @@ static void fill_rotated(MVDRows *rows, int16_t *dst, int y)
     }
 }
 
-static MVDRows *rotate(MVDRows *a, int first, int width)
+static MVDRows *move_along(MVDRows *a, void (*fill)(MVDRows *, int16_t *, int), int first, int width)
 {
-    MVDRows *rows = ff_mvd_stage(a->graph, width, a->height, fill_rotated, sizeof(first));
+    MVDRows *rows = ff_mvd_stage(a->graph, width, a->height, fill, sizeof(first));
 
     memcpy(rows->priv, &first, sizeof(first));
     rows->repeat = a->repeat;
@@ -226,12 +226,30 @@ static MVDRows *rotate(MVDRows *a, int first, int width)
     return rows;
 }
 
+static void fill_shifted(MVDRows *rows, int16_t *dst, int y)
+{
+    const int16_t *src = ff_mvd_row(rows->input[0].rows, y);
+    const int offset = av_clip(*(const int *)rows->priv, -rows->width, rows->width);
+    const int start = FFMAX(offset, 0), end = rows->width + FFMIN(offset, 0);
+
+    for (int x = 0; x < start; x++)
+        dst[x] = src[0];
+    memcpy(dst + start, src + start - offset, (end - start) * sizeof(*dst));
+    for (int x = end; x < rows->width; x++)
+        dst[x] = src[rows->width - 1];
+}
+
+MVDRows *ff_mvd_shift(MVDRows *a, int offset)
+{
+    return offset ? move_along(a, fill_shifted, offset, a->width) : a;
+}
+
 MVDRows *ff_mvd_wrap(MVDRows *a, int margin)
 {
-    return margin ? rotate(a, a->width - 1 - (margin - 1) % a->width, a->width + 2 * margin) : a;
+    return margin ? move_along(a, fill_rotated, a->width - 1 - (margin - 1) % a->width, a->width + 2 * margin) : a;
 }
 
 MVDRows *ff_mvd_unwrap(MVDRows *a, int margin)
 {
-    return margin ? rotate(a, margin, a->width - 2 * margin) : a;
+    return margin ? move_along(a, fill_rotated, margin, a->width - 2 * margin) : a;
 }

@@ -78,6 +78,9 @@ MVDRows *ff_mvd_blur(MVDRows *a, int step);
 /** Move a picture up by offset / AV_MVD_OFFSET_ONE rows, with Catmull-Rom splines. */
 MVDRows *ff_mvd_lift(MVDRows *a, int offset);
 
+/** Move a picture to the right by whole samples, and repeat its edge where that leaves none. */
+MVDRows *ff_mvd_shift(MVDRows *a, int offset);
+
 /** Join the ends of each row: put its last margin samples before it and its first behind it. */
 MVDRows *ff_mvd_wrap(MVDRows *a, int margin);
 

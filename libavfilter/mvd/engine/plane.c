@@ -6,9 +6,9 @@
 
 #include <string.h>
 
+#include "libavutil/mvd_rules.h"
 #include "libavutil/pixdesc.h"
 
-#include "fit_bands.h"
 #include "ops.h"
 #include "plane.h"
 

@@ -8,7 +8,6 @@
 #include <string.h>
 
 #include "libavutil/bprint.h"
-#include "libavutil/file_open.h"
 #include "libavutil/timestamp.h"
 
 #include "libavfilter/filters.h"
@@ -85,11 +84,7 @@ static int report(MVDScaleSelect *s, int64_t pts, int nb_frames)
                av_ts2timestr(pts, &ctx->inputs[0]->time_base), nb_frames, nb_encodes);
 
     av_log(ctx, AV_LOG_VERBOSE, "%s", line.str + 1);
-    if (s->stats && (fputs(line.str + 1, s->stats) < 0 || fflush(s->stats))) {
-        ret = AVERROR(errno);
-        av_log(ctx, AV_LOG_ERROR, "Cannot write to the stats file %s: %s\n", s->stats_path, av_err2str(ret));
-    }
-    return ret;
+    return ff_mvd_stats_print(&s->stats, ctx, "%s", line.str + 1);
 }
 
 int ff_mvd_scale_select(MVDScaleSelect *s, AVFrame *const *frames, int nb_frames, int64_t start, int span)
@@ -157,12 +152,7 @@ av_cold int ff_mvd_scale_select_init(MVDScaleSelect *s, AVFilterContext *ctx)
     if (isnan(s->margin))
         s->margin = s->cost.metric == MVD_METRIC_MSE ? 0.05 : 0.005;
 
-    if (s->stats_path &&
-        !(s->stats = strcmp(s->stats_path, "-") ? avpriv_fopen_utf8(s->stats_path, "w") : stdout)) {
-        ret = AVERROR(errno);
-        av_log(ctx, AV_LOG_ERROR, "Cannot open the stats file %s: %s\n", s->stats_path, av_err2str(ret));
-    }
-    return ret;
+    return ff_mvd_stats_open(&s->stats, ctx);
 }
 
 av_cold int ff_mvd_scale_select_config(MVDScaleSelect *s, AVFilterLink *inlink, const MVDWorkers *workers)
@@ -189,8 +179,7 @@ av_cold void ff_mvd_scale_select_uninit(MVDScaleSelect *s)
         av_log(s->ctx, AV_LOG_INFO, "ratio %-3s mean cost %f, chosen for %"PRId64" of %"PRId64" frames\n",
                candidates[i].name, s->cost_sums[i] / total, s->frames_at[i], total);
 
-    if (s->stats && s->stats != stdout)
-        fclose(s->stats);
+    ff_mvd_stats_close(&s->stats);
     av_dict_free(&s->decision.metadata);
     ff_mvd_scale_cost_uninit(&s->cost);
 }

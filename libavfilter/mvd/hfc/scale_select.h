@@ -13,7 +13,7 @@
 #ifndef AVFILTER_MVD_HFC_SCALE_SELECT_H
 #define AVFILTER_MVD_HFC_SCALE_SELECT_H
 
-#include <stdio.h>
+#include "libavfilter/mvd/rig/stats_file.h"
 
 #include "libavfilter/avfilter.h"
 
@@ -39,10 +39,9 @@ typedef struct MVDScaleSelect {
     char *preset, *tune;
     double crf;      ///< NAN for the encoder's default
     int64_t bitrate; ///< 0 for what the full size takes at the CRF
-    char *stats_path;
+    MVDStatsFile stats;
 
     AVFilterContext *ctx;
-    FILE *stats;
     AVRational frame_rate;
     MVDScaleDecision decision; ///< the latest
 

@@ -258,6 +258,13 @@ static void store_tile(const Tile *tile, MVDRows *rows, const AVFrame *frame, in
         ff_mvd_store(tile->viewpoints->stretch ? ff_mvd_stretch(rows, plane.width, plane.height) : rows, plane);
 }
 
+static MVDRows *converge(const Tile *tile, MVDRows *rows, const MVDInstant *in)
+{
+    const MVDViewpoints *s = tile->viewpoints;
+
+    return ff_mvd_shift(rows, lrint((tile->position - s->centre) * s->convergence * rows->width / in->rig.width));
+}
+
 static void build_tile(MVDRowGraph *graph, const MVDInstant *in, void *arg, int job)
 {
     const Tile *tile = arg;
@@ -266,12 +273,12 @@ static void build_tile(MVDRowGraph *graph, const MVDInstant *in, void *arg, int 
                                    : ff_mvd_render(graph, in, tile->position, s->fill);
 
     for (int p = 0; p < av_pix_fmt_count_planes(tile->out->format); p++)
-        store_tile(tile, r.plane[p], tile->out, p);
+        store_tile(tile, converge(tile, r.plane[p], in), tile->out, p);
     if (tile->mask) {
         MVDRows *black = ff_mvd_constant(graph, r.depth->width, r.depth->height, 0);
         MVDRows *white = ff_mvd_constant(graph, r.depth->width, r.depth->height, 255 * MVD_LEVEL);
 
-        store_tile(tile, ff_mvd_select(black, white, r.depth), tile->mask, 0);
+        store_tile(tile, converge(tile, ff_mvd_select(black, white, r.depth), in), tile->mask, 0);
     }
 }
 

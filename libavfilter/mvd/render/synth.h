@@ -31,6 +31,7 @@ MVDRendering ff_mvd_render(MVDRowGraph *graph, const MVDInstant *in, double posi
 typedef struct MVDViewpoints {
     double centre;
     double spread;     ///< from the leftmost to the rightmost
+    double convergence; ///< the disparity that stays in place from one to the next, in pixels
     int columns, rows;
     int stretch;       ///< the tiles need not have the full size
     int fill;          ///< enum MVDHoleFill

@@ -52,10 +52,10 @@ av_cold int ff_mvd_restore_filter_init(AVFilterContext *ctx, MVDMethod method, i
     };
     int ret;
 
-    if (s->restore.stats_path && !s->restore.fit)
+    if (s->restore.stats.path && !s->restore.fit)
         return MVD_FAIL(ctx, "stats_file holds fitted weights, so it needs fit=1.\n");
     s->restore.method = method;
-    ret = ff_mvd_restore_init(&s->restore, ctx);
+    ret = ff_mvd_stats_open(&s->restore.stats, ctx);
     return ret < 0 ? ret : ff_mvd_rig_init(ctx, &setup);
 }
 

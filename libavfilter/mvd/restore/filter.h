@@ -45,7 +45,7 @@ typedef struct MVDRestoreFilter {
         MVD_CONST("never",    "keep those of the first frame", MVD_REFIT_NEVER,    "refit"),             \
     { "bit_cost",   "set how many pixels' error one bit of weights must remove", MVD_RESTORE_OFFSET(bit_cost), \
       AV_OPT_TYPE_DOUBLE, { .dbl = MVD_DEFAULT_BIT_COST }, 0, 1e6, MVD_FLAGS },                          \
-    { "stats_file", "write the fitted weights to a file", MVD_RESTORE_OFFSET(stats_path),                \
+    { "stats_file", "write the fitted weights to a file", MVD_RESTORE_OFFSET(stats.path),                \
       AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, MVD_FLAGS }
 
 /** @param rows whether the method is for AV_MVD_SCHEME_ROWS */

@@ -7,7 +7,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "libavutil/file_open.h"
 #include "libavutil/mem.h"
 #include "libavutil/pixdesc.h"
 
@@ -344,15 +343,9 @@ static int report(const Target *t, AVFrame *out, const AVMVDWeights *weights, co
     if (ret < 0)
         return ret;
 
-    if (s->stats &&
-        (fprintf(s->stats, "n:%"PRId64" pts_time:%.6f view:%d psnr:%.2f psnr_builtin:%.2f weights:%s\n",
-                 in->number, in->time / (double)AV_TIME_BASE, view, fitted, builtin, text) < 0 ||
-         fflush(s->stats))) {
-        ret = AVERROR(errno);
-        av_log(t->w->log_ctx, AV_LOG_ERROR, "Cannot write the stats file %s: %s\n", s->stats_path,
-               av_err2str(ret));
-    }
-    return ret;
+    return ff_mvd_stats_print(&s->stats, t->w->log_ctx,
+                              "n:%"PRId64" pts_time:%.6f view:%d psnr:%.2f psnr_builtin:%.2f weights:%s\n",
+                              in->number, in->time / (double)AV_TIME_BASE, view, fitted, builtin, text);
 }
 
 /* The result is reported in the metadata of out. Unless a sample will do, the view is written there too. */
@@ -519,27 +512,12 @@ void ff_mvd_restore_choose_method(MVDRestore *s, const AVMVDRig *rig)
     s->weighted = method != ff_mvd_quality_map;
 }
 
-av_cold int ff_mvd_restore_init(MVDRestore *s, void *log_ctx)
-{
-    int ret;
-
-    if (!s->stats_path)
-        return 0;
-    s->stats = strcmp(s->stats_path, "-") ? avpriv_fopen_utf8(s->stats_path, "w") : stdout;
-    if (s->stats)
-        return 0;
-    ret = AVERROR(errno);
-    av_log(log_ctx, AV_LOG_ERROR, "Cannot write the stats file %s: %s\n", s->stats_path, av_err2str(ret));
-    return ret;
-}
-
 av_cold void ff_mvd_restore_uninit(MVDRestore *s, void *log_ctx)
 {
     if (s->nb_fitted)
         av_log(log_ctx, AV_LOG_INFO,
                "Fitted weights gain %.2f dB on the built-in ones; %d of %d pictures carry some.\n",
                s->gain_sum / s->nb_fitted, s->nb_sent, s->nb_fitted);
-    if (s->stats && s->stats != stdout)
-        fclose(s->stats);
+    ff_mvd_stats_close(&s->stats);
     av_freep(&s->moments);
 }

@@ -13,7 +13,7 @@
 #ifndef AVFILTER_MVD_RESTORE_RESTORE_H
 #define AVFILTER_MVD_RESTORE_RESTORE_H
 
-#include <stdio.h>
+#include "libavfilter/mvd/rig/stats_file.h"
 
 #include "blend.h"
 #include "weights_fit.h"
@@ -38,18 +38,15 @@ typedef struct MVDRestore {
     int fit;             ///< ff_mvd_restore() fits the weights that it uses
     int refit;           ///< enum MVDRefit
     double bit_cost;
-    char *stats_path;
+    MVDStatsFile stats;
 
     MVDMoments *moments; ///< one for each thread
     AVMVDWeights kept[AV_MVD_MAX_VIEWS]; ///< those of the last keyframe
-    FILE *stats;
     double gain_sum;
     int nb_fitted, nb_sent;
     int warned;
 } MVDRestore;
 
-/** Open the stats file, if there is one. */
-int ff_mvd_restore_init(MVDRestore *s, void *log_ctx);
 void ff_mvd_restore_uninit(MVDRestore *s, void *log_ctx);
 
 /** Set the method that the side data of a rig asks for. */

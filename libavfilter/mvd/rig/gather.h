@@ -77,7 +77,7 @@ typedef struct MVDRigFilter {
     /* Options */
     int nb_views, nb_depths; ///< how many inputs there are
     double dmin, dmax;       ///< NAN if not given
-    char *camera_path, *camera_names;
+    char *camera_path, *camera_names, *camera_window;
     int64_t camera_start;
     double znear, zfar;
     int width, height;       ///< the full size; known once the outputs are configured

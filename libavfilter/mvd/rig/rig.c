@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 #include "libavutil/pixdesc.h"
 
@@ -117,11 +118,26 @@ static int read_cameras(AVFilterContext *ctx)
         .width    = rig->width,
         .height   = rig->height,
     };
+    MVDWindow window = { 0 };
+    int length = 0, ret;
+
+    if (rig->camera_window) {
+        av_sscanf(rig->camera_window, "%5dx%5d+%5d+%5d/%5dx%5d%n", &window.width, &window.height, &window.x,
+                  &window.y, &request.width, &request.height, &length);
+        if (!length || rig->camera_window[length] || FFMIN(window.width, window.height) < 1 ||
+            FFMIN(request.width, request.height) < 1)
+            return MVD_FAIL(ctx, "camera_window takes a part and the whole, as in 640x480+16+8/1024x768.\n");
+    }
 
     for (const char *p = rig->camera_names; p && *p; p++)
         request.nb_views += *p == '|';
     rig->nb_cameras = request.nb_views = av_clip(request.nb_views, rig->nb_views, AV_MVD_MAX_VIEWS);
-    return ff_mvd_camera_file_read(ctx, &rig->cameras, rig->camera_path, &request);
+    ret = ff_mvd_camera_file_read(ctx, &rig->cameras, rig->camera_path, &request);
+
+    for (int frame = 0; ret >= 0 && rig->camera_window && frame < rig->cameras.nb_frames; frame++)
+        for (int i = 0; i < rig->nb_cameras; i++)
+            ff_mvd_camera_zoom(&rig->cameras.cameras[frame][i], window, rig->width, rig->height);
+    return ret;
 }
 
 typedef struct Slices {

@@ -40,6 +40,8 @@
       AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, MVD_FLAGS },                                                 \
     { "camera_names", "choose cameras of the file, left to right, between |", MVD_RIG_OFFSET(camera_names),   \
       AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, MVD_FLAGS },                                                 \
+    { "camera_window", "say which part of the cameras' pictures the views show", MVD_RIG_OFFSET(camera_window), \
+      AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, MVD_FLAGS },                                                 \
     { "camera_start", "set the frame of the camera file to begin with", MVD_RIG_OFFSET(camera_start),         \
       AV_OPT_TYPE_INT64, { .i64 = 0 }, 0, INT_MAX, MVD_FLAGS },                                               \
     { "znear",        "set the Z of the highest depth code", MVD_RIG_OFFSET(znear),                           \

@@ -14,10 +14,10 @@
 #define AVFILTER_MVD_RIG_WORKERS_H
 
 #include "libavfilter/framepool.h"
-#include "libavfilter/mvd/engine/fit_bands.h"
 #include "libavfilter/mvd/engine/rowgraph.h"
 
 #include "instant.h"
+#include "libavutil/mvd_rules.h"
 
 #define MVD_MAX_JOBS  64
 #define MVD_MAX_POOLS 8

@@ -133,7 +133,7 @@ test_errors() {
     refused "$LONG" crf=20:bitrate=1M 'either crf or bitrate'
     refused "$LONG" preset=brisk "preset 'brisk'"
     refused "$LONG" encoder=libx265:tune=loud "tune 'loud'"
-    refused "$LONG" stats_file=missing/stats 'Cannot open the stats file'
+    refused "$LONG" stats_file=missing/stats 'Cannot write the stats file'
     refused "$LONG,setpts=PTS" bitrate=1M 'known frame rate'
     refused "$LONG,scale=64+2*n:48:eval=frame" frames=4 'size changed'
     [ ! -c /dev/full ] || refused "$LONG" stats_file=/dev/full 'Cannot write'

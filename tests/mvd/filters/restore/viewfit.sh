@@ -1,5 +1,5 @@
 #!/bin/sh
-# viewfit and fitsample, against the filters that restore the views.
+# viewfit, against the filters that restore the views.
 # Usage: viewfit.sh PROGRAM_DIRECTORY WORK_DIRECTORY TEST
 # shellcheck source=tests/mvd/filters/graphs.sh
 . "$(dirname "$0")/../graphs.sh"
@@ -16,7 +16,7 @@ test_whole() {
     save truth "$SCENE:d=0.16"
     for job in mixed,vsqm rows,ddfu; do
         save one "$(inputs "${job%,*}")${job#*,}=fit=1:stats_file=one.log" -i truth.nut
-        save two "$(inputs "${job%,*}" fitsample)viewfit=stats_file=two.log,${job#*,}" -i truth.nut
+        save two "$(inputs "${job%,*}")viewfit=stats_file=two.log,${job#*,}" -i truth.nut
         grep -q 'weights:[a-z]*/' two.log || fail "$job: no weights"
         same "$job: weights" "$(sed 's/psnr.*weights//' two.log)" "$(sed 's/psnr.*weights//' one.log)"
         same "$job: first PSNR" "$(head -n 1 two.log)" "$(head -n 1 one.log)"
@@ -36,9 +36,9 @@ test_large() {
         save truth "$SCENE:s=320x200:dmin=0.5:dmax=3.5[l][r][y][z];[l]$view;[r]$view;[y]$depth;[z]$depth"
         save whole "$(inputs "$scheme")viewfit=size=$size:stats_file=whole.log,$restore=size=$size" \
             -filter_complex_threads 1 -cpuflags 0 -i truth.nut
-        save out "$(inputs "$scheme" fitsample,extractplanes=y)viewfit=size=$size:stats_file=sample.log" \
+        save out "$(inputs "$scheme" extractplanes=y)viewfit=size=$size:stats_file=sample.log" \
             -filter_complex_threads 5 -i truth.nut
-        same "$size, $scheme: from a sample" "$(cat sample.log)" "$(cat whole.log)"
+        same "$size, $scheme: from luma alone" "$(cat sample.log)" "$(cat whole.log)"
 
         # The gain on the sample is about that on the whole picture.
         save builtin "$(inputs "$scheme")$restore=size=$size:fit=1:bit_cost=1e6" -i truth.nut
@@ -51,15 +51,6 @@ test_large() {
 1282x806 yuv420p10 rows  ddfu
 1283x803 yuv444p   mixed vsqm
 END
-}
-
-# Of each two bands of 32 rows, the second is kept. The last 7 rows make no whole band.
-test_bands() {
-    save truth "nullsrc=s=5040x199:d=0.04,format=yuv420p,geq=lum=Y:cb=Y:cr=0"
-    save out "[0:0]fitsample" -i truth.nut
-    same "size" "$(sizes out)" "5040 96"
-    same "rows" "$(values out:0 crop=2:ih)" "$({ seq 32 63; seq 96 127; seq 160 191; } | xargs)"
-    same "rows of chroma" "$(values out:0 extractplanes=u,crop=2:ih)" "$({ seq 16 31; seq 48 63; seq 80 95; } | xargs)"
 }
 
 # Originals in another range are converted to that of the views, or else refused.
@@ -82,11 +73,6 @@ test_errors() {
     save truth "$SCENE"
     refused "not the full size" "$(inputs mixed crop=iw:96)viewfit" -i truth.nut
     refused "Cannot write the stats file" "$(inputs mixed)viewfit=stats_file=no/such" -i truth.nut
-    refused "changes its size" "[0:0]scale=w=64+2*n:h=64:eval=frame,fitsample" -i truth.nut
-
-    # Only viewfit takes samples.
-    save truth "$SCENE:d=0.04[l][r][y][z];[l]scale=1280x800;[r]scale=1280x800;[y]scale=1280x800;[z]scale=1280x800"
-    refused "not the full size" "$(inputs mixed fitsample)vsqm=fit=1:size=1280x800" -i truth.nut
 }
 
 "test_$3"
