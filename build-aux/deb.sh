@@ -64,7 +64,8 @@ Priority: optional
 Description: FFmpeg with multiview video plus depth
  Codes stereo or three-view video and its depth into one H.264 or HEVC file,
  restores the views and renders new viewpoints. The programs are ffmvd,
- ffmpeg-mvd and ffprobe-mvd; static libraries and headers are in $PREFIX.
+ ffmpeg-mvd, ffprobe-mvd and ffplay-mvd; static libraries and headers are in
+ $PREFIX.
 END
 }
 

@@ -29,6 +29,7 @@ find_missing() {
         ;;
     system-x265) need_library x265 libx265-dev ;;
     av1) need_library dav1d libdav1d-dev ;;
+    play) need_library sdl2 libsdl2-dev ;;
     dash) need_library libxml-2.0 libxml2-dev ;;
     check)
         need_program parallel parallel

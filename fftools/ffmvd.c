@@ -29,13 +29,17 @@ const char program_name[] = "ffmvd";
 const int program_birth_year = 2000;
 
 static const Command commands[] = {
-    { COMMAND_ENCODE, "encode", "-view L -view R -depth DL -depth DR -dmin A -dmax B [options] OUTPUT",
-      "Code views and their depth into one Matroska, MP4 or MPEG-TS file, or into spatial video", run_encode },
+    { COMMAND_ENCODE, "encode", "{-i INPUT | -view L -view R [-depth D ...]} [options] OUTPUT",
+      "Code a pair as spatial video, or views and their depth as the tracks of one file", run_encode },
     { COMMAND_DECODE, "decode", "-i INPUT [options] {view%d.y4m | -layout LAYOUT OUTPUT}",
       "Restore the views at full size", run_decode },
     { COMMAND_RENDER, "render",
       "{-i INPUT | -view V [-depth D] ...} {-position P | -layout LAYOUT | -quilt CxR} [options] OUTPUT",
       "Render a new viewpoint, a stereo pair or a quilt", run_render },
+    { COMMAND_PLAY, "play", "-i INPUT [-layout LAYOUT] [-position P] [options]",
+      "Watch stereo video in a window", run_play },
+    { COMMAND_TAG, "tag", "-i INPUT [-baseline MM] [-fov DEGREES] [-projection NAME] [options] OUTPUT",
+      "Copy a file with other data of its camera, or another projection", run_tag },
     { COMMAND_EXTRACT, "extract", "-i INPUT {-layers N | -b RATE} [options] OUTPUT",
       "Copy a coded file without its higher layers", run_extract },
     { COMMAND_INFO,   "info",   "-i INPUT [-json] [-graph]",
@@ -88,6 +92,7 @@ static int run(const Command *command, const Options *options)
     int ret = options->progress ? open_progress(options->progress, &files) : 0;
 
     library_host.threads = isnan(options->threads) ? 0 : options->threads;
+    demux_describe_raw(options->in.raw_size.width, options->in.raw_size.height, options->in.raw_format);
     if (ret >= 0)
         ret = command->run(options, &files);
     if (ret >= 0) {
@@ -107,9 +112,11 @@ static int run(const Command *command, const Options *options)
 static int parse_and_run(const Command *command, int argc, char **argv)
 {
     Options options;
+    const int ret = options_parse(&options, command, argc - 2, argv + 2);
     int status = 0;
 
-    if (options_parse(&options, command, argc, argv) < 0)
+    options.program = argv[0];
+    if (ret < 0)
         status = STATUS_USAGE;
     else if (options.help)
         options_print_help(&options, command);
@@ -135,7 +142,7 @@ int main(int argc, char **argv)
 
     for (size_t i = 0; i < FF_ARRAY_ELEMS(commands); i++)
         if (!strcmp(argv[1], commands[i].name))
-            return parse_and_run(&commands[i], argc - 2, argv + 2);
+            return parse_and_run(&commands[i], argc, argv);
     report("Unknown command '%s'. The command comes first; 'ffmvd -h' lists them.", argv[1]);
     return STATUS_USAGE;
 }

@@ -265,7 +265,7 @@ static int add_track(MVDDecoder *d, int stream)
     };
     if (!t->next || !t->latest)
         return AVERROR(ENOMEM);
-    return stream_decoder_open(&d->streams, stream, STREAM_ALL_LAYERS | STREAM_KEEP_PTS);
+    return stream_decoder_open(&d->streams, stream, DECODER_ALL_LAYERS | DECODER_UNFUSED | STREAM_KEEP_PTS);
 }
 
 static int start_run(MVDDecoder *d)

@@ -20,7 +20,7 @@
 #include "encoder_options.h"
 
 #define VIEW_FORMATS  "yuv420p,yuv422p,yuv444p,yuv420p10le,yuv422p10le,yuv444p10le,yuv420p10be,yuv422p10be,yuv444p10be"
-#define GEOMETRY_KEYS "dmin,dmax,cameras,camera_names,camera_start,znear,zfar"
+#define GEOMETRY_KEYS "dmin,dmax,cameras,camera_names,camera_start,camera_window,znear,zfar"
 #define MAX_RATE      2e9
 #define MAX_DURATION  (INT64_C(1) << 52)
 
@@ -54,6 +54,8 @@ static const AVOption options[] = {
     NUMBER("b",               "set the bits a second of all tracks",              bit_rate,        INT64, 0, 0, MAX_RATE),
     NUMBER("maxrate",         "set the most bits a second of all tracks",         max_rate,        INT64, 0, 0, MAX_RATE),
     NUMBER("bufsize",         "set the bits of the buffer that receives those",   buffer_size,     INT64, 0, 0, MAX_RATE),
+    NUMBER("pass",            "say which of two passes this is (0: the only one)", coding.pass,    INT,  0, 0, 2),
+    TEXT  ("passlogfile",     "set how the names of the first pass's files begin", coding.stats_prefix, STRING),
     NUMBER("g",               "set the most frames from one keyframe to the next", gop,            INT,  DEFAULT_GOP, 1, 1 << 24),
     TEXT  ("profile",         "set the profile of the views' tracks",             coding.profile,  STRING),
     TEXT  ("level",           "set their level",                                  coding.level,    STRING),
@@ -140,6 +142,8 @@ static int settle_rate(EncoderOptions *o, const Host *host)
     c->buffer_size = o->buffer_size ? (double)o->buffer_size : NAN;
     if ((o->crf >= 0 && o->bit_rate) || !o->max_rate != !o->buffer_size || c->bit_rate > c->max_rate)
         return REFUSE("Give either crf or b, both or neither of maxrate and bufsize, and no b above maxrate.");
+    if (c->pass && (!o->bit_rate || !c->stats_prefix))
+        return REFUSE("Two passes meet a bit rate. Set b and passlogfile too.");
     if (c->buffer_size < least)
         return REFUSE("bufsize is too small for this maxrate and frame rate. Give at least %.0f.", ceil(least));
     return 0;

@@ -42,7 +42,7 @@
 /* What is added to the quantiser of depth that nothing is predicted from */
 #define UNUSED_DEPTH_OFFSET 8
 
-enum Stage { SPLIT, SHAPE, FALL_BACK, PREDICT, LAYER, RESTORE, NB_STAGES };
+enum Stage { SPLIT, SHAPE, FALL_BACK, PREDICT, LAYER, NB_STAGES };
 
 typedef struct Counter {
     FrameSum bytes;
@@ -128,11 +128,20 @@ static int put_output(void *opaque, const AVPacket *packet)
     return packet ? packet_queue_push(&t->pipeline->output, packet) : 0;
 }
 
+/* What the restore loop is to fit. The packets of a first pass are thrown away. */
+static unsigned loop_fits(const Pipeline *p)
+{
+    const PlanParams *c = &p->plan.params;
+
+    if (plan_fuses_in_encoder(&p->plan) || (p->plan.extras && p->plan.extras->pass == 1))
+        return 0;
+    return (c->fit ? LOOP_FIT_WEIGHTS : 0) | (c->fusion ? LOOP_FIT_FUSION : 0);
+}
+
 static int add_track(Pipeline *p, int index)
 {
     const PlanTrack *planned = &p->plan.tracks[index];
-    const int has_weights = (p->plan.params.fit || p->plan.params.fusion) &&
-                            planned->kind != TRACK_DEPTH &&
+    const int has_weights = loop_fits(p) && planned->kind != TRACK_DEPTH &&
                             (!planned->layer || planned->layer == p->plan.nb_layers);
     Track *t = &p->tracks[index];
     Outlet *frames = &t->interleaver.outlet;
@@ -384,10 +393,9 @@ static void build_layer(Pipeline *p, Graph *g)
         graph_write(g, "depth", i);
 }
 
-/*RESTORE*/
 static int build_loop(Pipeline *p)
 {
-    const unsigned fits  = (p->plan.params.fit ? LOOP_FIT_WEIGHTS : 0) | (p->plan.params.fusion ? LOOP_FIT_FUSION : 0);
+    const unsigned fits  = loop_fits(p);
     const unsigned flags = fits | (p->flags & PIPELINE_TRIAL ? LOOP_RESTORE : 0) |
                            (p->flags & PIPELINE_RENDER ? LOOP_RENDER : 0);
     Outlet *tracks[MAX_TRACKS] = { 0 }, *originals[AV_MVD_MAX_VIEWS];
@@ -409,7 +417,6 @@ static int build_loop(Pipeline *p)
         graph_use_thread(p->loop.graph);
     return 0;
 }
-/*END*/
 
 static int connect_meter(Pipeline *p)
 {
@@ -438,6 +445,7 @@ static int build_graphs(Pipeline *p)
         [PREDICT]   = { build_predict,   c->interview == INTERVIEW_WARP, 1 },
         [LAYER]     = { build_layer,     p->plan.nb_layers },
     };
+    int ret;
 
     for (int i = 0; i < NB_STAGES; i++) {
         if (!stages[i].is_used)
@@ -453,9 +461,8 @@ static int build_graphs(Pipeline *p)
         if (picture->track && picture->to_code)
             outlet_connect(picture->to_code,
                            interleaver_pad(&picture->track->interleaver, picture->turn));
-    if (build_loop(p) < 0)
-        return AVERROR(ENOMEM);
-    return is_trial ? connect_meter(p) : 0;
+    ret = build_loop(p);
+    return ret >= 0 && is_trial ? connect_meter(p) : ret;
 }
 
 int pipeline_alloc(Pipeline **pipeline, const Host *host, const Rig *rig, const Plan *plan,

@@ -4,15 +4,13 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <string.h>
+
 #include "libmvdutil/coding/psnr.h"
 
 #include "restore_loop.h"
-
-/* Fusion is fitted on two of every so many frames. The numbers are odd, so that they fall on all types of picture. */
-#define FIRST_PERIOD 5 ///< for the frames of a short clip, with full effort
-#define SHORT_PERIOD 9
-#define LONG_PERIOD  17
-#define LONG_GOP     (4 * LONG_PERIOD)
+#include "libavutil/mvd_rules.h"
+#include "libavutil/pixdesc.h"
 
 #define LIGHT_NEIGHBOURS 7
 
@@ -32,45 +30,62 @@ static void put_filter(AVBPrint *text, const char *name, const Rig *rig, int nb_
     av_bprintf(text, "%s=views=%d:depths=%d:size=%dx%d", name, rig->nb_views, nb_depths, rig->width, rig->height);
 }
 
-/* The originals wait longest of all, so only what fitting reads of them is kept. */
-static int sample_originals(RestoreLoop *l, const Host *host, const Rig *rig, Outlet *const *originals)
+static int copy_bands(AVFrame *out, const AVFrame *frame, MVDFitBands bands)
 {
-    if (!(l->sample = graph_alloc(host, rig->frame_rate)))
-        return AVERROR(ENOMEM);
-    for (int i = 0; i < rig->nb_views; i++) {
-        graph_read(l->sample, originals[i], "original", i);
-        av_bprintf(graph_text(l->sample), "fitsample,extractplanes=y");
-        graph_read(l->graph, graph_write(l->sample, "sample", i), "sample", i);
-        av_bprintf(graph_text(l->sample), ";");
+    const int size = av_pix_fmt_desc_get(frame->format)->comp[0].step;
+    int ret = av_frame_copy_props(out, frame);
+
+    out->format     = size > 1 ? AV_PIX_FMT_GRAY10 : AV_PIX_FMT_GRAY8;
+    out->colorspace = AVCOL_SPC_UNSPECIFIED;
+    out->width      = frame->width;
+    out->height     = bands.height;
+    if (ret >= 0)
+        ret = av_frame_get_buffer(out, 0);
+    for (int y = 0; y < bands.height && ret >= 0; y++) {
+        const int row = ff_mvd_fit_band(bands, y / MVD_BAND_HEIGHT) * MVD_BAND_HEIGHT + y % MVD_BAND_HEIGHT;
+
+        memcpy(out->data[0] + y * (ptrdiff_t)out->linesize[0],
+               frame->data[0] + row * (ptrdiff_t)frame->linesize[0], frame->width * size);
     }
-    return 0;
+    return ret;
 }
 
-static int decimate(void *opaque, const AVFrame *frame)
+static int sample_rows(void *opaque, const AVFrame *frame)
 {
-    Decimator *d = opaque;
-    /* The clip may end long before its first GOP would. */
-    const int period = d->nb_frames < LONG_GOP ? d->first_period : d->period;
-    const int phase  = d->nb_frames++ % period;
+    const Sampler *s = opaque;
+    AVFrame *sample;
+    int ret;
 
-    return !frame || phase == 0 || phase == period / 2 ? outlet_put(&d->outlet, frame) : 0;
+    if (!frame)
+        return outlet_put(&s->rows, NULL);
+    sample = av_frame_alloc();
+    ret = sample ? copy_bands(sample, frame, ff_mvd_fit_bands(frame->width, frame->height)) : AVERROR(ENOMEM);
+    if (ret >= 0)
+        ret = outlet_put(&s->rows, sample);
+    av_frame_free(&sample);
+    return ret;
+}
+
+static int sample_frames(void *opaque, const AVFrame *frame)
+{
+    Sampler *s = opaque;
+    const int is_light = s->plan->params.effort == EFFORT_LIGHT;
+
+    return !frame || ff_mvd_is_fusion_sample(s->nb_frames++, s->plan->gop, is_light) ? outlet_put(&s->frames, frame) : 0;
 }
 
 static void fit_fusion(RestoreLoop *l, const Rig *rig, const Plan *plan, Outlet *const *originals)
 {
     AVBPrint *text = graph_text(l->graph);
-    const int decimates = plan->gop >= SHORT_PERIOD;
 
     put_labels(text, "view", rig->nb_views);
     for (int i = 0; i < rig->nb_views; i++) {
-        l->decimators[i].first_period = plan->params.effort == EFFORT_LIGHT ? SHORT_PERIOD : FIRST_PERIOD;
-        l->decimators[i].period       = plan->gop >= LONG_GOP ? LONG_PERIOD : SHORT_PERIOD;
-        if (decimates)
-            outlet_connect(originals[i], (Pad){ decimate, &l->decimators[i] });
-        graph_read(l->graph, decimates ? &l->decimators[i].outlet : originals[i], "original", i);
+        l->samplers[i].plan = plan;
+        outlet_connect(originals[i], (Pad){ sample_frames, &l->samplers[i] });
+        graph_read(l->graph, &l->samplers[i].frames, "original", i);
     }
     put_filter(text, "viewfuse", rig, 0);
-    av_bprintf(text, ":fit=1:step=1:span=%d", FUSION_SPAN);
+    av_bprintf(text, ":fit=1:step=1");
     if (plan->params.effort == EFFORT_LIGHT)
         av_bprintf(text, ":max_neighbours=%d", LIGHT_NEIGHBOURS);
     put_labels(text, "out", rig->nb_views);
@@ -92,18 +107,21 @@ int restore_loop_init(RestoreLoop *l, const Host *host, const Rig *rig, const Pl
                       Outlet *const *originals, unsigned flags)
 {
     const int nb_depths = flags & LOOP_RENDER ? av_popcount(plan->depth_views) : 0;
-    int nb_inputs = 0, ret;
+    int nb_inputs = 0;
     AVBPrint *text;
 
     l->flags = flags;
-    if (!(l->graph = graph_alloc(host, rig->frame_rate)))
+    l->graph = graph_alloc(host, rig->frame_rate);
+    if (!l->graph)
         return AVERROR(ENOMEM);
     text = graph_text(l->graph);
     for (int i = 0; i < plan->nb_tracks; i++)
         if (tracks[i])
             graph_read(l->graph, tracks[i], "track", nb_inputs++);
-    if (flags & LOOP_FIT_WEIGHTS && (ret = sample_originals(l, host, rig, originals)) < 0)
-        return ret;
+    for (int i = 0; i < rig->nb_views && flags & LOOP_FIT_WEIGHTS; i++) {
+        outlet_connect(originals[i], (Pad){ sample_rows, &l->samplers[i] });
+        graph_read(l->graph, &l->samplers[i].rows, "sample", i);
+    }
 
     put_filter(text, "mvdrestore", rig, nb_depths);
     av_bprintf(text, ":inputs=%d:rate=%d/%d:keep_depth=%d", nb_inputs, rig->frame_rate.num, rig->frame_rate.den,
@@ -134,5 +152,4 @@ int restore_loop_ended(const RestoreLoop *l)
 void restore_loop_uninit(RestoreLoop *l)
 {
     graph_free(&l->graph);
-    graph_free(&l->sample);
 }

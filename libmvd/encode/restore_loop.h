@@ -15,9 +15,6 @@
 #include "libmvd/plan/plan.h"
 #include "libmvdutil/core/filtergraph.h"
 
-/** The most frames of a GOP that its fusion is fitted on. Their packets wait for it. */
-#define FUSION_SPAN 300
-
 enum LoopFlags {
     LOOP_FIT_WEIGHTS = 1 << 0, ///< the outputs carry fitted weights in their side data
     LOOP_FIT_FUSION  = 1 << 1, ///< and fusion, as viewfuse=fit=1 gives it; their pictures are not fused
@@ -25,18 +22,19 @@ enum LoopFlags {
     LOOP_RENDER      = 1 << 3, ///< there is one more, MIDDLE_VIEW
 };
 
-/** Passes on some of the frames. */
-typedef struct Decimator {
-    Outlet outlet;
+/** The originals wait longest of all, so only what fitting reads of a view is kept. */
+typedef struct Sampler {
+    Outlet rows;   ///< some of the luma of each frame, for blend weights
+    Outlet frames; ///< some whole frames, for fusion
+    const Plan *plan;
     int64_t nb_frames;
-    int first_period, period; ///< two of so many frames pass, at the start of the clip and later
-} Decimator;
+} Sampler;
 
 /** All zero is a valid start, and counts as ended. */
 typedef struct RestoreLoop {
     unsigned flags;
-    Graph *graph, *sample;
-    Decimator decimators[AV_MVD_MAX_VIEWS];
+    Graph *graph;
+    Sampler samplers[AV_MVD_MAX_VIEWS];
 } RestoreLoop;
 
 /** @return whether a loop needs a track of the plan decoded */

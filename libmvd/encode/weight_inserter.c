@@ -6,10 +6,11 @@
 
 #include <string.h>
 
+#include "libavutil/mvd_rules.h"
+
 #include "weight_inserter.h"
 
 #define MAX_REORDERING 32 ///< frames; the encoders have at most 16 B-frames in a row
-#define FUSION_SPAN    300 ///< as in the filters: the most frames that a fit of fusion takes
 
 static int start(void *opaque, const AVCodecParameters *parameters, AVRational time_base)
 {
@@ -62,7 +63,7 @@ static void complete_entry(WeightInserter *s)
 
         if (is_key)
             view->nb_settled = entry;
-        if (s->has_fusion && !fusion->spacing && entry + 1 - view->nb_settled < FUSION_SPAN)
+        if (s->has_fusion && !fusion->spacing && entry + 1 - view->nb_settled < FF_MVD_FUSE_SPAN)
             continue;
         while (view->nb_settled < entry)
             get_info(view, view->nb_settled++)->fusion = *fusion;

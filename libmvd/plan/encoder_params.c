@@ -230,7 +230,8 @@ static int set_options(Encoder *e, const Plan *p, const PlanTrack *t)
 {
     const Dialect *dialect = p->codec->id == AV_CODEC_ID_H264 ? &x264 : &x265;
     const int follows = t->kind != TRACK_BASE; /* it takes its keyframes from the base view */
-    const int turns = t->turns;
+    const int turns = t->turns, pass = p->extras ? p->extras->pass : 0;
+    const char *const pass_flags[] = { NULL, "+pass1", "+pass2" };
     const enum Reordering reordering = choose_reordering(p, t);
     /* Nobody looks at depth or at a residual, so they are not tuned for the eye. */
     const int unseen = t->kind == TRACK_DEPTH || (follows && p->params.interview == INTERVIEW_WARP);
@@ -242,6 +243,8 @@ static int set_options(Encoder *e, const Plan *p, const PlanTrack *t)
         { "bf",                reordering == REORDER_NONE ? "0" : NULL },
         { "refs",              !few_references ? NULL : turns == 2 ? "4" : "5" },
         { "forced-idr",        "1" },
+        { "fusion",            t->multiview && plan_fuses_in_encoder(p) ? "1" : NULL },
+        { "flags",             pass_flags[pass] },
         { "a53cc",             follows ? "0" : NULL },
         /* A change of view must not pass for a change of scene. */
         { dialect->params_key, follows || turns > 1 ? "scenecut=0:" : NULL },
@@ -259,6 +262,16 @@ static int set_options(Encoder *e, const Plan *p, const PlanTrack *t)
     return ret;
 }
 
+static int set_stats_file(Encoder *e, const Plan *p, const PlanTrack *t)
+{
+    char *name = av_asprintf("%s-%d.log", p->extras->stats_prefix, (int)(t - p->tracks));
+
+    if (!name)
+        return AVERROR(ENOMEM);
+    return av_dict_set(&e->options, p->codec->id == AV_CODEC_ID_H264 ? "stats" : "x265-stats", name,
+                       AV_DICT_DONT_STRDUP_VAL);
+}
+
 int encoder_params_set(Encoder *e, const Plan *p, const Rig *rig, const PlanTrack *t)
 {
     int ret = set_rate(p, rig, t, &e->options);
@@ -273,5 +286,7 @@ int encoder_params_set(Encoder *e, const Plan *p, const Rig *rig, const PlanTrac
         ret = av_dict_set(&e->options, "threads", "1", 0);
     if (ret >= 0 && p->extras)
         ret = coding_params_pass_on(p->extras, e);
+    if (ret >= 0 && p->extras && p->extras->pass)
+        ret = set_stats_file(e, p, t);
     return ret < 0 ? ret : set_options(e, p, t);
 }

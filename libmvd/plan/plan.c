@@ -189,6 +189,11 @@ int plan_is_capped(const Plan *p)
     return p->extras && p->extras->max_rate > 0;
 }
 
+int plan_fuses_in_encoder(const Plan *p)
+{
+    return p->params.scheme == SCHEME_SPATIAL && p->params.fusion && !p->params.fit;
+}
+
 enum AVMVDScheme plan_coded_scheme(const Plan *p)
 {
     return p->params.scheme == SCHEME_SPATIAL ? AV_MVD_SCHEME_UNIFORM : p->params.scheme;

@@ -63,6 +63,9 @@ const char *plan_choose(Plan *plan, const Rig *rig, const PlanParams *params);
 /** @return whether the rate has a cap */
 int plan_is_capped(const Plan *plan);
 
+/** @return whether libx265 fits the fusion, as it can for spatial video that needs no blend first */
+int plan_fuses_in_encoder(const Plan *plan);
+
 /** @return the scheme that the side data states */
 enum AVMVDScheme plan_coded_scheme(const Plan *plan);
 

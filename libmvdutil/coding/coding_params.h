@@ -24,6 +24,8 @@ typedef struct CodingParams {
     double max_rate, buffer_size; ///< in bits; both or neither
     const char *profile, *level;
     const char *x264_params, *x265_params;
+    int pass;                     ///< 1 or 2 of two; else 0
+    const char *stats_prefix;     ///< of the files that the first pass leaves for the second
 } CodingParams;
 
 /**

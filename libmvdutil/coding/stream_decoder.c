@@ -17,8 +17,7 @@
 int stream_decoder_open(StreamDecoder *d, int stream, unsigned flags)
 {
     CodedStream *s = &d->streams[stream];
-    const int ret = decoder_open(&s->decoder, s->parameters, s->time_base, flags & STREAM_ALL_LAYERS,
-                                 d->host->threads);
+    const int ret = decoder_open(&s->decoder, s->parameters, s->time_base, flags, d->host->threads);
 
     s->flags    = flags;
     s->last_pts = s->resume_pts = AV_NOPTS_VALUE;

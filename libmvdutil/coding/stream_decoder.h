@@ -16,6 +16,7 @@
 
 #include "libmvdutil/core/host.h"
 #include "libmvdutil/core/queue.h"
+#include "libmvdutil/core/video_decoder.h"
 
 /**
  * Decoding may begin between keyframes or in an open GOP, as in a recording or after a seek.
@@ -38,7 +39,7 @@ typedef struct CodedStream {
     int64_t nb_from_key;                 ///< those of the packets from the first keyframe on
 
     AVCodecContext *decoder;
-    unsigned flags;      ///< enum StreamFlags
+    unsigned flags;      ///< as given to stream_decoder_open()
     StreamStart start;
     PacketQueue packets;
     int64_t last_queued; ///< StreamDecoder.nb_ever_queued at its latest packet
@@ -68,11 +69,8 @@ typedef struct StreamDecoder {
     int64_t nb_ever_queued, nb_queued, queued_bytes;
 } StreamDecoder;
 
-enum StreamFlags {
-    STREAM_ALL_LAYERS = 1 << 0, ///< give both views of MV-HEVC
-    /** Never take the dts for a pts that seems wrong, since that need not match those of other tracks. */
-    STREAM_KEEP_PTS   = 1 << 1,
-};
+/** Beside enum DecoderFlags: never take the dts for a pts that seems wrong, since that need not match other tracks. */
+#define STREAM_KEEP_PTS (1 << 8)
 
 /** Choose a stream for stream_decoder_get(), before the first call of that. */
 int  stream_decoder_open(StreamDecoder *decoder, int stream, unsigned flags);

@@ -457,6 +457,16 @@ int graph_close(Graph **graph)
     return ret;
 }
 
+Shape graph_first_output(const Graph *g, AVRational *frame_rate)
+{
+    const AVFilterContext *sink = g->outputs.port->filter;
+    const AVRational rate = av_buffersink_get_frame_rate(sink);
+
+    if (rate.num > 0 && rate.den > 0)
+        *frame_rate = rate;
+    return (Shape){ av_buffersink_get_w(sink), av_buffersink_get_h(sink), av_buffersink_get_format(sink) };
+}
+
 int graph_ended(const Graph *g)
 {
     for (int i = 0; i < g->outputs.count; i++)

@@ -53,6 +53,12 @@ int graph_drain(Graph *graph);
 /** Drain a graph, if there is one, and free it, on failure too. */
 int graph_close(Graph **graph);
 
+/**
+ * @param frame_rate is changed if the filters state one
+ * @return what the first output of a graph that has been configured gives
+ */
+Shape graph_first_output(const Graph *graph, AVRational *frame_rate);
+
 /** @return whether all outputs have ended */
 int graph_ended(const Graph *graph);
 

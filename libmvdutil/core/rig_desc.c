@@ -6,6 +6,7 @@
 
 #include "libavutil/avstring.h"
 #include "libavutil/mvd_rules.h"
+#include "libavutil/pixdesc.h"
 
 #include "rig_desc.h"
 
@@ -96,4 +97,33 @@ const char *scheme_name(enum AVMVDScheme scheme)
     };
 
     return names[scheme];
+}
+
+int is_yuv(enum AVPixelFormat format)
+{
+    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(format);
+
+    return desc->nb_components >= 3 && !(desc->flags & (AV_PIX_FMT_FLAG_RGB | AV_PIX_FMT_FLAG_XYZ));
+}
+
+int is_grey(enum AVPixelFormat format)
+{
+    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(format);
+
+    return desc->nb_components < 3 && !(desc->flags & AV_PIX_FMT_FLAG_PAL);
+}
+
+enum AVPixelFormat codable_format(enum AVPixelFormat stored, int only_420)
+{
+    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(stored);
+    static const enum AVPixelFormat formats[][2] = {
+        { AV_PIX_FMT_YUV420P, AV_PIX_FMT_YUV420P10 },
+        { AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUV422P10 },
+        { AV_PIX_FMT_YUV444P, AV_PIX_FMT_YUV444P10 },
+    };
+    int chroma = 0;
+
+    if (!only_420 && is_yuv(stored) && !(desc->log2_chroma_w && desc->log2_chroma_h))
+        chroma = desc->log2_chroma_w ? 1 : 2;
+    return formats[chroma][desc->comp[0].depth > 8];
 }

@@ -71,4 +71,10 @@ ViewList rig_list_views(unsigned views);
 /** @return the name of a scheme, in plans and in filters */
 const char *scheme_name(enum AVMVDScheme scheme);
 
+int is_yuv(enum AVPixelFormat format);
+int is_grey(enum AVPixelFormat format);
+
+/** @return the nearest format that views are coded in. RGB and grey become 4:2:0, which every player takes. */
+enum AVPixelFormat codable_format(enum AVPixelFormat stored, int only_420);
+
 #endif /* LIBMVDUTIL_CORE_RIG_DESC_H */

@@ -34,13 +34,12 @@ void stereo_camera_read(StereoCamera *c, const AVStereo3D *stereo)
         c->primary_eye = stereo->primary_eye;
 }
 
-static void describe(AVStereo3D *stereo, const StereoCamera *c, int states_adjustment)
+static void describe(AVStereo3D *stereo, const StereoCamera *c)
 {
     stereo->primary_eye              = c->primary_eye;
     stereo->baseline                 = c->baseline;
     stereo->horizontal_field_of_view = av_make_q(c->field_of_view, c->field_of_view ? DEGREE : 1);
-    if (states_adjustment)
-        stereo->horizontal_disparity_adjustment = av_make_q(c->adjustment, ADJUSTMENT_ONE);
+    stereo->horizontal_disparity_adjustment = av_make_q(c->adjustment, c->has_adjustment ? ADJUSTMENT_ONE : 1);
 }
 
 int stereo_camera_attach(const StereoCamera *c, AVFrame *frame)
@@ -50,7 +49,7 @@ int stereo_camera_attach(const StereoCamera *c, AVFrame *frame)
 
     if (!stereo)
         return AVERROR(ENOMEM);
-    describe(stereo, c, c->has_adjustment);
+    describe(stereo, c);
     return 0;
 }
 
@@ -63,24 +62,10 @@ int stereo_camera_label(const StereoCamera *c, AVCodecParameters *track)
         return AVERROR(ENOMEM);
     stereo->type = AV_STEREO3D_UNSPEC;
     stereo->view = AV_STEREO3D_VIEW_UNSPEC;
-    describe(stereo, c, c->has_adjustment);
+    describe(stereo, c);
     if (av_packet_side_data_add(&track->coded_side_data, &track->nb_coded_side_data, AV_PKT_DATA_STEREO3D, stereo, size, 0))
         return 0;
     av_free(stereo);
-    return AVERROR(ENOMEM);
-}
-
-/* Takes the data, which may be NULL for a lack of memory. */
-static int add_side_data(AVCodecContext *encoder, enum AVFrameSideDataType type, void *data, size_t size)
-{
-    AVBufferRef *buffer = data ? av_buffer_create(data, size, NULL, NULL, 0) : NULL;
-
-    if (!buffer)
-        av_free(data);
-    else if (av_frame_side_data_add(&encoder->decoded_side_data, &encoder->nb_decoded_side_data, type, &buffer,
-                                    AV_FRAME_SIDE_DATA_FLAG_UNIQUE))
-        return 0;
-    av_buffer_unref(&buffer);
     return AVERROR(ENOMEM);
 }
 
@@ -92,21 +77,15 @@ void stereo_camera_spread(StereoCamera *camera, double factor)
 
 int stereo_camera_write(const StereoCamera *c, AVCodecContext *encoder)
 {
-    const int knows_lens = c->baseline && c->field_of_view;
-    AVSphericalMapping *mapping;
-    size_t size;
-    AVStereo3D *stereo = av_stereo3d_alloc_size(&size);
-    int ret;
+    AVFrameSideData *sd = av_frame_side_data_new(&encoder->decoded_side_data, &encoder->nb_decoded_side_data,
+                                                 AV_FRAME_DATA_STEREO3D, sizeof(AVStereo3D),
+                                                 AV_FRAME_SIDE_DATA_FLAG_UNIQUE);
 
-    if (stereo)
-        describe(stereo, c, c->has_adjustment || knows_lens);
-    ret = add_side_data(encoder, AV_FRAME_DATA_STEREO3D, stereo, size);
-    if (ret < 0 || !knows_lens || c->field_of_view >= 180 * DEGREE ||
-        av_frame_side_data_get(encoder->decoded_side_data, encoder->nb_decoded_side_data, AV_FRAME_DATA_SPHERICAL))
-        return ret;
-    if ((mapping = av_spherical_alloc(&size)))
-        mapping->projection = AV_SPHERICAL_RECTILINEAR;
-    return add_side_data(encoder, AV_FRAME_DATA_SPHERICAL, mapping, size);
+    if (!sd)
+        return AVERROR(ENOMEM);
+    memset(sd->data, 0, sd->size);
+    describe((AVStereo3D *)sd->data, c);
+    return 0;
 }
 
 /* Returns whether the picture has it. */
@@ -286,4 +265,17 @@ int stream_props_write(const StreamProps *p, AVFrame *frame)
         return AVERROR(ENOMEM);
     stereo->type = p->packing;
     return stereo_camera_attach(&p->camera, frame);
+}
+
+int has_video_shape(int width, int height, int side_by_side)
+{
+    const double aspect = width / (double)height;
+
+    return aspect > 1.3 && (!side_by_side || aspect < 1.95 || (aspect > 2.3 && aspect < 2.45));
+}
+
+int is_video_raster(int w, int height, int side_by_side)
+{
+    return (w == 1280 || w == 1920 || w == 2048 || w == 3840 || w == 4096 || w == 7680) &&
+           has_video_shape(w, height, side_by_side);
 }

@@ -42,11 +42,7 @@ int stereo_camera_label(const StereoCamera *camera, AVCodecParameters *track);
 /** Move the eyes to some times their distance; NaN leaves them. */
 void stereo_camera_spread(StereoCamera *camera, double factor);
 
-/**
- * Give the camera to an encoder that is not yet open, in place of any other stereo side data.
- * Players need all of its data or none, so if the lens is known, an unknown
- * adjustment is written as none and an unknown projection as that of a flat picture.
- */
+/** Give the camera to an encoder that is not yet open, in place of any other stereo side data. */
 int stereo_camera_write(const StereoCamera *camera, AVCodecContext *encoder);
 
 /** What pictures have become. */
@@ -105,5 +101,11 @@ static inline int stream_props_interlaced(const StreamProps *props)
 
 /** @return whether the pictures are to be shown turned by a right angle */
 int stream_props_sideways(const StreamProps *props);
+
+/** @return whether a packed pair has the shape that one picture usually has */
+int has_video_shape(int width, int height, int side_by_side);
+
+/** The same with a usual width too. Half-size stereo exists to fit such rasters, and no tag tells it from full size. */
+int is_video_raster(int width, int height, int side_by_side);
 
 #endif /* LIBMVDUTIL_CORE_STREAM_PROPS_H */

@@ -10,7 +10,7 @@
 
 #include "video_decoder.h"
 
-int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, AVRational time_base, int all_layers,
+int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, AVRational time_base, unsigned flags,
                  int threads)
 {
     const AVCodec *codec = avcodec_find_decoder(parameters->codec_id);
@@ -19,16 +19,19 @@ int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, 
     /* FFmpeg's own decoder of AV1 only drives hardware. */
     if (!codec || !strcmp(codec->name, "av1"))
         return AVERROR_DECODER_NOT_FOUND;
-    if (!(*decoder = avcodec_alloc_context3(codec)))
+    *decoder = avcodec_alloc_context3(codec);
+    if (!*decoder)
         return AVERROR(ENOMEM);
-    if ((ret = avcodec_parameters_to_context(*decoder, parameters)) < 0)
+    ret = avcodec_parameters_to_context(*decoder, parameters);
+    if (ret < 0)
         return ret;
     (*decoder)->pkt_timebase = time_base;
     (*decoder)->thread_count = threads;
-    if (all_layers && codec->id == AV_CODEC_ID_HEVC &&
-        (ret = av_opt_set(*decoder, "view_ids", "-1", AV_OPT_SEARCH_CHILDREN)) < 0)
-        return ret;
-    return avcodec_open2(*decoder, codec, NULL);
+    if (flags & DECODER_ALL_LAYERS && codec->id == AV_CODEC_ID_HEVC)
+        ret = av_opt_set(*decoder, "view_ids", "-1", AV_OPT_SEARCH_CHILDREN);
+    if (ret >= 0 && flags & DECODER_UNFUSED && codec->id == AV_CODEC_ID_HEVC)
+        ret = av_opt_set_int(*decoder, "fusion", 0, AV_OPT_SEARCH_CHILDREN);
+    return ret < 0 ? ret : avcodec_open2(*decoder, codec, NULL);
 }
 
 enum AVPixelFormat without_yuvj(enum AVPixelFormat format)

@@ -14,12 +14,17 @@
 
 #include "libavcodec/avcodec.h"
 
+enum DecoderFlags {
+    DECODER_ALL_LAYERS = 1 << 0, ///< put out both views of MV-HEVC
+    DECODER_UNFUSED    = 1 << 1, ///< and leave their fusion to a filter
+};
+
 /**
  * @param decoder    to be freed by the caller, on failure too
- * @param all_layers put out both views of MV-HEVC
+ * @param flags      enum DecoderFlags
  * @param threads    0 to leave their number to the decoder
  */
-int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, AVRational time_base, int all_layers,
+int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, AVRational time_base, unsigned flags,
                  int threads);
 
 /** Give the yuvj formats as yuv of full range, so that equal pictures have equal formats. */

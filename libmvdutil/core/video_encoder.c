@@ -249,13 +249,16 @@ static int encode_frame(void *opaque, const AVFrame *frame)
     return ret < 0 ? ret : receive_packets(e);
 }
 
-static int knows_name(const AVCodec *codec, const char *key, const char *name)
+/* Returns 1 if an encoder opens with the keys and values of a list, which ends in NULL, else 0 or an error. */
+static int opens_with(const AVCodec *codec, const char *const *settings)
 {
     AVCodecContext *c = avcodec_alloc_context3(codec);
-    int ret = c ? av_opt_set(c->priv_data, key, name, 0) : AVERROR(ENOMEM);
+    int ret = c ? 0 : AVERROR(ENOMEM);
 
+    for (; ret >= 0 && *settings; settings += 2)
+        ret = av_opt_set(c->priv_data, settings[0], settings[1], 0);
     if (ret >= 0 && codec->id == AV_CODEC_ID_HEVC)
-        ret = av_opt_set(c->priv_data, "x265-params", "log-level=none", 0);
+        ret = av_opt_set(c->priv_data, "x265-params", "log-level=none:pools=none", 0);
     if (ret >= 0) {
         c->width        = c->height = 64;
         c->pix_fmt      = AV_PIX_FMT_YUV420P;
@@ -269,16 +272,24 @@ static int knows_name(const AVCodec *codec, const char *key, const char *name)
 
 int encoder_check_names(const Host *host, const AVCodec *codec, const char *preset, const char *tune)
 {
-    const char *const settings[][2] = { { "preset", preset }, { "tune", tune } };
+    const char *const settings[][3] = { { "preset", preset }, { "tune", tune } };
 
     for (int i = 0; i < 2; i++) {
-        const int ret = settings[i][1] ? knows_name(codec, settings[i][0], settings[i][1]) : 1;
+        const int ret = settings[i][1] ? opens_with(codec, settings[i]) : 1;
 
         if (ret <= 0)
             return ret < 0 ? ret : host_fail(host, AVERROR(EINVAL), "%s has no %s '%s'." CHECK_SETTINGS,
                                              codec->name, settings[i][0], settings[i][1]);
     }
     return 0;
+}
+
+int encoder_writes_spatial(const char *preset, const char *tune, const char *profile)
+{
+    const char *const settings[] = { "multiview", "1", "preset", preset, "tune", tune, "profile", profile, NULL };
+    const AVCodec *codec = avcodec_find_encoder_by_name("libx265");
+
+    return codec && opens_with(codec, settings);
 }
 
 Pad encoder_pad(Encoder *e)
@@ -370,7 +381,9 @@ static int start_decoder(void *opaque, const AVCodecParameters *parameters, AVRa
     int ret;
 
     l->frame = av_frame_alloc();
-    ret = l->frame ? decoder_open(&l->decoder, parameters, time_base, 1, threads) : AVERROR(ENOMEM);
+    if (!l->frame)
+        return AVERROR(ENOMEM);
+    ret = decoder_open(&l->decoder, parameters, time_base, DECODER_ALL_LAYERS | DECODER_UNFUSED, threads);
     if (ret < 0)
         return host_fail(l->host, ret, "Cannot decode the %s that has been coded: %s.",
                          avcodec_get_name(parameters->codec_id), av_err2str(ret));

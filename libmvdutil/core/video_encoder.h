@@ -48,6 +48,9 @@ typedef struct Encoder {
 /** Refuse a preset or a tuning, either of which may be NULL, that an encoder does not know. */
 int encoder_check_names(const Host *host, const AVCodec *codec, const char *preset, const char *tune);
 
+/** @return whether this build's libx265 writes MV-HEVC, and with these settings, any of which may be NULL */
+int encoder_writes_spatial(const char *preset, const char *tune, const char *profile);
+
 /** Add to the quantiser of a frame. Any regions of interest that it has must cover it. */
 int encoder_add_offset(AVFrame *frame, double offset);
 

@@ -13,11 +13,10 @@
 
 #include "curves.h"
 
-#define N CURVE_POINTS
-
 /** The logarithm of the rate as a function of the PSNR. */
 typedef struct Spline {
-    double x[N], y[N], slope[N];
+    double x[MAX_POINTS], y[MAX_POINTS], slope[MAX_POINTS];
+    int count;
 } Spline;
 
 static int compare_psnr(const void *a, const void *b)
@@ -38,25 +37,27 @@ static double end_slope(double h0, double h1, double m0, double m1)
 /* Returns 0 if the points are not a function. */
 static int fit(Spline *s, Curve curve)
 {
-    double h[N - 1], m[N - 1];
+    const int n = s->count = curve.count;
+    double h[MAX_POINTS] = { 0 }, m[MAX_POINTS] = { 0 };
 
-    qsort(curve.point, N, sizeof(*curve.point), compare_psnr);
-    for (int i = 0; i < N; i++) {
+    qsort(curve.point, n, sizeof(*curve.point), compare_psnr);
+    for (int i = 0; i < n; i++) {
         s->x[i] = curve.point[i].psnr;
         s->y[i] = log(curve.point[i].rate);
     }
-    for (int i = 0; i < N - 1; i++) {
-        if (!((h[i] = s->x[i + 1] - s->x[i]) > 0))
+    for (int i = 0; i < n - 1; i++) {
+        h[i] = s->x[i + 1] - s->x[i];
+        if (!(h[i] > 0))
             return 0;
         m[i] = (s->y[i + 1] - s->y[i]) / h[i];
     }
-    for (int i = 1; i < N - 1; i++) {
+    for (int i = 1; i < n - 1; i++) {
         const double before = 2 * h[i] + h[i - 1], after = h[i] + 2 * h[i - 1];
 
         s->slope[i] = m[i - 1] * m[i] > 0 ? (before + after) / (before / m[i - 1] + after / m[i]) : 0;
     }
     s->slope[0]     = end_slope(h[0],     h[1],     m[0],     m[1]);
-    s->slope[N - 1] = end_slope(h[N - 2], h[N - 3], m[N - 2], m[N - 3]);
+    s->slope[n - 1] = end_slope(h[n - 2], h[n - 3], m[n - 2], m[n - 3]);
     return 1;
 }
 
@@ -73,7 +74,7 @@ static double integrate(const Spline *s, double low, double high)
 {
     double sum = 0;
 
-    for (int i = 0; i < N - 1; i++) {
+    for (int i = 0; i < s->count - 1; i++) {
         const double a = FFMAX(low, s->x[i]), b = FFMIN(high, s->x[i + 1]);
 
         if (a < b)
@@ -90,7 +91,7 @@ double bd_rate(const Curve *anchor, const Curve *test)
     if (!fit(&a, *anchor) || !fit(&b, *test))
         return NAN;
     low  = FFMAX(a.x[0],     b.x[0]);
-    high = FFMIN(a.x[N - 1], b.x[N - 1]);
+    high = FFMIN(a.x[a.count - 1], b.x[b.count - 1]);
     if (high - low < 1)
         return NAN;
     return 100 * expm1((integrate(&b, low, high) - integrate(&a, low, high)) / (high - low));
@@ -162,23 +163,24 @@ static void put_curve(AVBPrint *out, const Panel *panel, int index, Axis x, Axis
 
     av_bprintf(out, "<path fill=\"none\" stroke-width=\"2\" stroke=\"%s\" stroke-dasharray=\"%s\" d=\"M%d %dh32",
                styles[index][0], styles[index][1], RIGHT - 124, legend);
-    for (int i = 0; i < CURVE_POINTS; i++)
+    for (int i = 0; i < panel->curves[index].count; i++)
         av_bprintf(out, "%c%.1f %.1f", i ? 'L' : 'M', place(x, points[i].rate, LEFT, RIGHT),
                    place(y, points[i].psnr, BOTTOM, TOP));
     av_bprintf(out, "\"/>\n<text x=\"%d\" y=\"%d\" text-anchor=\"start\">%s</text>\n",
                RIGHT - 86, legend + 4, panel->names[index]);
-    for (int i = 0; i < CURVE_POINTS; i++)
+    for (int i = 0; i < panel->curves[index].count; i++)
         av_bprintf(out, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3.5\" fill=\"%s\"/>\n",
                    place(x, points[i].rate, LEFT, RIGHT), place(y, points[i].psnr, BOTTOM, TOP), styles[index][0]);
 }
 
 static void put_panel(AVBPrint *out, const Panel *panel, int left)
 {
+    const int count = panel->curves->count;
     double max_rate = 0, min_psnr = INFINITY, max_psnr = -INFINITY;
     Axis x, y;
 
-    for (int i = 0; i < panel->nb_curves * CURVE_POINTS; i++) {
-        const CurvePoint point = panel->curves[i / CURVE_POINTS].point[i % CURVE_POINTS];
+    for (int i = 0; i < panel->nb_curves * count; i++) {
+        const CurvePoint point = panel->curves[i / count].point[i % count];
 
         max_rate = FFMAX(max_rate, point.rate);
         min_psnr = FFMIN(min_psnr, point.psnr);

@@ -14,14 +14,16 @@
 
 #include "libavutil/bprint.h"
 
-#define CURVE_POINTS 4
+#define MIN_POINTS 4
+#define MAX_POINTS 8
 
 typedef struct CurvePoint {
     double rate, psnr;
 } CurvePoint;
 
 typedef struct Curve {
-    CurvePoint point[CURVE_POINTS]; ///< in any order
+    CurvePoint point[MAX_POINTS]; ///< in any order
+    int count;
 } Curve;
 
 /**

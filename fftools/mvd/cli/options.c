@@ -26,9 +26,12 @@
 #define I   COMMAND_INFO
 #define C   COMMAND_COMPARE
 #define X   COMMAND_EXTRACT
+#define T   COMMAND_TAG
+#define P   COMMAND_PLAY
 #define IN  COMMANDS_THAT_CODE
 #define RIG (IN | R | OF_RIG)
-#define ALL (IN | D | R | I | X)
+#define ALL (IN | D | R | I | X | T | P)
+#define OUT (E | D | R | X | T | STEP)
 
 #define SAVED   OPTION_SAVED
 #define PASS    OPTION_OF_ENCODER
@@ -57,12 +60,12 @@
 /* In the order of the help. A name may stand again for other commands. */
 static const AVOption table[] = {
     TEXT("i",                 IN|SOURCE,     in.packed,          "FILE", "packed stereo, MV-HEVC, or colour beside depth"),
-    CHOICE("in-layout",       RIG,           in.layout,          "packing", "how -i is packed, if its tags do not say; h: half size"),
+    CHOICE("in-layout",       RIG|P,         in.layout,          "packing", "how -i is packed, if its tags do not say; h: half size"),
         OPTION_CONST("sbs",      "packing", INPUT_SBS),
         OPTION_CONST("tab",      "packing", INPUT_TAB),
         OPTION_CONST("hsbs",     "packing", INPUT_HALF_SBS),
         OPTION_CONST("htab",     "packing", INPUT_HALF_TAB),
-    FLAG("swap",              RIG,           in.swap,            "exchange the eyes of -i"),
+    FLAG("swap",              RIG|P,         in.swap,            "exchange the eyes of -i"),
     LIST("view",              RIG|SOURCE,    in.views,           "FILE", AV_MVD_MAX_VIEWS, "a view; give one to three, left to right. -view:v:1 names a track"),
     LIST("depth",             RIG|SOURCE,    in.depths,          "FILE|none", AV_MVD_MAX_VIEWS, "a depth map, left to right (estimated from the views)"),
     CHOICE("depth-side",      RIG,           in.depth_side,      "side", "each view has its depth in this half"),
@@ -85,17 +88,30 @@ static const AVOption table[] = {
     TEXT("camera-names",      RIG,           in.camera_names,    "'A|B'", "which cameras of that file, left to right"),
     NUMBER("znear",           RIG|SAVED,     in.znear,           "Z", -1e12, 1e12, "nearest distance, in metres or the unit of -cameras"),
     NUMBER("zfar",            RIG|SAVED,     in.zfar,            "Z", -INFINITY, INFINITY, "farthest distance"),
-    NUMBER("baseline",        IN|D|R,        in.baseline,        "MILLIMETRES", 0.001, 1e6, "distance between neighbouring cameras"),
-    NUMBER("fov",             IN|D|R,        in.fov,             "DEGREES", 0.01, 360, "horizontal field of view"),
-    NUMBER("disparity-adjustment",E|D|R,         in.disparity_adjustment, "N", -1, 1, "for spatial video: how far players shift the eyes, of the width (0)"),
+    NUMBER("baseline",        IN|D|R|T,      in.baseline,        "MILLIMETRES", 0.001, 1e6, "distance between neighbouring cameras"),
+    NUMBER("fov",             IN|D|R|T,      in.fov,             "DEGREES", 0.01, 360, "horizontal field of view"),
+    NUMBER("disparity-adjustment", E|D|R|T,  in.disparity_adjustment, "N", -1, 1, "for spatial video: how far players shift the eyes, of the width (0)"),
+    CHOICE("projection",      E|D|R|T,       in.projection,      "projection", "how the scene is mapped to the picture, if the tags do not say"),
+        OPTION_CONST("flat",          "projection", AV_SPHERICAL_RECTILINEAR),
+        OPTION_CONST("half_equirect", "projection", AV_SPHERICAL_HALF_EQUIRECTANGULAR),
+        OPTION_CONST("equirect",      "projection", AV_SPHERICAL_EQUIRECTANGULAR),
+        OPTION_CONST("fisheye",       "projection", AV_SPHERICAL_FISHEYE),
+    TEXT("crop",              IN|D|R,        in.edit.crop,       "W:H:X:Y|auto", "keep this part of each eye; auto cuts off black bars"),
+    TEXT("s",                 IN|D|R,        in.edit.size,       "WxH", "then scale each eye; -1 for a side keeps the shape"),
+    TEXT("vf",                IN|D|R,        in.edit.filters,    "GRAPH", "then run each eye through these filters of FFmpeg"),
+    SIZE("in-size",           RIG,           in.raw_size,        "WxH", "size of the pictures in raw .yuv files"),
+    TEXT("in-format",         RIG,           in.raw_format,      "NAME", "their pixel format (yuv420p)"),
     NUMBER("strength",        RIG,           in.strength,        "PERCENT", 0, 12, "for one view: the range of disparity, in percent of the width (3)"),
     NUMBER("convergence",     RIG,           in.convergence,     "N", 0, 1, "for one view: the depth without disparity, 0 (far) to 1"),
     TEXT("r",                 RIG,           in.rate,            "RATE", "frames a second of picture sequences and bare streams (25)"),
     INTEGER("frames",         IN|D|R,        in.frames,          "N", 1, INT_MAX, "stop after this many frames"),
-    TIME("ss",                IN|D|R,        in.seek,            "begin at this time, such as 90.5 or 1:30.5"),
-    TIME("t",                 IN|D|R,        in.length,          "stop after this long"),
-    FLAG("an",                E|D|R|X|STEP,  in.no_sound,        "leave the sound out"),
-    FLAG("sn",                E|D|R|X|STEP,  in.no_subtitles,    "leave the subtitles out"),
+    TIME("ss",                IN|D|R|P,      in.seek,            "begin at this time, such as 90.5 or 1:30.5"),
+    TIME("t",                 IN|D|R|P,      in.length,          "stop after this long"),
+    FLAG("an",                OUT|P,         in.no_sound,        "leave the sound out"),
+    FLAG("sn",                OUT,           in.no_subtitles,    "leave the subtitles out"),
+    LIST("map",               OUT|P,         sound.maps,         "SPEC", MAX_TAGS, "take only such sound and subtitles, as in a:1 or s:m:language:eng; -SPEC leaves out"),
+    TEXT("c:a",               OUT,           sound.codec,        "ENCODER|copy", "code the sound anew, or never"),
+    NUMBER("b:a",             OUT,           sound.bit_rate,     "RATE", 8000, 1e7, "bits per second of each track of sound that is coded"),
     NUMBER("map-min",         SAVED,         in.map_min,         "N", -FLT_MAX, FLT_MAX, NULL),
     NUMBER("map-max",         SAVED,         in.map_max,         "N", -FLT_MAX, FLT_MAX, NULL),
     CHOICE("map-form",        SAVED,         in.map_form,        "form", NULL),
@@ -111,6 +127,7 @@ static const AVOption table[] = {
         OPTION_CONST("full",     "levels", 0),
         OPTION_CONST("limited",  "levels", 1),
     TEXT("i",                 D|I|X,         input,              "FILE", "the coded file"),
+    TEXT("i",                 T|P,           input,              "FILE", "a coded file, packed stereo or MV-HEVC"),
     TEXT("i",                 R,             input,              "FILE", "a coded file, packed stereo, MV-HEVC, or colour beside depth"),
     TEXT("plan",              IN|STEP,       plan,               "FILE", "take the choices that are not given from a saved plan"),
     TEXT("plan-out",          E|STEP,        plan_out,           "FILE", "save the choices"),
@@ -118,26 +135,30 @@ static const AVOption table[] = {
     INTEGER("split",          E|STEP,        chunks.size,        "FRAMES", 8, INT_MAX, "settle the plan, and list chunks of this length"),
     INTEGER("chunk",          E|STEP,        chunks.number,      "N", 0, INT_MAX, "code this chunk, counted from 0"),
     FLAG("join",              E|STEP,        chunks.join,        "check all chunks, and make the output of them"),
-    TEXT("position",          R,             position,           "EXPR", "0 is the leftmost camera, 1 the next; may use t"),
-    CHOICE("layout",          D|R,           layout,             "layout", "write a pair as one picture (anaglyph: red and cyan), or as spatial video"),
+    TEXT("position",          R|P,           position,           "EXPR", "0 is the leftmost camera, 1 the next; may use t"),
+    CHOICE("layout",          D|R|P,         layout,             "layout", "give a pair as one picture (h: half size; anaglyph: red and cyan), or as spatial video"),
         OPTION_CONST("sbs",      "layout", STEREO_SBS),
         OPTION_CONST("tab",      "layout", STEREO_TAB),
+        OPTION_CONST("hsbs",     "layout", STEREO_HALF_SBS),
+        OPTION_CONST("htab",     "layout", STEREO_HALF_TAB),
         OPTION_CONST("anaglyph", "layout", STEREO_ANAGLYPH),
         OPTION_CONST("spatial",  "layout", STEREO_SPATIAL),
     SIZE("quilt",             R,             quilt,              "COLUMNSxROWS", "write a Looking Glass quilt"),
     SIZE("quilt-size",        R,             quilt_size,         "WxH", "size of the whole quilt"),
-    NUMBER("spread",          R,             spread,             "DISTANCE", 0, 16, "between the outer pictures of a pair or quilt"),
+    NUMBER("spread",          R|P,           spread,             "DISTANCE", 0, 16, "between the outer pictures of a pair or quilt"),
+    FLAG("fs",                P,             full_screen,        "fill the screen"),
     TEXT("depth-out",         D,             depth_out,          "NAME%d", "write the depth maps too, at full size"),
     CHOICE("fill",            D|R,           fill,               "fill", "what stands in for absent layers (render)"),
         OPTION_CONST("render",   "fill", FILL_RENDER),
         OPTION_CONST("black",    "fill", FILL_BLACK),
-    SWITCH("fusion",          D|R,           params.fusion,      "fuse pictures across views and time (1); 0 is faster"),
+    SWITCH("fusion",          D|R|P,         params.fusion,      "fuse pictures across views and time (1); 0 is faster"),
     INTEGER("layers",         X,             params.layers,      "N", 0, AV_MVD_MAX_LAYERS, "keep this many; 0 is the base view and the depth"),
     NUMBER("b",               X,             coding.bit_rate,    "RATE", 1, 2e9, "keep as many layers as fit in these bits per second"),
-    TEXT("c",                 IN,            codec,              "ENCODER", "libx264 (default) or libx265"),
+    TEXT("c",                 IN,            codec,              "ENCODER", "libx264 or libx265 (libx265 for spatial video, else libx264)"),
     TEXT("c",                 D|R,           codec,              "ENCODER", "any video encoder (the container's default)"),
     NUMBER("crf",             E|D|R|PASS,    coding.crf,         "N", 0, 51, "constant quality; lower is better"),
     NUMBER("b",               E|D|R|PASS,    coding.bit_rate,    "RATE", 1e4, 2e9, "bits per second of all video in a file, such as 4M"),
+    INTEGER("passes",         E,             passes,             "N", 1, 2, "2 codes the clip twice, to meet -b closely (1)"),
     NUMBER("maxrate",         E|D|R|STEP|PASS, coding.max_rate,    "RATE", 1e4, 2e9, "the most bits per second of all video, over -bufsize"),
     NUMBER("bufsize",         E|D|R|STEP|PASS, coding.buffer_size, "BITS", 1e4, 2e9, "the buffer of a player that receives -maxrate"),
     TEXT("preset",            IN|D|R|PASS,   coding.preset,      "NAME", "the encoder's preset, ultrafast to placebo"),
@@ -149,16 +170,18 @@ static const AVOption table[] = {
     TEXT("x264-params",       E|D|R|PASS,    coding.x264_params, "KEY=VALUE:...", "more settings of libx264"),
     TEXT("x265-params",       E|D|R|PASS,    coding.x265_params, "KEY=VALUE:...", "more settings of libx265"),
     INTEGER("threads",        IN|D|R|STEP|PASS, threads,            "N", 0, MAX_THREADS, "for each encoder, decoder and filter graph (0: by the processors)"),
-    LIST("metadata",          E|D|R|X|STEP,  metadata,           "KEY=VALUE", MAX_TAGS, "set a tag of the output; without a value, remove it"),
-    TEXT("movflags",          E|D|R|X|STEP,  movflags,           "FLAGS", "for MP4 and MOV, such as +faststart"),
+    LIST("metadata",          OUT,           metadata,           "KEY=VALUE", MAX_TAGS, "set a tag of the output; without a value, remove it"),
+    TEXT("movflags",          OUT,           movflags,           "FLAGS", "for MP4 and MOV, such as +faststart"),
     TEXT("recon",             E,             recon,              "NAME%d", "write the views as a decoder will restore them"),
     FLAG("psnr",              E|STEP,        psnr,               "print the luma PSNR of the restored views"),
-    TEXT("f",                 E|D|R|X|STEP,  format,             "FORMAT", "the container, if the output's name does not tell it"),
+    TEXT("f",                 OUT,           format,             "FORMAT", "the container, if the output's name does not tell it"),
     TEXT("progress",          E|D|R,         progress,           "URL", "write progress to a file or URL, as ffmpeg does"),
     FLAG("json",              I,             json,               "print JSON"),
+    TEXT("json",              E,             json_out,           "FILE", "write a report: frames, bytes, the plan, and what was converted or lost"),
+    TEXT("crf",               C,             crfs,               "N,N,N,N...", "four to eight qualities to code at (22,27,32,37)"),
     TEXT("json",              C,             json_out,           "FILE", "write the results as JSON too"),
     TEXT("svg",               C,             svg_out,            "FILE", "plot the curves"),
-    TEXT("curves",            C,            curves,             "'RATE,DB ...'", "code nothing, and print the BD-rate between two curves of four points"),
+    TEXT("curves",            C,             curves,            "'RATE,DB ...'", "code nothing, and print the BD-rate between two curves of four points"),
     FLAG("graph",             I,             graph,              "print the ffmpeg command that decodes the file"),
     FLAG("y",                 ALL|STEP,      overwrite,          "overwrite files"),
     TEXT("v",                 ALL|STEP,      log_level,          "LEVEL", "quiet, error, warning, info, verbose or debug"),
@@ -215,7 +238,10 @@ static const AVOption *find_option(Options *options, const Command *command, con
     if (own)
         return own;
     av_strlcpy(stem, name, FFMIN(strcspn(name, ":") + 1, sizeof(stem)));
-    own = option_find(options, stem, command->id | SOURCE);
+    if (!strcmp(name, "c:v") || !strcmp(name, "b:v")) /* as in ffmpeg */
+        own = option_find(options, stem, command->id);
+    else
+        own = option_find(options, stem, command->id | SOURCE);
     if (own && own->offset != offsetof(Options, in.cameras))
         return own; /* with a stream specifier */
 
@@ -230,14 +256,15 @@ static const AVOption *find_option(Options *options, const Command *command, con
 static int add_to_list(Options *options, const AVOption *o, const char *value, const char *track)
 {
     FileList *files = strcmp(o->name, "view") ? &options->in.depths : &options->in.views;
-    TagList *tags   = &options->metadata;
+    const int is_map = !strcmp(o->name, "map");
+    TagList *tags = is_map ? &options->sound.maps : &options->metadata;
 
     if ((o->flags & SOURCE ? files->count : tags->count) == o->max)
         return invalid("-%s can be given at most %.0f times.", o->name, o->max);
     if (o->flags & SOURCE) {
         files->name[files->count]    = value;
         files->track[files->count++] = track;
-    } else if (*value != '=' && strchr(value, '=')) {
+    } else if (is_map || (*value != '=' && strchr(value, '='))) {
         tags->pair[tags->count++] = value;
     } else {
         return invalid("-%s takes %s, not '%s'.", o->name, o->unit, value);

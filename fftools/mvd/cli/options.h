@@ -35,6 +35,8 @@ enum CommandID {
     COMMAND_INFO    = 1 << 23,
     COMMAND_COMPARE = 1 << 24,
     COMMAND_EXTRACT = 1 << 25,
+    COMMAND_TAG     = 1 << 26,
+    COMMAND_PLAY    = 1 << 27,
 };
 
 #define COMMANDS_THAT_CODE (COMMAND_ENCODE | COMMAND_COMPARE)
@@ -57,10 +59,12 @@ typedef struct ChunkOptions {
  */
 typedef struct Options {
     const AVClass *class;
+    const char *program; ///< as it was called
     const char *input, *output, *format, *progress, *log_level;
     int overwrite, help;
     double threads;
     TagList metadata;
+    SoundParams sound;
     const char *movflags;
     InputParams in;
     const char *rig_option; ///< any of those given that describe views and depth maps
@@ -68,6 +72,7 @@ typedef struct Options {
     const char *codec;
     CodingParams coding;
     const char *keyframes;
+    double passes;
     PlanParams params;
     const char *plan, *plan_out, *recon;
     int psnr;
@@ -80,7 +85,8 @@ typedef struct Options {
     Size quilt, quilt_size;
 
     int json, graph;
-    const char *json_out, *svg_out, *curves;
+    const char *json_out, *svg_out, *curves, *crfs;
+    int full_screen;
 } Options;
 
 /** For render, whose -i may be either kind of file: the inputs, if that is no coded rig. */
@@ -111,6 +117,9 @@ int options_parse(Options *options, const Command *command, int argc, char **arg
 
 int  options_validate(const Options *options, const Command *command);
 void options_print_help(const Options *options, const Command *command);
+
+/** @return whether they leave the scheme open, and have nothing that only a file of several tracks has */
+int options_allow_spatial(const Options *options);
 
 /** @return path, which is set to that of a file in the directory of the chunks */
 const char *chunk_file(char path[MAX_NAME], const Options *options, const char *name);

@@ -74,30 +74,42 @@ static int check_inputs(const InputParams *o)
     return ret < 0 ? ret : check_geometry(o, nb_views);
 }
 
+/* Whether encode writes spatial video may depend on its input. */
 static int check_spatial(const Options *o, const Command *command)
 {
     const int codes   = command->id & COMMANDS_THAT_CODE;
     const int spatial = codes ? o->params.scheme == SCHEME_SPATIAL : o->layout == STEREO_SPATIAL;
     const char *needed = codes ? "-scheme spatial" : "-layout spatial";
 
+    if (command->id == COMMAND_TAG)
+        return 0;
+    if (spatial && command->id == COMMAND_PLAY)
+        return invalid("A window shows one picture. Give another -layout.");
     if (spatial && o->codec && strcmp(o->codec, "libx265"))
         return invalid("%s is MV-HEVC, which only libx265 writes. Leave -c out.", needed);
-    if (!spatial && !isnan(o->in.disparity_adjustment))
+    if (!spatial && !(codes && options_allow_spatial(o)) && !isnan(o->in.disparity_adjustment))
         return invalid("-disparity-adjustment needs %s.", needed);
     if (!spatial && o->input && !o->rig_option && (!isnan(o->in.baseline) || !isnan(o->in.fov)))
         return invalid("With -i alone, -baseline and -fov need %s.", needed);
     return 0;
 }
 
-static int check_encode(const Options *o)
+int options_allow_spatial(const Options *o)
 {
-    if (o->params.scheme == AV_MVD_SCHEME_ROWS && o->params.ratio.num)
-        return invalid("-scheme rows always keeps half of the rows. Leave -ratio out, or use -scheme mixed.");
-    if (!o->output && (o->recon || o->psnr))
-        return invalid("-recon and -psnr need an output. Give -f null - to write none.");
-    if (o->recon && !find_view_number(o->recon))
-        return invalid("-recon needs %%d in its name, for the number of the view.");
-    return 0;
+    const InputParams *in = &o->in;
+    PlanParams of_tracks = o->params;
+    AVBPrint given;
+
+    /* These hold for spatial video too. */
+    of_tracks.fusion      = of_tracks.effort = -1;
+    of_tracks.base_offset = NAN;
+    if (of_tracks.compat == COMPAT_2D)
+        of_tracks.compat = -1;
+    av_bprint_init(&given, 0, AV_BPRINT_SIZE_COUNT_ONLY);
+    plan_params_print(&given, &of_tracks, "");
+
+    return !given.len && (!o->codec || !strcmp(o->codec, "libx265")) && !o->coding.x264_params && !in->cameras &&
+           isnan(in->dmin) && isnan(in->znear) && in->depth_range < 0 && in->depth_bits < 0;
 }
 
 static int is_pipe(const char *name)
@@ -116,6 +128,21 @@ static int has_pipe(const InputParams *o)
     return piped;
 }
 
+static int check_encode(const Options *o)
+{
+    if (o->params.scheme == AV_MVD_SCHEME_ROWS && o->params.ratio.num)
+        return invalid("-scheme rows always keeps half of the rows. Leave -ratio out, or use -scheme mixed.");
+    if (!o->output && (o->recon || o->psnr || (o->json_out && o->plan_out)))
+        return invalid("-recon, -psnr and -json need an output. Give -f null - to write none.");
+    if (o->passes == 2 && isnan(o->coding.bit_rate))
+        return invalid("-passes 2 is for meeting a bit rate. Give -b, or with -crf one pass.");
+    if (o->passes == 2 && has_pipe(&o->in))
+        return invalid("-passes 2 reads the inputs twice, so none can be a pipe. Save them as files.");
+    if (o->recon && !find_view_number(o->recon))
+        return invalid("-recon needs %%d in its name, for the number of the view.");
+    return 0;
+}
+
 static int check_compare(const Options *o)
 {
     if (o->curves)
@@ -123,7 +150,7 @@ static int check_compare(const Options *o)
     if (check_inputs(&o->in) < 0)
         return AVERROR(EINVAL);
     if (has_pipe(&o->in))
-        return invalid("compare reads its inputs four times, so none can be a pipe. Save them as files.");
+        return invalid("compare reads its inputs for each point, so none can be a pipe. Save them as files.");
     return check_encode(o);
 }
 
@@ -138,6 +165,8 @@ static int check_chunks(const Options *o)
         return invalid("The name of -chunk-dir is too long.");
     if (c->dir && (o->recon || o->progress))
         return invalid("%s does not go with chunks. Leave it out.", o->recon ? "-recon" : "-progress");
+    if (c->dir && o->json_out)
+        return invalid("-json does not go with chunks. Run 'ffmvd info -json' on the output.");
     if (c->dir && has_pipe(&o->in))
         return invalid("Every chunk reads the inputs, so none can be a pipe. Save them as files.");
     return 0;
@@ -150,6 +179,36 @@ static int check_extract(const Options *o)
     if (is_pipe(o->input))
         return invalid("extract reads its input twice, so that cannot be a pipe. Save it as a file, or choose "
                        "the tracks with ffmpeg -map and -c copy.");
+    return 0;
+}
+
+static int check_tag(const InputParams *in)
+{
+    if (isnan(in->baseline) && isnan(in->fov) && isnan(in->disparity_adjustment) && in->projection < 0)
+        return invalid("Give -baseline, -fov, -disparity-adjustment or -projection to say what to set.");
+    return 0;
+}
+
+static int check_play(const Options *o)
+{
+    if (is_pipe(o->input))
+        return invalid("play looks into its input before it shows it, so that cannot be a pipe. Save it as a file.");
+    if (!isnan(o->spread) && o->position && o->layout == STEREO_NONE)
+        return invalid("-spread with -position needs -layout.");
+    return 0;
+}
+
+static int check_sound(const Options *o)
+{
+    const SoundParams *s = &o->sound;
+    const AVCodec *codec = s->codec ? avcodec_find_encoder_by_name(s->codec) : NULL;
+    const int copies = s->codec && !strcmp(s->codec, "copy");
+
+    if (s->codec && !copies && (!codec || codec->type != AVMEDIA_TYPE_AUDIO))
+        return invalid("-c:a takes copy or an encoder of sound, such as aac, not '%s'. 'ffmpeg -encoders' lists them.",
+                       s->codec);
+    if (!isnan(s->bit_rate) && (copies || (codec && !(avcodec_descriptor_get(codec->id)->props & AV_CODEC_PROP_LOSSY))))
+        return invalid("-c:a %s has no rate to set. Leave -b:a out.", s->codec);
     return 0;
 }
 
@@ -202,7 +261,7 @@ static int check_names(const Options *o)
 
 int options_validate(const Options *o, const Command *command)
 {
-    const int only_prints = command->id & (COMMAND_INFO | COMMAND_COMPARE);
+    const int only_prints = command->id & (COMMAND_INFO | COMMAND_COMPARE | COMMAND_PLAY);
 
     if (!(command->id & COMMANDS_THAT_CODE) && !o->input && !o->in.views.count)
         return invalid("No input. Give -i FILE%s.", command->id == COMMAND_RENDER ? ", or -view and -depth" : "");
@@ -220,12 +279,17 @@ int options_validate(const Options *o, const Command *command)
     if (forced_keys_check(o->keyframes) < 0 || check_names(o) < 0 || check_chunks(o) < 0 || check_spatial(o, command) < 0)
         return AVERROR(EINVAL);
 
+    if (edit_check(&o->in.edit) < 0 || check_sound(o) < 0)
+        return AVERROR(EINVAL);
+
     switch (command->id) {
     case COMMAND_ENCODE:  return check_inputs(&o->in) < 0 ? AVERROR(EINVAL) : check_encode(o);
     case COMMAND_COMPARE: return check_compare(o);
     case COMMAND_DECODE:  return check_decode(o);
     case COMMAND_RENDER:  return check_render(o);
     case COMMAND_EXTRACT: return check_extract(o);
+    case COMMAND_TAG:     return check_tag(&o->in);
+    case COMMAND_PLAY:    return check_play(o);
     default:              return 0;
     }
 }

@@ -99,6 +99,8 @@ static int add_track(Join *j, int index)
         st->codecpar->field_order = j->input.rig.props.field_order;
         st->codecpar->color_range = j->input.rig.props.range;
     }
+    if (coded_file_track(&j->first, index)->multiview)
+        output_set_spatial(j->file);
     av_dict_free(&st->metadata);
     return output_copy_video(j->file, st, &j->tracks[index]);
 }

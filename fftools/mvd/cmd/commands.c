@@ -16,7 +16,7 @@
 
 Outputs command_outputs(const Options *o, FileSet *files)
 {
-    return (Outputs){ files, o->in.no_sound, o->in.no_subtitles, &o->metadata, o->movflags };
+    return (Outputs){ files, o->in.no_sound, o->in.no_subtitles, &o->metadata, o->movflags, &o->sound };
 }
 
 WriterParams command_writer_params(const Options *o, AVRational frame_rate, const StreamProps *props)
@@ -45,13 +45,15 @@ static int is_repeated(const InputLayout *layout, int index)
     return 0;
 }
 
-int command_copy_rest(const Outputs *outputs, Output *output, RigReader *input)
+int command_copy_rest(Outputs *outputs, Output *output, RigReader *input)
 {
-    int ret = tags_copy(output, &input->rig.props, input->first_frame, input->rig.frame_rate);
+    int ret = tags_copy(output, &input->rig.props, input->first_frame, input->layout.file[0].rate);
 
-    for (int i = 0; i < input->layout.count && ret >= 0; i++)
+    for (int i = 0, number = 0; i < input->layout.count && ret >= 0; i++)
         if (!is_repeated(&input->layout, i))
-            ret = copied_streams_add(outputs, output, &input->layout.file[i].demuxer);
+            ret = copied_streams_add(outputs, output, &input->layout.file[i].demuxer, number++);
+    if (ret >= 0)
+        ret = copied_streams_check(outputs);
     return ret < 0 ? ret : rig_reader_start_sound(input);
 }
 

@@ -18,6 +18,8 @@
 int run_encode(const Options *options, FileSet *files);
 int run_decode(const Options *options, FileSet *files);
 int run_render(const Options *options, FileSet *files);
+int run_play(const Options *options, FileSet *files);
+int run_tag(const Options *options, FileSet *files);
 int run_extract(const Options *options, FileSet *files);
 int run_info(const Options *options, FileSet *files);
 int run_compare(const Options *options, FileSet *files);
@@ -31,7 +33,7 @@ WriterParams command_writer_params(const Options *options, AVRational frame_rate
 int command_add_coded_output(Outputs *outputs, Output **output, const Options *options);
 
 /** Give an output that has its video tracks the tags, the sound and all else that is copied from the inputs. */
-int command_copy_rest(const Outputs *outputs, Output *output, RigReader *input);
+int command_copy_rest(Outputs *outputs, Output *output, RigReader *input);
 
 /** As outputs_commit(), and describe the output of a writer if it is spatial video. */
 int command_commit(Outputs *outputs, const Writer *writer);

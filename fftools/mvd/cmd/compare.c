@@ -12,6 +12,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "libavutil/avstring.h"
@@ -31,20 +32,22 @@ enum Coder  { OURS, SIMULCAST, INTERLEAVED, NB_CODERS };
 enum Judged { CODED, RENDERED, NB_JUDGED };
 enum Report { TABLE, JSON, SVG, NB_REPORTS };
 
-static const int crfs[CURVE_POINTS] = { 22, 27, 32, 37 };
+#define USUAL_CRFS "22,27,32,37"
+
 static const char *const coder_names[NB_CODERS] = { "ffmvd", "simulcast", "interleaved" };
 static const char *const judged_names[NB_JUDGED] = { "coded", "rendered" };
 
 typedef struct Results {
     const char *name; ///< of the first input
     const char *codec;
-    int nb_coders, nb_judged;
+    int crfs[MAX_POINTS];
+    int nb_points, nb_coders, nb_judged;
     int64_t nb_frames;
     int is_incomplete;
-    int64_t bytes[NB_CODERS][CURVE_POINTS];
+    int64_t bytes[NB_CODERS][MAX_POINTS];
     Curve curves[NB_JUDGED][NB_CODERS];
-    double chroma[NB_CODERS][CURVE_POINTS], ssim[NB_CODERS][CURVE_POINTS]; ///< mean errors of the views
-    PlanParams params[CURVE_POINTS];
+    double chroma[NB_CODERS][MAX_POINTS], ssim[NB_CODERS][MAX_POINTS]; ///< mean errors of the views
+    PlanParams params[MAX_POINTS];
 } Results;
 
 /** One reading of the inputs, into all coders at one CRF. */
@@ -110,7 +113,7 @@ static int connect_playback(Pass *p)
 
 static void record(Results *r, const Pass *p, int point)
 {
-    r->nb_frames     = p->job.input.nb_frames;
+    r->nb_frames     = p->job.nb_frames;
     r->codec         = p->job.codec->name;
     r->params[point] = p->job.plan;
     r->is_incomplete = input_layout_is_damaged(&p->job.input.layout);
@@ -128,7 +131,7 @@ static void record(Results *r, const Pass *p, int point)
             r->ssim[i][point]   += p->meters[i].views[j].ssim   / r->nb_frames / p->stock.nb_views;
         }
         for (int j = 0; j < r->nb_judged; j++)
-            r->curves[j][i].point[point] = (CurvePoint){
+            r->curves[j][i].point[r->curves[j][i].count++] = (CurvePoint){
                 r->bytes[i][point] * 8 * av_q2d(p->stock.frame_rate) / r->nb_frames / 1000,
                 mse_to_psnr(errors[j].sum / r->nb_frames),
             };
@@ -173,9 +176,9 @@ static int run_pass(Results *r, const Options *options, int point)
 
     if (!p)
         return AVERROR(ENOMEM);
-    o.coding.crf  = crfs[point];
+    o.coding.crf  = r->crfs[point];
     o.in.no_sound = 1;
-    av_log(NULL, AV_LOG_INFO, "CRF %d, %d of %d\n", crfs[point], point + 1, CURVE_POINTS);
+    av_log(NULL, AV_LOG_INFO, "CRF %d, %d of %d\n", r->crfs[point], point + 1, r->nb_points);
     ret = code_pass(p, r, &o, point);
 
     for (int i = 0; i < NB_CODERS; i++) {
@@ -203,10 +206,10 @@ static void put_bd_rate(AVBPrint *out, const Results *r, int judged, int anchor,
 static void put_table(AVBPrint *out, const Results *r)
 {
     av_bprintf(out, "%-12s %3s %10s %11s%s\n", "", "CRF", "kb/s", "coded", r->nb_judged > 1 ? "    rendered" : "");
-    for (int i = 0; i < r->nb_coders * CURVE_POINTS; i++) {
-        const int coder = i / CURVE_POINTS, point = i % CURVE_POINTS;
+    for (int i = 0; i < r->nb_coders * r->nb_points; i++) {
+        const int coder = i / r->nb_points, point = i % r->nb_points;
 
-        av_bprintf(out, "%-12s %3d %10.1f", point ? "" : coder_names[coder], crfs[point],
+        av_bprintf(out, "%-12s %3d %10.1f", point ? "" : coder_names[coder], r->crfs[point],
                    r->curves[CODED][coder].point[point].rate);
         for (int j = 0; j < r->nb_judged; j++)
             av_bprintf(out, " %8.2f dB", r->curves[j][coder].point[point].psnr);
@@ -224,7 +227,7 @@ static void put_table(AVBPrint *out, const Results *r)
 static void put_json_point(AVBPrint *out, const Results *r, int coder, int point)
 {
     av_bprintf(out, "%s\n      {\"crf\": %d, \"bytes\": %"PRId64", \"bit_rate\": %.0f", point ? "," : "",
-               crfs[point], r->bytes[coder][point], 1000 * r->curves[CODED][coder].point[point].rate);
+               r->crfs[point], r->bytes[coder][point], 1000 * r->curves[CODED][coder].point[point].rate);
     for (int j = 0; j < r->nb_judged; j++)
         av_bprintf(out, ", \"%s_psnr\": %.4f", judged_names[j], r->curves[j][coder].point[point].psnr);
     av_bprintf(out, ", \"chroma_psnr\": %.4f, \"ssim_db\": %.4f", mse_to_psnr(r->chroma[coder][point]),
@@ -244,7 +247,7 @@ static void put_json(AVBPrint *out, const Results *r)
     av_bprintf(out, ",\n  \"encoder\": \"%s\",\n  \"frames\": %"PRId64",\n  \"curves\": {", r->codec, r->nb_frames);
     for (int i = 0; i < r->nb_coders; i++) {
         av_bprintf(out, "%s\n    \"%s\": [", i ? "," : "", coder_names[i]);
-        for (int point = 0; point < CURVE_POINTS; point++)
+        for (int point = 0; point < r->nb_points; point++)
             put_json_point(out, r, i, point);
         av_bprintf(out, "\n    ]");
     }
@@ -304,18 +307,38 @@ static int write_reports(AtomicFile *reports, const Results *r)
 
 static int compare_given_curves(const char *text)
 {
-    Curve curves[2];
+    Curve curves[2] = { { .count = MIN_POINTS }, { .count = MIN_POINTS } };
     int length = 0;
 
-    for (int i = 0; i < 2 * CURVE_POINTS; i++, text += length) {
-        CurvePoint *p = &curves[i / CURVE_POINTS].point[i % CURVE_POINTS];
+    for (int i = 0; i < 2 * MIN_POINTS; i++, text += length) {
+        CurvePoint *p = &curves[i / MIN_POINTS].point[i % MIN_POINTS];
 
         if (sscanf(text, "%lf,%lf %n", &p->rate, &p->psnr, &length) < 2 || !(p->rate > 0) ||
-            !isfinite(p->rate + p->psnr) || !text[length] != (i == 2 * CURVE_POINTS - 1))
+            !isfinite(p->rate + p->psnr) || !text[length] != (i == 2 * MIN_POINTS - 1))
             return invalid("-curves takes eight words RATE,DB: four points of an anchor, and four of the other curve.");
     }
     printf("%.4f\n", bd_rate(&curves[0], &curves[1]));
     return 0;
+}
+
+static int parse_crfs(Results *r, const char *list)
+{
+    const char *text = list;
+    char *end;
+
+    do {
+        const long crf = strtol(text, &end, 10);
+
+        if (end == text || crf < 0 || crf > 51 || r->nb_points == MAX_POINTS ||
+            (r->nb_points && crf <= r->crfs[r->nb_points - 1]))
+            break;
+        r->crfs[r->nb_points++] = crf;
+        text = end + 1;
+        if (!*end && r->nb_points >= MIN_POINTS)
+            return 0;
+    } while (*end == ',');
+    return invalid("-crf takes %d to %d whole numbers up to 51 that rise, as in " USUAL_CRFS ", not '%.80s'.",
+                   MIN_POINTS, MAX_POINTS, list);
 }
 
 int run_compare(const Options *o, FileSet *files)
@@ -326,8 +349,10 @@ int run_compare(const Options *o, FileSet *files)
 
     if (o->curves)
         return compare_given_curves(o->curves);
-    ret = open_reports(reports, o, files);
-    for (int i = 0; i < CURVE_POINTS && ret >= 0; i++)
+    ret = parse_crfs(&results, o->crfs ? o->crfs : USUAL_CRFS);
+    if (ret >= 0)
+        ret = open_reports(reports, o, files);
+    for (int i = 0; i < results.nb_points && ret >= 0; i++)
         ret = run_pass(&results, o, i);
     if (ret >= 0)
         ret = write_reports(reports, &results);

@@ -9,8 +9,10 @@
  * ffmvd encode
  */
 
-#include <inttypes.h>
 #include <math.h>
+
+#include "libavutil/avstring.h"
+#include "libavutil/mem.h"
 
 #include "libmvdutil/coding/psnr.h"
 
@@ -19,14 +21,17 @@
 #include "fftools/mvd/output/video_writer.h"
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
+#include "fftools/mvd/sys/temporary.h"
 
 #include "chunks.h"
 #include "commands.h"
 #include "encode_job.h"
+#include "encode_report.h"
 
 typedef struct Encode {
     EncodeJob job;
-    AtomicFile saved_plan;
+    AtomicFile saved_plan, report;
+    char *stats_folder, *stats_prefix; ///< for two passes
     ChunkJob chunk_job;
     Outputs outputs;
     Output *file;
@@ -72,36 +77,6 @@ static int connect_tracks(Encode *e, const Options *o)
         return command_copy_rest(&e->outputs, e->file, &e->job.input);
     ret = chunk_mark(output_context(e->file), o, CHUNK_COMPLETE);
     return ret < 0 ? ret : rig_reader_start_sound(&e->job.input); /* with no output, it is dropped */
-}
-
-static void print_track(const Encode *e, const Options *o, int index, double to_kbps)
-{
-    const MVDTrack *t = mvd_encoder_get_track(e->job.encoder, index);
-    const int has_psnr = o->psnr && t->role == AV_MVD_ROLE_VIEW && (!t->layer || t->layer == e->job.plan.layers);
-    const ViewList views = rig_list_views(t->views);
-
-    av_log(NULL, AV_LOG_INFO, "%-5s %-5s %11"PRId64" bytes %9.1f kb/s", t->role == AV_MVD_ROLE_DEPTH ? "depth" : "view",
-           views.text, e->job.bytes[index], e->job.bytes[index] * to_kbps);
-    if (t->layer)
-        av_log(NULL, AV_LOG_INFO, "  layer %d", t->layer);
-    for (int i = 0; has_psnr && i < AV_MVD_MAX_VIEWS; i++)
-        if (t->views >> i & 1)
-            av_log(NULL, AV_LOG_INFO, "  PSNR %.2f dB", -10 * log10(e->meter.views[i].mse.sum / e->job.input.nb_frames));
-    av_log(NULL, AV_LOG_INFO, "\n");
-}
-
-static void print_summary(const Encode *e, const Options *o)
-{
-    const int64_t nb_frames = e->job.input.nb_frames;
-    const double to_kbps = 8 * av_q2d(e->job.input.rig.frame_rate) / nb_frames / 1000;
-    int64_t total = 0;
-
-    for (int i = 0; i < e->job.nb_tracks; i++) {
-        print_track(e, o, i, to_kbps);
-        total += e->job.bytes[i];
-    }
-    av_log(NULL, AV_LOG_INFO, "total       %11"PRId64" bytes %9.1f kb/s  %"PRId64" frame%s\n",
-           total, total * to_kbps, nb_frames, nb_frames == 1 ? "" : "s");
 }
 
 static void print_plan(AVBPrint *text, const Encode *e)
@@ -167,10 +142,9 @@ static int code_clip(Encode *e, const Options *o)
     if (ret < 0)
         return ret;
 
-    print_summary(e, o);
-    if (e->job.plan.scheme == SCHEME_SPATIAL)
-        spatial_report(e->file);
-    return e->outputs.is_incomplete;
+    encode_print_summary(&e->job, e->file, o->psnr ? &e->meter : NULL);
+    ret = o->json_out ? encode_write_report(&e->report, &e->job, &e->outputs, e->file) : 0;
+    return ret < 0 ? ret : e->outputs.is_incomplete;
 }
 
 static int settle_plan(Encode *e, const Options *o)
@@ -178,12 +152,10 @@ static int settle_plan(Encode *e, const Options *o)
     AVBPrint text;
     int ret;
 
-    e->job.allow_spatial = spatial_fits(e->file ? output_format(e->file)->name : o->format);
-    e->job.global_header = e->file && output_format(e->file)->flags & AVFMT_GLOBALHEADER;
     ret = encode_job_open(&e->job, o);
     if (ret < 0)
         return ret;
-    if (!e->job.input.rig.nb_depths && o->params.scheme != SCHEME_SPATIAL)
+    if (!e->job.input.rig.nb_depths && !e->job.input.is_spatial)
         warn("Without depth, reduced views can only be upscaled, and nothing can be rendered.");
 
     ret = connect_playback(e, o);
@@ -200,18 +172,65 @@ static int settle_plan(Encode *e, const Options *o)
     return atomic_file_write(&e->saved_plan, &text);
 }
 
-static int encode(Encode *e, const Options *o)
+/* It settles the plan for the second too, and leaves the warnings to that. */
+static int run_first_pass(Encode *e, Options *o)
+{
+    EncodeJob first = e->job;
+    int ret = temporary_make(&e->stats_folder);
+
+    if (ret < 0)
+        return ret;
+    o->coding.stats_prefix = e->stats_prefix = av_asprintf("%s/track", e->stats_folder);
+    o->coding.pass         = 1;
+    av_log(NULL, AV_LOG_INFO, "First pass\n");
+
+    log_quiet(1);
+    ret = e->stats_prefix ? encode_job_open(&first, o) : AVERROR(ENOMEM);
+    if (ret >= 0)
+        ret = rig_reader_start_sound(&first.input); /* with no output, it is dropped */
+    if (ret >= 0)
+        ret = encode_job_plan(&first);
+    if (ret >= 0)
+        ret = encode_job_run(&first);
+    log_quiet(0);
+
+    o->coding.pass = 2;
+    o->params      = first.plan;
+    if (first.input.depth.estimated)
+        o->in.depth_range = first.input.depth.adapts ? DEPTH_RANGE_SHOTS : DEPTH_RANGE_CLIP;
+    encode_job_close(&first);
+    return ret;
+}
+
+/* Without an output, a plan is for any container that can hold it. */
+static void describe_container(Encode *e, const Options *o)
+{
+    const char *format = e->file ? output_format(e->file)->name : o->format;
+
+    e->job.prefers_spatial = 1;
+    e->job.allow_spatial   = !format || spatial_fits(format);
+    e->job.global_header   = e->file && output_format(e->file)->flags & AVFMT_GLOBALHEADER;
+}
+
+static int encode(Encode *e, Options *o)
 {
     const int splits = !isnan(o->chunks.size);
     int ret = o->output ? command_add_coded_output(&e->outputs, &e->file, o) : 0;
 
     if (ret >= 0 && o->plan_out)
         ret = atomic_file_open(&e->saved_plan, o->plan_out, e->outputs.files);
+    if (ret >= 0 && o->json_out)
+        ret = atomic_file_open(&e->report, o->json_out, e->outputs.files);
     if (ret >= 0 && splits) {
         ret = chunks_begin_split(&e->chunk_job, o);
         if (ret > 0 && !o->plan_out)
             return 0;
     }
+    if (ret < 0)
+        return ret;
+
+    describe_container(e, o);
+    ret = o->passes == 2 && o->output && !splits ? run_first_pass(e, o) : 0;
     if (ret >= 0)
         ret = settle_plan(e, o);
     if (ret < 0)
@@ -241,9 +260,12 @@ int run_encode(const Options *given, FileSet *files)
     playback_uninit(&e.playback);
     psnr_meter_uninit(&e.meter);
     atomic_file_close(&e.saved_plan);
+    atomic_file_close(&e.report);
     for (int i = 0; i < AV_MVD_MAX_VIEWS; i++)
         writer_uninit(&e.recon[i]);
     outputs_free(&e.outputs);
     encode_job_close(&e.job);
+    temporary_remove(&e.stats_folder);
+    av_free(e.stats_prefix);
     return ret;
 }

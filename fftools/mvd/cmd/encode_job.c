@@ -10,6 +10,7 @@
 #include "libavutil/pixdesc.h"
 
 #include "fftools/mvd/sys/library_host.h"
+#include "fftools/mvd/sys/log.h"
 
 #include "encode_job.h"
 
@@ -19,10 +20,10 @@ static int describe_rig(AVDictionary **options, const EncodeJob *j)
     char text[512];
 
     snprintf(text, sizeof(text), "views=%d depth_views=%u estimated_depth=%d depth_bits=%d video_size=%dx%d "
-             "pixel_format=%s duration=%"PRId64"us global_header=%d allow_spatial=%d codec=%s",
+             "pixel_format=%s duration=%"PRId64"us global_header=%d allow_spatial=%d codec=%s%s",
              rig->nb_views, rig->depth_views, rig->estimated_depth, rig->depth_bits, rig->width, rig->height,
              av_get_pix_fmt_name(rig->format), FFMIN(rig_reader_duration(&j->input), MAX_TIME),
-             j->global_header, j->allow_spatial, j->codec->name);
+             j->global_header, j->allow_spatial, j->codec->name, j->input.is_spatial ? " scheme=spatial" : "");
     return av_dict_parse_string(options, text, "=", " ", 0);
 }
 
@@ -42,6 +43,10 @@ static int open_encoder(EncodeJob *j, const Options *o)
         ret = av_opt_set_q(j->encoder, "framerate", j->input.rig.frame_rate, 0);
     if (ret >= 0)
         ret = av_opt_set_dict_val(j->encoder, "geometry", j->input.depth.options, 0);
+    if (ret >= 0)
+        ret = av_opt_set_int(j->encoder, "pass", o->coding.pass, 0);
+    if (ret >= 0)
+        ret = av_opt_set(j->encoder, "passlogfile", o->coding.stats_prefix, 0);
     mvd_encoder_set_interrupt_callback(j->encoder, interrupted, NULL);
     return ret < 0 ? ret : mvd_encoder_open(j->encoder);
 }
@@ -63,23 +68,47 @@ static int follow_plan(EncodeJob *j)
     return ret;
 }
 
+static int find_codec(EncodeJob *j, const Options *o, int is_spatial)
+{
+    return coding_params_find_codec(&library_host, o->codec, is_spatial, &o->coding, &j->codec);
+}
+
+/* The preset, the tuning or the profile may be one of x264, and x265 may not be ours. */
+static enum Spatial choose_spatial(const EncodeJob *j, const Options *o)
+{
+    int can_write;
+
+    if (o->params.scheme == SCHEME_SPATIAL)
+        return SPATIAL_ALWAYS;
+    if (!j->prefers_spatial || !j->allow_spatial || !options_allow_spatial(o))
+        return SPATIAL_NEVER;
+    log_mute(1);
+    can_write = encoder_writes_spatial(o->coding.preset, o->coding.tune, o->coding.profile);
+    log_mute(0);
+    return can_write ? SPATIAL_IF_IT_SUITS : SPATIAL_NEVER;
+}
+
 int encode_job_open(EncodeJob *j, const Options *o)
 {
     const Rig *rig = &j->input.rig;
     InputParams in = o->in;
     int ret;
 
-    in.spatial = o->params.scheme == SCHEME_SPATIAL;
+    in.spatial = choose_spatial(j, o);
     j->packet  = av_packet_alloc();
     j->encoder = mvd_encoder_alloc();
     if (!j->packet || !j->encoder || frames_alloc(j->pictures, MVD_MAX_PICTURES) < 0)
         return AVERROR(ENOMEM);
     /* Opening the inputs can take long, so a slip is caught first. */
-    ret = coding_params_find_codec(&library_host, o->codec, in.spatial, &o->coding, &j->codec);
+    ret = in.spatial == SPATIAL_IF_IT_SUITS ? 0 : find_codec(j, o, in.spatial);
     if (ret >= 0)
         ret = forced_keys_init(&j->keys, o->keyframes);
     if (ret >= 0)
         ret = rig_reader_open(&j->input, &in);
+    if (ret >= 0 && !j->codec)
+        ret = find_codec(j, o, j->input.is_spatial);
+    if (ret >= 0 && o->chunks.dir && av_cmp_q(rig->frame_rate, j->input.layout.file[0].rate))
+        ret = invalid("Chunks count the frames of the input, so -vf must not change their rate.");
     if (ret >= 0)
         ret = open_encoder(j, o);
     if (ret < 0)
@@ -159,6 +188,7 @@ static int send_next(EncodeJob *j)
         if (ret <= 0)
             return ret < 0 ? ret : mvd_encoder_send_frames(j->encoder, NULL);
     }
+    j->nb_frames++;
     return send_instant(j, forced_keys_next(&j->keys, frame_time(j->pictures[MVD_VIEW(0)])));
 }
 

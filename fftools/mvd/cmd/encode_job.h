@@ -21,6 +21,7 @@
 /** Set the fields of the first group and leave the rest zero. */
 typedef struct EncodeJob {
     int allow_spatial, global_header; ///< as the container has it
+    int prefers_spatial;              ///< it is the default, where the options and the views allow
 
     RigReader input;
     const AVCodec *codec;
@@ -31,6 +32,7 @@ typedef struct EncodeJob {
     int nb_tracks;
     PacketOutlet tracks[MAX_TRACKS];
     int64_t bytes[MAX_TRACKS]; ///< packets and extradata
+    int64_t nb_frames;
 
     FrameQueue queues[MAX_RIG]; ///< by picture of the rig
     AVFrame *pictures[MVD_MAX_PICTURES];

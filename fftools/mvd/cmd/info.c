@@ -58,6 +58,64 @@ static void put_tracks(AVBPrint *out, const CodedFile *c, int json)
     }
 }
 
+static const char *tag_of(const AVStream *st, const char *key)
+{
+    const AVDictionaryEntry *entry = av_dict_get(st->metadata, key, NULL, 0);
+
+    return entry ? entry->value : "";
+}
+
+/* Tags come from the file, and must not steer a terminal. */
+static void put_printable(AVBPrint *out, const char *text)
+{
+    av_bprintf(out, "%s", *text ? "  " : "");
+    for (; *text; text++)
+        av_bprint_chars(out, (unsigned char)*text < ' ' ? '?' : *text, 1);
+}
+
+/* A line for each track of sound, or of subtitles. */
+static void put_other_tracks(AVBPrint *out, const CodedFile *c, enum AVMediaType type, int json)
+{
+    for (int i = 0, count = 0; i < c->demuxer.video.nb_streams; i++) {
+        const AVStream *st = c->demuxer.format->streams[i];
+        const AVCodecParameters *par = st->codecpar;
+        const char *codec = avcodec_get_name(par->codec_id);
+
+        if (par->codec_type != type)
+            continue;
+        if (!json) {
+            av_bprintf(out, "%-7d %-12s %s", i, type == AVMEDIA_TYPE_AUDIO ? "sound" : "subtitles", codec);
+            if (type == AVMEDIA_TYPE_AUDIO)
+                av_bprintf(out, ", %d channels at %d Hz", par->ch_layout.nb_channels, par->sample_rate);
+            put_printable(out, tag_of(st, "language"));
+            put_printable(out, tag_of(st, "title"));
+            av_bprintf(out, "\n");
+            continue;
+        }
+        av_bprintf(out, "%s\n    {\"stream\": %d, \"codec\": \"%s\", ", count++ ? "," : "", i, codec);
+        if (type == AVMEDIA_TYPE_AUDIO)
+            av_bprintf(out, "\"channels\": %d, \"sample_rate\": %d, ", par->ch_layout.nb_channels, par->sample_rate);
+        av_bprintf(out, "\"language\": ");
+        json_put_string(out, tag_of(st, "language"));
+        av_bprintf(out, ", \"title\": ");
+        json_put_string(out, tag_of(st, "title"));
+        av_bprintf(out, "}");
+    }
+}
+
+/* As -projection names it, where it can. */
+static const char *projection_of(const CodedFile *c)
+{
+    const StreamProps props = coded_file_props(c);
+
+    switch (props.has_projection ? props.projection.projection : AV_SPHERICAL_RECTILINEAR) {
+    case AV_SPHERICAL_RECTILINEAR:          return "flat";
+    case AV_SPHERICAL_HALF_EQUIRECTANGULAR: return "half_equirect";
+    case AV_SPHERICAL_EQUIRECTANGULAR:      return "equirect";
+    default:                                return av_spherical_projection_name(props.projection.projection);
+    }
+}
+
 /* The track that holds both views as MV-HEVC, or NULL. */
 static const AVCodecParameters *spatial_track(const CodedFile *c)
 {
@@ -209,6 +267,7 @@ static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
                rig->width, rig->height, c->frame_rate.num, c->frame_rate.den, scheme_of(c));
     av_bprintf(out, "  \"damaged\": %s,\n", damaged ? "true" : "false");
     av_bprintf(out, "  \"method\": \"%s\",\n", rig->method == AV_MVD_METHOD_PUBLISHED ? "published" : "fitted");
+    av_bprintf(out, "  \"projection\": \"%s\",\n", projection_of(c));
     put_json_geometry(out, rig, range);
     if (spatial_track(c))
         put_json_stereo(out, spatial_track(c));
@@ -218,7 +277,11 @@ static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
         json_put_string(out, command);
         av_bprintf(out, ",\n");
     }
-    av_bprintf(out, "  \"tracks\": [");
+    av_bprintf(out, "  \"sound\": [");
+    put_other_tracks(out, c, AVMEDIA_TYPE_AUDIO, 1);
+    av_bprintf(out, "\n  ],\n  \"subtitles\": [");
+    put_other_tracks(out, c, AVMEDIA_TYPE_SUBTITLE, 1);
+    av_bprintf(out, "\n  ],\n  \"tracks\": [");
     put_tracks(out, c, 1);
     av_bprintf(out, "\n  ]\n}\n");
 }
@@ -229,6 +292,7 @@ static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
 
     av_bprintf(out, "views      %d of %dx%d at %.5g fps, base view %d\nscheme     %s\n", rig->nb_views,
                rig->width, rig->height, av_q2d(c->frame_rate), rig->base_view, scheme_of(c));
+    av_bprintf(out, "projection %s\n", projection_of(c));
     if (rig->method == AV_MVD_METHOD_PUBLISHED)
         av_bprintf(out, "method     published\n");
     if (spatial_track(c)) {
@@ -244,6 +308,8 @@ static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
 
     av_bprintf(out, "\nstream  holds        codec  size         format        frames       bytes      kb/s\n");
     put_tracks(out, c, 0);
+    put_other_tracks(out, c, AVMEDIA_TYPE_AUDIO, 0);
+    put_other_tracks(out, c, AVMEDIA_TYPE_SUBTITLE, 0);
     put_layers(out, c, 0);
 }
 

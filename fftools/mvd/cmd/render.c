@@ -11,9 +11,9 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #include "libavutil/avstring.h"
-#include "libavutil/eval.h"
 #include "libavutil/mem.h"
 
 #include "fftools/mvd/input/rig_reader.h"
@@ -24,33 +24,6 @@
 #include "restore_job.h"
 #include "stereo_output.h"
 
-/** Which of the rig's views the filter takes for its own views 0 and 1. */
-typedef struct ViewSpan {
-    int first, distance;
-} ViewSpan;
-
-static const ViewSpan all_views = { 0, 1 };
-
-static int append_position(AVBPrint *text, const char *position, ViewSpan span)
-{
-    static const char *const names[] = { "t", "n", NULL };
-    char *scaled;
-    double unused;
-
-    if (!span.first && span.distance == 1) {
-        graph_append_option(text, "position", position);
-        return 0;
-    }
-    /* What is no expression by itself could become one in brackets. */
-    if (av_expr_parse_and_eval(&unused, position, names, (const double[]){ 0, 0 }, NULL, NULL, NULL, NULL, NULL, 0, NULL) < 0)
-        return invalid("-position must be a number, or an expression of t and n.");
-    if (!(scaled = av_asprintf("((%s)-%d)/%d", position, span.first, span.distance)))
-        return AVERROR(ENOMEM);
-    graph_append_option(text, "position", scaled);
-    av_free(scaled);
-    return 0;
-}
-
 /* After a seek, t and n are what they are there in a whole run. Timestamps have been moved by whole ticks. */
 static void append_start(AVBPrint *text, int64_t origin, AVRational time_base, int64_t frame_number)
 {
@@ -59,27 +32,39 @@ static void append_start(AVBPrint *text, int64_t origin, AVRational time_base, i
 }
 
 /* The text ends in a viewsynth filter that has its inputs and their options. */
-static int connect_viewpoint(Graph *graph, Writer *w, const Options *o, int nb_views, ViewSpan span, Shape shape)
+static int connect_viewpoint(Graph *graph, Writer *w, const Options *o, int nb_views, ViewSpan span, Eye eye)
 {
-    AVBPrint *text = graph_text(graph);
-    char centre[16];
-    int ret;
+    const int ret = stereo_put_viewpoint(graph_text(graph), o, nb_views, span, eye);
 
-    snprintf(centre, sizeof(centre), "%g", (nb_views - 1) / 2.0);
-    if ((ret = append_position(text, o->position ? o->position : centre, span)) < 0)
-        return ret;
-    av_bprintf(text, ":spread=%.9g", (isnan(o->spread) ? 1 : o->spread) / span.distance);
-    if (o->quilt.width)
-        av_bprintf(text, ":output=quilt:columns=%d:rows=%d", o->quilt.width, o->quilt.height);
-    if (o->quilt_size.width)
-        av_bprintf(text, ":quilt_size=%dx%d", o->quilt_size.width, o->quilt_size.height);
-    stereo_output_rendered(graph, w, shape);
-    return 0;
+    stereo_output_rendered(graph, w, eye);
+    return ret;
+}
+
+/* The name of the output, to be freed with av_free(). That of a quilt is completed if it ends in _qs. */
+static char *output_name_for(const Options *o, Eye eye)
+{
+    const char *mark = strstr(av_basename(o->output), "_qs");
+    char *name = o->quilt.width ? quilt_name(o, eye) : av_strdup(o->output);
+
+    if (!name || !strcmp(name, o->output))
+        return name;
+    if (mark && (!mark[3] || mark[3] == '.')) {
+        av_log(NULL, AV_LOG_INFO, "The quilt is named '%s'.\n", name);
+        return name;
+    }
+    av_log(NULL, AV_LOG_INFO, "Looking Glass software reads the layout of a quilt from its name, which would be '%s'. "
+           "A name that ends in _qs is completed so.\n", name);
+    av_free(name);
+    return av_strdup(o->output);
 }
 
 static int open_for_coded(RestoreJob *d)
 {
-    return restore_job_open_view(d, -1, d->options->spread);
+    char *name = output_name_for(d->options, restore_job_eye(d));
+    const int ret = name ? restore_job_open_view(d, name, -1, d->options->spread) : AVERROR(ENOMEM);
+
+    av_free(name);
+    return ret;
 }
 
 /* From the outer two of the views at hand, as a pair of their own. */
@@ -91,9 +76,9 @@ static ViewSpan estimate_depth(RestoreJob *d, Graph *graph)
 
     for (int eye = 0; eye < 2; eye++) {
         graph_read(graph, &d->pictures[MVD_VIEW(eye ? last : first)].outlet, "view", eye);
-        av_bprintf(text, "sidedata=delete:type=%d[eye%d];", AV_FRAME_DATA_MVD_INFO, eye);
+        av_bprintf(text, "sidedata=delete:type=%d[bare%d];", AV_FRAME_DATA_MVD_INFO, eye);
     }
-    av_bprintf(text, "[eye0][eye1]stereodepth=adapt=1:depth_bits=10,viewsynth=views=2");
+    av_bprintf(text, "[bare0][bare1]" ESTIMATE_AND_RENDER);
     return (ViewSpan){ first, last - first };
 }
 
@@ -101,7 +86,7 @@ static int connect_coded(RestoreJob *d, Graph *graph)
 {
     const int nb_views = av_popcount(d->views_at_hand), nb_depths = av_popcount(d->depths_at_hand);
     AVBPrint *text = graph_text(graph);
-    ViewSpan span = all_views;
+    ViewSpan span = ALL_VIEWS;
 
     if (!nb_depths && nb_views == 1 && !d->views[0].coded.width)
         return fail(AVERROR_INVALIDDATA, "'%s' has one view and no depth at %.3f s, so nothing can be rendered. "
@@ -116,7 +101,7 @@ static int connect_coded(RestoreJob *d, Graph *graph)
         av_bprintf(text, "viewsynth=views=%d:depths=%d:size=%dx%d", nb_views, nb_depths, d->shape.width, d->shape.height);
     }
     append_start(text, d->origin, d->file.lead->time_base, d->frame_number);
-    return connect_viewpoint(graph, &d->views[0], d->options, d->nb_views, span, d->shape);
+    return connect_viewpoint(graph, &d->views[0], d->options, d->nb_views, span, restore_job_eye(d));
 }
 
 /** Rendering from views and depth maps that have not been coded. */
@@ -131,7 +116,9 @@ static int connect_direct(DirectRender *r, const Options *o)
 {
     const Rig *rig = &r->input.rig;
     const InputFile *first = r->input.layout.view[0].file;
+    const Eye eye = { { rig->width, rig->height, rig->format }, rig->props.aspect };
     WriterParams params = command_writer_params(o, rig->frame_rate, &rig->props);
+    char *name;
     int ret;
 
     if (!rig->nb_depths)
@@ -140,17 +127,20 @@ static int connect_direct(DirectRender *r, const Options *o)
     ret = qp_probe_file(&params.source_qp, &first->demuxer, first->stream);
     if (ret < 0)
         return ret;
-    if ((ret = writer_open(&r->writer, &r->outputs, o->output, &params)) < 0)
+    name = output_name_for(o, eye);
+    ret  = name ? writer_open(&r->writer, &r->outputs, name, &params) : AVERROR(ENOMEM);
+    av_free(name);
+    if (ret < 0)
         return ret;
-    if (!(r->graph = graph_alloc(&library_host, rig->frame_rate)))
+    r->graph = graph_alloc(&library_host, rig->frame_rate);
+    if (!r->graph)
         return AVERROR(ENOMEM);
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++)
         graph_read(r->graph, rig_reader_outlet(&r->input, i), "rig", i);
     av_bprintf(graph_text(r->graph), "viewsynth=views=%d:depths=%d%s", rig->nb_views, rig->nb_depths, rig->geometry);
     if (!isnan(o->in.seek))
         append_start(graph_text(r->graph), r->input.origin, r->input.layout.file[0].picture[0]->time_base, r->input.first_frame);
-    ret = connect_viewpoint(r->graph, &r->writer, o, rig->nb_views, all_views,
-                            (Shape){ rig->width, rig->height, rig->format });
+    ret = connect_viewpoint(r->graph, &r->writer, o, rig->nb_views, ALL_VIEWS, eye);
     return ret < 0 ? ret : command_copy_rest(&r->outputs, r->writer.output, &r->input);
 }
 
@@ -204,7 +194,8 @@ int run_render(const Options *o, FileSet *files)
             report("A pipe is taken for a coded file. For packed stereo, give -in-layout.");
         return ret;
     }
-    if (!(r = av_mallocz(sizeof(*r))))
+    r = av_mallocz(sizeof(*r));
+    if (!r)
         return AVERROR(ENOMEM);
     r->outputs = command_outputs(o, files);
     ret = render_direct(r, o);

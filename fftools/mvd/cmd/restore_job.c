@@ -38,24 +38,31 @@ static StreamProps describe_views(const RestoreJob *d)
         props.camera.baseline = rig->baseline;
     if (rig->field_of_view)
         props.camera.field_of_view = rig->field_of_view;
-    input_params_set_camera(&d->options->in, &props.camera);
+    input_params_set_camera(&d->options->in, &props);
     return props;
 }
 
-int restore_job_open_view(RestoreJob *d, int view, double spread)
+Eye restore_job_eye(const RestoreJob *d)
+{
+    return (Eye){ d->shape, d->props.aspect };
+}
+
+int restore_job_open_view(RestoreJob *d, const char *name, int view, double spread)
 {
     const Options *o = d->options;
-    WriterParams params = command_writer_params(o, d->file.frame_rate, &d->props);
+    WriterParams params = command_writer_params(o, d->frame_rate, &d->props);
     Writer *w = &d->views[FFMAX(view, 0)];
     int ret;
 
     stereo_camera_spread(&params.props.camera, spread);
     params.source_qp = d->quantiser.qp;
-    ret = view < 0 ? writer_open(w, &d->outputs, o->output, &params)
-                   : writer_open_numbered(w, &d->outputs, o->output, view, &params);
+    ret = view < 0 ? writer_open(w, &d->outputs, name, &params)
+                   : writer_open_numbered(w, &d->outputs, name, view, &params);
     if (ret >= 0)
-        ret = tags_copy(w->output, &d->props, d->frame_number, params.frame_rate);
-    return ret < 0 ? ret : copied_streams_add(&d->outputs, w->output, &d->file.demuxer);
+        ret = tags_copy(w->output, &d->props, d->frame_number, d->file.frame_rate);
+    if (ret >= 0)
+        ret = copied_streams_add(&d->outputs, w->output, &d->file.demuxer, 0);
+    return ret < 0 ? ret : copied_streams_check(&d->outputs);
 }
 
 static unsigned pictures_at_hand(const CodedFile *file, int first_place)
@@ -77,7 +84,7 @@ static int put_upright(void *opaque, const AVFrame *frame)
 
     if (!picture)
         return AVERROR(ENOMEM);
-    ret = orientation_retag(&d->stored, d->decoded, picture, d->command->renders);
+    ret = orientation_retag(&d->stored, d->decoded, &d->edit, picture, d->command->renders);
     if (ret >= 0)
         ret = outlet_put(&p->outlet, picture);
     av_frame_free(&picture);
@@ -95,13 +102,20 @@ static void connect_picture(RestoreJob *d, int place)
 {
     JobPicture *p = &d->pictures[place];
     AVBPrint *text = graph_text(d->turn);
+    const Shape source = d->edit.source;
 
     *p = (JobPicture){ d, outlet_pad(&p->outlet) };
-    if (!d->stored.is_turned && has_shape(d->file.lead, d->shape))
+    if (!d->stored.is_turned && !d->edit.is_active && has_shape(d->file.lead, d->shape))
         return;
     p->input = graph_input(d->turn, "stored", place);
     av_bprintf(text, "[stored%d]null", place);
     orientation_put(text, &d->stored, d->decoded);
+    if (d->edit.is_active && place < MVD_DEPTH(0)) {
+        av_bprintf(text, ",scale=%d:%d", source.width, source.height); /* in case the size has changed */
+        edit_put_view(text, &d->edit);
+    } else if (d->edit.is_active) {
+        edit_put_depth(text, &d->edit);
+    }
     outlet_connect(graph_write(d->turn, "upright", place), (Pad){ put_upright, p });
     av_bprintf(text, ";");
 }
@@ -117,11 +131,11 @@ static int connect_pictures(RestoreJob *d)
         warn("The size of '%s' changes to %dx%d at %.3f s; the output keeps its first size.", d->options->input,
              c->lead->width, c->lead->height, c->time / 1e6);
     d->decoded        = shape_of(c->lead);
-    d->shape          = orientation_shape(&d->stored, d->decoded);
+    d->shape          = d->edit.is_active ? d->edit.result : orientation_shape(&d->stored, d->decoded);
     d->views_at_hand  = pictures_at_hand(c, MVD_VIEW(0));
     d->depths_at_hand = pictures_at_hand(c, MVD_DEPTH(0));
     d->turn           = graph_alloc(&library_host, c->frame_rate);
-    d->graph          = graph_alloc(&library_host, c->frame_rate);
+    d->graph          = graph_alloc(&library_host, d->frame_rate);
     if (!d->turn || !d->graph)
         return AVERROR(ENOMEM);
     for (int i = 0; i < MVD_MAX_PICTURES; i++)
@@ -169,7 +183,8 @@ static int seek(RestoreJob *d, int64_t time)
     int ret;
 
     seek_keep_sound(&c->demuxer, in->no_sound, in->no_subtitles);
-    if ((ret = coded_file_seek(c, time)) < 0)
+    ret = coded_file_seek(c, time);
+    if (ret < 0)
         return ret != AVERROR_EOF ? ret : invalid("-ss is past the end: the last frame of '%s' is at %.3f s.",
                                                   d->options->input, c->time / 1e6);
     first = demux_stream_start(&c->demuxer, coded_file_track(c, 0)->stream_index);
@@ -227,7 +242,8 @@ static int write_all(RestoreJob *d)
             sound->to = FFMIN(av_sat_add64(c->time, av_rescale_q(c->lead->duration, c->lead->time_base, AV_TIME_BASE_Q)), sound->to);
             return 0;
         }
-        if ((ret = coded_file_next(c)) < 0)
+        ret = coded_file_next(c);
+        if (ret < 0)
             return ret == AVERROR_EOF ? 0 : ret;
         if (!coded_file_is_before(c, sound->to)) {
             c->nb_impaired = nb_impaired;
@@ -240,6 +256,23 @@ static int finish_sound(Demuxer *r)
 {
     r->sound.settled = INT64_MAX;
     return r->sound.outlet.nb_pads ? demux_finish(r) : 0;
+}
+
+static int start_edit(RestoreJob *d, const Options *o)
+{
+    const CodedFile *c = &d->file;
+    Edit *edit = &d->edit;
+    int ret;
+
+    d->props      = orientation_props(d->stored);
+    d->frame_rate = c->frame_rate;
+    edit->source    = orientation_shape(&d->stored, shape_of(c->lead));
+    edit->has_depth = !!pictures_at_hand(c, MVD_DEPTH(0));
+    ret = edit_finds_bars(&o->in.edit) ? content_scan(&edit->content, c, &d->stored) : 0;
+    if (ret >= 0)
+        ret = edit_init(edit, &o->in.edit, &d->props, &d->frame_rate);
+    d->shape = edit->result;
+    return ret;
 }
 
 static int restore_all(RestoreJob *d, const Options *o)
@@ -259,8 +292,9 @@ static int restore_all(RestoreJob *d, const Options *o)
         return ret;
     d->nb_views = c->rig->nb_views;
     d->stored   = describe_views(d);
-    d->props    = orientation_props(d->stored);
-    ret = d->command->open_writers(d);
+    ret = start_edit(d, o);
+    if (ret >= 0)
+        ret = d->command->open_writers(d);
     if (ret >= 0)
         ret = demux_start_sound(&c->demuxer);
     if (ret >= 0)
@@ -273,9 +307,11 @@ static int restore_all(RestoreJob *d, const Options *o)
         warn("%"PRId64" frame%s of '%s' had missing or damaged pictures.", c->nb_impaired, c->nb_impaired == 1 ? "" : "s", o->input);
 
     ret = close_graphs(d);
-    for (int i = 0; i < d->nb_views && ret >= 0; i++)
-        if ((ret = writer_end(&d->views[i])) >= 0)
+    for (int i = 0; i < d->nb_views && ret >= 0; i++) {
+        ret = writer_end(&d->views[i]);
+        if (ret >= 0)
             ret = writer_end(&d->depths[i]);
+    }
     if (ret >= 0)
         ret = command_commit(&d->outputs, &d->views[0]);
     return ret < 0 ? ret : d->outputs.is_incomplete || coded_file_is_damaged(c);

@@ -10,14 +10,20 @@
 #include "libavutil/pixdesc.h"
 #include "libavutil/video_enc_params.h"
 
+#include "libmvdutil/core/filtergraph.h"
 #include "libmvdutil/core/rig_desc.h"
 
+#include "fftools/mvd/io/orientation.h"
+#include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "survey.h"
 
 /* HEVC tells only the QP of a slice. x265 codes the blocks of a keyframe finer by about so much. */
 #define BLOCK_OFFSET 5
+
+#define CONTENT_SAMPLES 16
+#define MIN_JUMP        (5 * AV_TIME_BASE) ///< up to here, decoding on is as fast as a seek
 
 static double mean_qp(const AVFrame *frame)
 {
@@ -156,6 +162,64 @@ int range_scan(DisparityRange *range, const CodedFile *file)
         if (coded_file_track(file, i)->role == AV_MVD_ROLE_DEPTH)
             return probe_file(&file->demuxer, coded_file_track(file, i)->stream_index, NULL, range);
     return 0;
+}
+
+static int add_to_content(Content *content, const AVFrame *view, const StreamProps *stored)
+{
+    Graph *graph = graph_alloc(&library_host, av_make_q(1, 1));
+    int ret;
+
+    if (!graph)
+        return AVERROR(ENOMEM);
+    av_bprintf(graph_text(graph), "[in0]null");
+    orientation_put(graph_text(graph), stored, shape_of(view));
+    av_bprintf(graph_text(graph), ",");
+    ret = content_put_filter(graph_text(graph), stored);
+    outlet_connect(graph_write(graph, "out", 0), content_pad(content));
+    if (ret >= 0)
+        ret = pad_put(graph_input(graph, "in", 0), view);
+    graph_free(&graph);
+    return ret;
+}
+
+/* A file that has no decoder is opened. */
+static int go_to(CodedFile *c, const char *name, int64_t time)
+{
+    int ret = 0;
+
+    if (!c->decoder || av_sat_sub64(time, c->time) > MIN_JUMP) {
+        coded_file_close(c);
+        *c  = (CodedFile){ 0 };
+        ret = coded_file_open(c, name, "fusion=0");
+        if (ret >= 0)
+            ret = demux_start_sound(&c->demuxer); /* so that none is kept */
+        if (ret >= 0)
+            ret = coded_file_seek(c, time);
+    }
+    while (ret >= 0 && coded_file_is_before(c, time))
+        ret = coded_file_next(c);
+    return ret;
+}
+
+int content_scan(Content *content, const CodedFile *file, const StreamProps *stored)
+{
+    const Demuxer *open = &file->demuxer;
+    CodedFile c = { 0 };
+    int ret = 0;
+
+    if (!demux_can_reopen(open))
+        return invalid("-crop auto looks all over the clip, and a pipe cannot be read twice. Give W:H:X:Y.");
+
+    log_quiet(1);
+    for (int n = 0; n < CONTENT_SAMPLES && ret >= 0; n++) {
+        ret = go_to(&c, open->name, FFMAX(demux_start(open), 0) + av_rescale(demux_duration(open), n, CONTENT_SAMPLES));
+        for (int i = 0; i < AV_MVD_MAX_VIEWS && ret >= 0; i++)
+            if (c.pictures[MVD_VIEW(i)]->width)
+                ret = add_to_content(content, c.pictures[MVD_VIEW(i)], stored);
+    }
+    coded_file_close(&c);
+    log_quiet(0);
+    return ret == AVERROR_EOF ? 0 : ret;
 }
 
 int layer_rates_identify(CodedFile *c)

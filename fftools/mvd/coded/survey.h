@@ -6,11 +6,13 @@
 
 /**
  * @file
- * What the packets of a coded file tell: its quantiser, its range of disparity, and what its layers cost
+ * What the packets of a coded file tell: its quantiser, its range of disparity, its black bars, and what its layers cost
  */
 
 #ifndef FFTOOLS_MVD_CODED_SURVEY_H
 #define FFTOOLS_MVD_CODED_SURVEY_H
+
+#include "fftools/mvd/io/edit.h"
 
 #include "coded_file.h"
 
@@ -43,6 +45,13 @@ int qp_probe_file(double *qp, const Demuxer *demuxer, int stream);
  * @param file at its first instant
  */
 int range_scan(DisparityRange *range, const CodedFile *file);
+
+/**
+ * Find what is not black in the upright views, by reading the file again here and there.
+ *
+ * @param stored the properties of the views
+ */
+int content_scan(Content *content, const CodedFile *file, const StreamProps *stored);
 
 typedef struct LayerRate {
     int64_t bytes;   ///< of this layer alone

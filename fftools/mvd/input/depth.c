@@ -31,6 +31,7 @@
 #define MAP_SAMPLES    64
 #define STEREO_SAMPLES 32
 #define FEW_SAMPLES    12
+#define SWAP_SAMPLES   4
 #define STEREO_SPACING (AV_TIME_BASE / 4)
 #define REACH          15 ///< frames that are decoded to get to an instant, where any will do
 
@@ -580,13 +581,29 @@ static int note_disparities(void *opaque, const AVFrame *frame)
     return 0;
 }
 
+static int match_views(Matches *found, const InputLayout *f, int count, int reach)
+{
+    const int last = f->nb_views - 1;
+    AVBPrint text;
+    const Probe probe = {
+        PART_VIEW(0) | PART_VIEW(last), &text, { note_disparities, found }, count, reach, STEREO_SPACING,
+    };
+    int ret;
+
+    *found = (Matches){ { NAN, NAN }, { NAN, NAN } };
+    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    av_bprintf(&text, "[view0][view%d]stereodepth=depth_ratio=1/4[left0][right0][found0][rest0]", last);
+    ret = input_filters_probe(f, &probe);
+    if (ret >= 0 && found->nb_inverted > 3 * found->nb_usual)
+        warn("The eyes may be swapped: the top of the picture comes out nearer than its bottom. "
+             "Give the views from left to right; with -i, -swap exchanges them.");
+    return ret;
+}
+
 static int find_range_of_views(DepthGeometry *d, const InputLayout *f)
 {
     const int last = f->nb_views - 1;
-    Matches found = { { NAN, NAN }, { NAN, NAN } };
-    AVBPrint text;
-    const Probe probe = { PART_VIEW(0) | PART_VIEW(last), &text, { note_disparities, &found },
-                          d->adapts ? FEW_SAMPLES : STEREO_SAMPLES, d->adapts ? REACH : 0, STEREO_SPACING };
+    Matches found;
     int guessed, ret;
 
     if (!avfilter_get_by_name("stereodepth")) {
@@ -599,18 +616,14 @@ static int find_range_of_views(DepthGeometry *d, const InputLayout *f)
     d->estimated = 1;
     if (!isnan(d->dmin))
         return 0;
-    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
-    av_bprintf(&text, "[view0][view%d]stereodepth=depth_ratio=1/4[left0][right0][found0][rest0]", last);
-    ret = input_filters_probe(f, &probe);
+
+    ret = match_views(&found, f, d->adapts ? FEW_SAMPLES : STEREO_SAMPLES, d->adapts ? REACH : 0);
     guessed = !!isnan(found.dmin[0]);
     if (ret < 0 || isnan(found.dmin[guessed]))
         return ret < 0 ? ret : AVERROR_BUG;
-    if (!d->adapts && !input_layout_can_reopen(f, probe.parts))
+    if (!d->adapts && !input_layout_can_reopen(f, PART_VIEWS))
         warn("A pipe cannot be read twice, so the range of depth is that of its first frame. "
              "If the scene changes, give -dmin and -dmax, or -znear and -zfar.");
-    if (found.nb_inverted > 3 * found.nb_usual)
-        warn("The eyes may be swapped: the top of the picture comes out nearer than its bottom. "
-             "Give the views from left to right; with -i, -swap exchanges them.");
     d->dmin = round_disparity(found.dmin[guessed] / last);
     d->dmax = round_disparity(found.dmax[guessed] / last);
     return 0;
@@ -705,6 +718,8 @@ int depth_geometry_init(DepthGeometry *d, const InputLayout *f, const InputParam
         return find_range_of_maps(d, f, o);
     if (f->nb_views > 1 && !o->depths.count && (!o->spatial || o->depth_range >= 0))
         return find_range_of_views(d, f);
+    if (f->nb_views > 1 && o->spatial && avfilter_get_by_name("stereodepth"))
+        return match_views(&(Matches){ 0 }, f, SWAP_SAMPLES, 1);
     return 0;
 }
 
@@ -730,7 +745,28 @@ static int describe_cameras(DepthGeometry *d, const InputParams *o, int64_t firs
     return ret;
 }
 
-int depth_geometry_finish(DepthGeometry *d, const InputLayout *f, const InputParams *o, int64_t first_frame)
+static int describe_geometry(DepthGeometry *d, const Edit *edit)
+{
+    const double zoom = edit ? edit_zoom(edit) : 1;
+    int ret = 0;
+
+    if (d->cameras && edit) {
+        const MVDWindow *w = &edit->window;
+        char text[96];
+
+        snprintf(text, sizeof(text), "%dx%d+%d+%d/%dx%d", w->width, w->height, w->x, w->y,
+                 edit->source.width, edit->source.height);
+        ret = av_dict_set(&d->options, "camera_window", text, 0);
+    } else if (!d->cameras && !depth_geometry_in_tag(d)) {
+        ret = set_pair(&d->options, "dmin", isnan(d->dmin) ? 0 : d->dmin * zoom,
+                                    "dmax", isnan(d->dmax) ? 0 : d->dmax * zoom);
+    }
+    av_freep(&d->geometry);
+    return ret < 0 ? ret : graph_options_text(&d->geometry, d->options);
+}
+
+int depth_geometry_finish(DepthGeometry *d, const InputLayout *f, const InputParams *o, const Edit *edit,
+                          int64_t first_frame)
 {
     int ret = 0;
 
@@ -753,27 +789,28 @@ int depth_geometry_finish(DepthGeometry *d, const InputLayout *f, const InputPar
 
     if (d->cameras)
         ret = describe_cameras(d, o, first_frame);
-    else if (!depth_geometry_in_tag(d))
-        ret = set_pair(&d->options, "dmin", isnan(d->dmin) ? 0 : d->dmin,
-                                    "dmax", isnan(d->dmax) ? 0 : d->dmax);
     if (ret >= 0)
-        ret = graph_options_text(&d->geometry, d->options);
-    return ret >= 0 && f->nb_views > 1 && f->parts & PART_DEPTHS ? check_fit(f, d) : ret;
+        ret = describe_geometry(d, NULL);
+    if (ret >= 0 && f->nb_views > 1 && f->parts & PART_DEPTHS)
+        ret = check_fit(f, d);
+    return ret >= 0 && edit->is_active ? describe_geometry(d, edit) : ret;
 }
 
-void depth_geometry_put_filters(AVBPrint *text, const DepthGeometry *d, const Rig *rig)
+void depth_geometry_put_filters(AVBPrint *text, const DepthGeometry *d, const Rig *rig, const Edit *edit)
 {
     const int last = rig->nb_views - 1;
+    const double factor = last * edit_zoom(edit);
 
     if (d->estimated)
         av_bprintf(text, "[view0][view%d]stereodepth=dmin=%.9g:dmax=%.9g:adapt=%d:depth_bits=%d:depth_ratio=1/%d"
-                   "[outer0][outer%d][map0][map%d];", last, d->dmin * last, d->dmax * last, d->adapts, rig->depth_bits,
-                   1 << FFMAX(d->min_level, ff_mvd_matching_level(rig->width, rig->height)), last, last);
+                   "[outer0][outer%d][map0][map%d];", last, d->dmin * factor, d->dmax * factor, d->adapts,
+                   rig->depth_bits, 1 << FFMAX(d->min_level, ff_mvd_matching_level(rig->width, rig->height)), last, last);
     for (int v = 0; v <= last && !d->estimated; v++) {
         if (!(rig->depth_views >> v & 1))
             continue;
         av_bprintf(text, "[depth%d]", v);
         put_converter(text, d->map_options);
+        edit_put_depth(text, edit);
         av_bprintf(text, "[map%d];", v);
     }
 }

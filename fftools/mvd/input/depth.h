@@ -17,13 +17,13 @@
 #include "input_layout.h"
 
 typedef struct DepthGeometry {
-    int width;            ///< of the views
+    int width;            ///< of the views as they are in the files, whose pixels all disparities here count
     int estimated;        ///< depth is to be estimated from the outer views
     int adapts;           ///< its shots may depart from the range of the clip
     int widens;           ///< a map may go beyond the range, so depth_geometry_follow() must see each instant
     int min_level;        ///< how often the views are halved at least for that; each time is much faster
     const char *cameras;  ///< the camera file, if it applies
-    AVDictionary *options; ///< the geometry, for a filter on rigs
+    AVDictionary *options; ///< the geometry of the edited views, for a filter on rigs
     char *geometry;       ///< the same as Rig.geometry
 
     AVDictionary *map_options; ///< of the depthconv filter
@@ -57,7 +57,7 @@ void depth_geometry_uninit(DepthGeometry *depth);
  * @param first_frame its index in the files
  */
 int depth_geometry_finish(DepthGeometry *depth, const InputLayout *layout, const InputParams *params,
-                          int64_t first_frame);
+                          const Edit *edit, int64_t first_frame);
 
 /**
  * Widen the range if the maps of the present instant go beyond it. If that cannot be done, their
@@ -77,7 +77,7 @@ static inline int depth_geometry_in_tag(const DepthGeometry *depth)
  * Append the filters that make the [mapN] of a rig from [depthN]. Or else they estimate the outer
  * ones from [viewN], and pass those views on as [outerN].
  */
-void depth_geometry_put_filters(AVBPrint *text, const DepthGeometry *depth, const Rig *rig);
+void depth_geometry_put_filters(AVBPrint *text, const DepthGeometry *depth, const Rig *rig, const Edit *edit);
 
 /** Check the text of -depth-opts, which may be NULL. The caller frees the dictionary, on failure too. */
 int depth_converter_parse(AVDictionary **options, const char *text);

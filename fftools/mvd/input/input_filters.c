@@ -82,7 +82,7 @@ static void put_part(AVBPrint *text, const InputLayout *f, const Part *p, int is
         put_conversion(text, frame, expanded(first.format), &p->file->props);
 }
 
-void input_filters_describe(const InputLayout *f, Graph *graph, unsigned parts)
+void input_filters_describe(const InputLayout *f, Graph *graph, unsigned parts, const Edit *edit)
 {
     AVBPrint *text = graph_text(graph);
 
@@ -94,6 +94,8 @@ void input_filters_describe(const InputLayout *f, Graph *graph, unsigned parts)
         graph_input(graph, "part", n);
         av_bprintf(text, "[part%d]", n);
         put_part(text, f, &f->part[n], is_view);
+        if (is_view && edit)
+            edit_put_view(text, edit);
         av_bprintf(text, "[%s%d];", is_view ? "view" : "depth", n % AV_MVD_MAX_VIEWS);
     }
 }
@@ -127,7 +129,7 @@ static int probe_instant(const Probe *probe, const InputLayout *f)
 
     if (!graph)
         return AVERROR(ENOMEM);
-    input_filters_describe(f, graph, probe->parts);
+    input_filters_describe(f, graph, probe->parts, NULL);
     av_bprintf(graph_text(graph), "%s", probe->filters->str);
     outlet_connect(graph_output(graph, "found", 0), probe->found);
     ret = input_filters_feed(f, graph, probe->parts, 0, 1);

@@ -20,8 +20,10 @@
  * Append the filters that put out some parts upright, as [viewN] and [depthN].
  * The views get one format that can be coded; depth stays as it is stored.
  * They hold until InputFile.changed is set.
+ *
+ * @param edit for the views; may be NULL
  */
-void input_filters_describe(const InputLayout *layout, Graph *graph, unsigned parts);
+void input_filters_describe(const InputLayout *layout, Graph *graph, unsigned parts, const Edit *edit);
 
 /**
  * Feed the present instant of all files to a graph that was described for these parts.

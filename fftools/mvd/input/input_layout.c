@@ -143,21 +143,10 @@ static int settle_bar(const Part *p, const InputParams *o)
     return bar;
 }
 
-static int has_video_shape(const AVFrame *frame, int side_by_side)
-{
-    const double aspect = frame->width / (double)frame->height;
-
-    return aspect > 1.3 && (!side_by_side || aspect < 1.95 || (aspect > 2.3 && aspect < 2.45));
-}
-
-/* Half-size stereo exists to fit the rasters of ordinary video, and its tags do not tell it from full size. */
 static int looks_squeezed(const AVFrame *frame, int side_by_side)
 {
-    const int w = frame->width;
-
     return (!frame->sample_aspect_ratio.num || frame->sample_aspect_ratio.num == frame->sample_aspect_ratio.den) &&
-           (w == 1280 || w == 1920 || w == 2048 || w == 3840 || w == 4096 || w == 7680) &&
-           has_video_shape(frame, side_by_side);
+           is_video_raster(frame->width, frame->height, side_by_side);
 }
 
 /* How much longer than wide a pixel is, in the direction in which the picture is halved. */
@@ -192,7 +181,7 @@ static int choose_stretch(const Part *p, enum Packing layout)
     if (layout >= INPUT_HALF_SBS || p->weave)
         return elongation(p, p->file->props.aspect) < (is_stored_column(p) ? 1.75 : 1.33);
     if (is_doubled_by_container(p))
-        return -!has_video_shape(frame, is_stored_column(p));
+        return -!has_video_shape(frame->width, frame->height, is_stored_column(p));
     return layout == INPUT_TAGGED && !has_jps_descriptor(p->file) && looks_squeezed(frame, is_stored_column(p));
 }
 
@@ -525,22 +514,6 @@ static int add_depths(InputLayout *f, const FileList *names)
     return 0;
 }
 
-/* RGB and grey become 4:2:0, which every player takes. */
-static enum AVPixelFormat coded_format(enum AVPixelFormat stored, int only_420)
-{
-    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(stored);
-    static const enum AVPixelFormat formats[][2] = {
-        { AV_PIX_FMT_YUV420P, AV_PIX_FMT_YUV420P10 },
-        { AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUV422P10 },
-        { AV_PIX_FMT_YUV444P, AV_PIX_FMT_YUV444P10 },
-    };
-    int chroma = 0;
-
-    if (!only_420 && is_yuv(stored) && !(desc->log2_chroma_w && desc->log2_chroma_h))
-        chroma = desc->log2_chroma_w ? 1 : 2;
-    return formats[chroma][desc->comp[0].depth > 8];
-}
-
 /* RGB becomes BT.709. */
 static StreamProps props_of_views(const Part *first)
 {
@@ -552,7 +525,11 @@ static StreamProps props_of_views(const Part *first)
     }
     if (first->weave == AV_STEREO3D_LINES)
         p.field_order = AV_FIELD_PROGRESSIVE;
-    return orientation_props(p);
+    p = orientation_props(p);
+    if (first->stretch)
+        p.aspect = av_mul_q(p.aspect.num ? p.aspect : av_make_q(1, 1),
+                            part_is_column(first) == (first->stretch > 0) ? av_make_q(2, 1) : av_make_q(1, 2));
+    return p;
 }
 
 static int check_views(const InputLayout *f)
@@ -599,8 +576,8 @@ int input_layout_open(InputLayout *f, const InputParams *o)
     for (int i = 0; i < f->count; i++)
         f->parts |= input_layout_parts_of(f, &f->file[i]);
     f->props  = props_of_views(&f->view[0]);
-    f->format = coded_format(f->file[0].stored.format, o->spatial);
-    if (f->format != coded_format(f->file[0].stored.format, 0))
+    f->format = codable_format(f->file[0].stored.format, o->spatial == SPATIAL_ALWAYS);
+    if (f->format != codable_format(f->file[0].stored.format, 0))
         warn("Spatial video is 4:2:0, so the chroma of '%s' is reduced.", f->file[0].demuxer.name);
     return check_views(f);
 }

@@ -18,6 +18,8 @@
 
 #include "libmvdutil/core/stream_props.h"
 
+#include "fftools/mvd/io/edit.h"
+
 typedef struct FileList {
     const char *name[AV_MVD_MAX_VIEWS];
     const char *track[AV_MVD_MAX_VIEWS]; ///< a stream specifier, or NULL
@@ -33,6 +35,9 @@ enum Packing { INPUT_TAGGED = -1, INPUT_SBS, INPUT_TAB, INPUT_HALF_SBS, INPUT_HA
 enum MapForm { MAP_INVERSE, MAP_LINEAR, MAP_LOG, MAP_MM, MAP_M, MAP_HUE, MAP_PX, MAP_RELATIVE, NB_MAP_FORMS };
 
 enum DepthRange { DEPTH_RANGE_SHOTS, DEPTH_RANGE_CLIP };
+/** Views for spatial video become 4:2:0, and their depth is estimated only with a depth_range. */
+enum Spatial { SPATIAL_NEVER, SPATIAL_ALWAYS, SPATIAL_IF_IT_SUITS };
+
 enum DepthBits { DEPTH_BITS_8, DEPTH_BITS_10 };
 
 /** A part of a picture. The lowest bit tells a half from its other half. */
@@ -60,8 +65,11 @@ typedef struct InputParams {
     int map_form, map_levels; ///< likewise
     const char *cameras, *camera_names;
     double baseline, fov, disparity_adjustment, strength, convergence;
-    int spatial; ///< the views are for spatial video: they become 4:2:0, and depth is estimated only with a depth_range
-
+    int projection; ///< enum AVSphericalProjection
+    int spatial;    ///< enum Spatial
+    EditParams edit;
+    Size raw_size;
+    const char *raw_format;
     const char *rate;
     double frames;
     double seek, length; ///< in microseconds
@@ -74,8 +82,14 @@ static inline int input_params_is_sbs(const InputParams *params)
 }
 
 /** Put what the user said of the camera in the place of what its files say. */
-static inline void input_params_set_camera(const InputParams *p, StereoCamera *camera)
+static inline void input_params_set_camera(const InputParams *p, StreamProps *props)
 {
+    StereoCamera *camera = &props->camera;
+
+    if (p->projection >= 0 && (!props->has_projection || (int)props->projection.projection != p->projection)) {
+        props->has_projection = 1;
+        props->projection     = (AVSphericalMapping){ .projection = p->projection };
+    }
     if (!isnan(p->baseline))
         camera->baseline = llrint(p->baseline * 1e3);
     if (!isnan(p->fov))

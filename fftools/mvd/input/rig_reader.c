@@ -17,6 +17,12 @@
 
 #define SAMPLE_REACH 48 ///< frames that are decoded at most to get to a run
 
+/* For -crop auto: how many instants are looked at, and how many frames are decoded at most to get to one */
+#define BAR_SAMPLES 32
+#define BAR_REACH   15
+
+#define MIN_SPATIAL_SIZE 16
+
 static int put_tagged(void *opaque, const AVFrame *frame)
 {
     const InfoTagger *tagger = opaque;
@@ -218,52 +224,97 @@ static int make_tag(RigReader *r, int index)
     if (is_depth && d->cameras)
         return fail(AVERROR(EINVAL), "With -cameras, give depth for every view, for the base view alone, "
                     "or for the outer two.");
-    t->tag = rig_make_tag(rig, index, d->baseline, d->field_of_view);
+    t->tag = rig_make_tag(rig, index, d->baseline, d->field_of_view ? rig->props.camera.field_of_view : 0);
     return t->tag ? 0 : AVERROR(ENOMEM);
 }
 
 /* How the eyes are to be shown is known only to a file that holds both. */
-static StereoCamera camera_of(const InputLayout *f, const InputParams *o)
+static StreamProps props_of(const InputLayout *f, const InputParams *o)
 {
-    StereoCamera camera = f->props.camera;
+    StreamProps props = f->props;
+    StereoCamera *camera = &props.camera;
 
     if (f->nb_views != 2 || f->view[0].file != f->view[1].file)
-        camera = (StereoCamera){ camera.baseline, camera.field_of_view };
-    if (o->swap && camera.primary_eye)
-        camera.primary_eye = camera.primary_eye == AV_PRIMARY_EYE_LEFT ? AV_PRIMARY_EYE_RIGHT : AV_PRIMARY_EYE_LEFT;
-    input_params_set_camera(o, &camera);
-    return camera;
+        *camera = (StereoCamera){ camera->baseline, camera->field_of_view };
+    if (o->swap && camera->primary_eye)
+        camera->primary_eye = camera->primary_eye == AV_PRIMARY_EYE_LEFT ? AV_PRIMARY_EYE_RIGHT : AV_PRIMARY_EYE_LEFT;
+    input_params_set_camera(o, &props);
+    return props;
 }
 
-static void describe_rig(RigReader *r, const InputParams *o)
+static int find_content(Content *content, const InputLayout *f)
+{
+    AVBPrint text;
+    int ret = 0;
+
+    if (!input_layout_can_reopen(f, PART_VIEWS))
+        return invalid("-crop auto looks all over the clip, and a pipe cannot be read twice. Give W:H:X:Y.");
+    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    for (int i = 0; i < f->nb_views && ret >= 0; i++) {
+        av_bprintf(&text, "[view%d]", i);
+        ret = content_put_filter(&text, &f->props);
+        av_bprintf(&text, "[seen%d];", i);
+    }
+    for (int i = 0; i < f->nb_views; i++)
+        av_bprintf(&text, "[seen%d]", i);
+    av_bprintf(&text, "interleave=%d[found0]", f->nb_views);
+    if (ret >= 0)
+        return input_filters_probe(f, &(Probe){ PART_VIEWS, &text, content_pad(content), BAR_SAMPLES, BAR_REACH });
+    av_bprint_finalize(&text, NULL);
+    return ret;
+}
+
+static int describe_views(RigReader *r, const InputParams *o)
 {
     const InputLayout *f = &r->layout;
-    const DepthGeometry *d = &r->depth;
-    const unsigned depth_views = d->estimated ? 1 | 1 << (f->nb_views - 1) : f->parts / PART_DEPTH(0);
     const Size size = part_size(&f->view[0]);
+    Edit *edit = &r->edit;
+    Rig *rig = &r->rig;
+    int ret;
 
-    r->rig = (Rig){
-        .nb_views    = f->nb_views,
-        .nb_depths   = av_popcount(depth_views),
-        .depth_views = depth_views,
-        .depth_bits  = o->depth_bits == DEPTH_BITS_10 ? 10 : 8,
-        .width       = size.width,
-        .height      = size.height,
-        .format      = f->format,
-        .frame_rate  = f->file[0].rate,
-        .geometry    = d->geometry,
-        .props       = f->props,
+    *edit = (Edit){
+        .source    = { size.width, size.height, f->format },
+        .has_depth = !!(f->parts & PART_DEPTHS),
+        .only_420  = o->spatial == SPATIAL_ALWAYS,
     };
-    r->rig.estimated_depth = d->estimated;
-    r->rig.props.camera    = camera_of(f, o);
+    rig->props      = props_of(f, o);
+    rig->frame_rate = f->file[0].rate;
+    ret = edit_finds_bars(&o->edit) ? find_content(&edit->content, f) : 0;
+    if (ret >= 0)
+        ret = edit_init(edit, &o->edit, &rig->props, &rig->frame_rate);
+    if (ret < 0)
+        return ret;
+
+    rig->nb_views = f->nb_views;
+    rig->width    = edit->result.width;
+    rig->height   = edit->result.height;
+    rig->format   = edit->result.format;
+    r->is_spatial = o->spatial == SPATIAL_ALWAYS;
+    if (o->spatial == SPATIAL_IF_IT_SUITS)
+        r->is_spatial = rig->nb_views == 2 && !edit->has_depth && rig->format == (int)codable_format(rig->format, 1) &&
+                        !stream_props_interlaced(&rig->props) && FFMIN(rig->width, rig->height) >= MIN_SPATIAL_SIZE;
+    return 0;
+}
+
+static void describe_depth(RigReader *r, const InputParams *o)
+{
+    const DepthGeometry *d = &r->depth;
+    Rig *rig = &r->rig;
+
+    rig->depth_views     = d->estimated ? 1 | 1 << (rig->nb_views - 1) : r->layout.parts / PART_DEPTH(0);
+    rig->nb_depths       = av_popcount(rig->depth_views);
+    rig->depth_bits      = o->depth_bits == DEPTH_BITS_10 ? 10 : 8;
+    rig->geometry        = d->geometry;
+    rig->estimated_depth = d->estimated;
     /* For one view with distances, these may have been assumed. */
     if (d->baseline && d->field_of_view) {
-        r->rig.props.camera.baseline      = d->baseline;
-        r->rig.props.camera.field_of_view = d->field_of_view;
+        rig->props.camera.baseline      = d->baseline;
+        rig->props.camera.field_of_view = cropped_field_of_view(d->field_of_view, r->edit.window.width,
+                                                                r->edit.source.width);
     }
 }
 
-static void report_props(const InputFile *s)
+static void report_props(const InputFile *s, const Rig *rig)
 {
     const double angle = s->props.is_turned ? av_display_rotation_get(s->props.turn) : 0;
 
@@ -273,28 +324,32 @@ static void report_props(const InputFile *s)
     if (s->props.dynamic_hdr)
         warn("The %s metadata of '%s' cannot be kept. Its colour tags and static HDR metadata are.",
              s->props.dynamic_hdr, s->demuxer.name);
-    if (stream_props_interlaced(&s->props))
-        av_log(NULL, AV_LOG_INFO, "'%s' is interlaced, and stays so. Deinterlace it first for better depth and a "
-               "smaller file.\n", s->demuxer.name);
+    if (stream_props_interlaced(&rig->props))
+        av_log(NULL, AV_LOG_INFO, "'%s' is interlaced, and stays so. -vf bwdif deinterlaces it, for a smaller "
+               "file that can be spatial video.\n", s->demuxer.name);
 }
 
 static int open_reader(RigReader *r, const InputParams *o, int with_depth)
 {
     int ret = input_layout_open(&r->layout, o);
 
+    if (ret >= 0)
+        ret = describe_views(r, o);
     if (ret >= 0 && with_depth) {
-        const StereoCamera camera = camera_of(&r->layout, o);
+        const StereoCamera camera = props_of(&r->layout, o).camera;
+        InputParams settled = *o;
 
-        ret = depth_geometry_init(&r->depth, &r->layout, o, &camera);
+        settled.spatial = r->is_spatial;
+        ret = depth_geometry_init(&r->depth, &r->layout, &settled, &camera);
     }
     if (ret < 0)
         return ret;
     check_starts(r);
     ret = go_to_start(r, o);
     if (ret >= 0 && with_depth)
-        ret = depth_geometry_finish(&r->depth, &r->layout, o, r->first_frame);
+        ret = depth_geometry_finish(&r->depth, &r->layout, o, &r->edit, r->first_frame);
     if (ret >= 0)
-        describe_rig(r, o);
+        describe_depth(r, o);
     return ret;
 }
 
@@ -305,7 +360,7 @@ int rig_reader_open(RigReader *r, const InputParams *o)
     for (int i = 0; i < r->rig.nb_views + r->rig.nb_depths && ret >= 0; i++)
         ret = make_tag(r, i);
     if (ret >= 0)
-        report_props(&r->layout.file[0]);
+        report_props(&r->layout.file[0], &r->rig);
     return ret;
 }
 
@@ -367,11 +422,11 @@ static int update_graph(const RigReader *r, Graph **graph, InputLayout *f, InfoT
     if (ret < 0 || *graph)
         return ret;
 
-    *graph = graph_alloc(&library_host, rig->frame_rate);
+    *graph = graph_alloc(&library_host, f->file[0].rate);
     if (!*graph)
         return AVERROR(ENOMEM);
-    input_filters_describe(f, *graph, f->parts);
-    depth_geometry_put_filters(graph_text(*graph), d, rig);
+    input_filters_describe(f, *graph, f->parts, &r->edit);
+    depth_geometry_put_filters(graph_text(*graph), d, rig, &r->edit);
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++) {
         const int view = rig_view_of(rig, i);
         const char *label = d->estimated && rig->depth_views >> view & 1 ? "outer" : "view";
@@ -379,8 +434,8 @@ static int update_graph(const RigReader *r, Graph **graph, InputLayout *f, InfoT
         outlet_connect(graph_output(*graph, i < rig->nb_views ? label : "map", view), info_tagger_pad(&taggers[i]));
     }
     if (depth_geometry_in_tag(d) && !d->estimated) {
-        taggers->tag->dmin = lrint(d->dmin * AV_MVD_DISPARITY_ONE);
-        taggers->tag->dmax = lrint(d->dmax * AV_MVD_DISPARITY_ONE);
+        taggers->tag->dmin = lrint(d->dmin * edit_zoom(&r->edit) * AV_MVD_DISPARITY_ONE);
+        taggers->tag->dmax = lrint(d->dmax * edit_zoom(&r->edit) * AV_MVD_DISPARITY_ONE);
     }
     return 0;
 }

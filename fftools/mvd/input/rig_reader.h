@@ -31,6 +31,8 @@ typedef struct RigReader {
     int threaded; ///< set it at any time to have the filters run in a thread of their own
 
     InputLayout layout;
+    Edit edit;
+    int is_spatial; ///< the views are for spatial video
     /** Its instants are the frames: the first view, and after its end any other that goes on. NULL after all. */
     InputFile *clock;
     DepthGeometry depth;

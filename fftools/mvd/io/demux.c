@@ -4,14 +4,17 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "libavcodec/bsf.h"
 #include "libavutil/avstring.h"
+#include "libavutil/imgutils.h"
 #include "libavutil/mem.h"
 #include "libavutil/mvd.h"
+#include "libavutil/pixdesc.h"
 
 #include "fftools/mvd/sys/library_host.h"
 #include "fftools/mvd/sys/log.h"
@@ -43,6 +46,38 @@ typedef struct StreamClock {
     int is_late;        ///< it is sound whose rate was unknown when the file was opened
 } StreamClock;
 
+static struct {
+    int width, height;
+    const char *pixel_format;
+} raw;
+
+void demux_describe_raw(int width, int height, const char *pixel_format)
+{
+    raw.width        = width;
+    raw.height       = height;
+    raw.pixel_format = pixel_format ? pixel_format : "yuv420p";
+}
+
+/* A wrong size would be read without a fault, so the length of the file must bear it out. */
+static int set_raw_options(AVDictionary **options, const char *name)
+{
+    const int frame_size = av_image_get_buffer_size(av_get_pix_fmt(raw.pixel_format), raw.width, raw.height, 1);
+    struct stat file;
+    char size[32];
+    int ret;
+
+    if (!raw.width)
+        return invalid("'%s' is raw video, which does not say its size. Give -in-size WxH.", name);
+    if (frame_size <= 0)
+        return invalid("-in-format takes a pixel format such as yuv420p10le. 'ffmpeg -pix_fmts' lists them.");
+    if (!stat(name, &file) && S_ISREG(file.st_mode) && file.st_size % frame_size)
+        return invalid("'%s' is no whole number of frames of %dx%d %s. Check -in-size and -in-format.", name,
+                       raw.width, raw.height, raw.pixel_format);
+    snprintf(size, sizeof(size), "%dx%d", raw.width, raw.height);
+    ret = av_dict_set(options, "video_size", size, 0);
+    return ret < 0 ? ret : av_dict_set(options, "pixel_format", raw.pixel_format, 0);
+}
+
 static int is_format(const Demuxer *r, const char *names)
 {
     return av_match_list(r->format->iformat->name, names, ',');
@@ -65,17 +100,23 @@ static int open_format(Demuxer *r, const char *name)
 {
     /* With its protocol, a name is never taken for a URL, and a playlist can name only files. */
     char *url = strcmp(name, "-") ? av_asprintf("file:%s", name) : av_strdup("pipe:0");
+    const AVInputFormat *forced = av_match_ext(name, "yuv") ? av_find_input_format("rawvideo") : NULL;
     AVDictionary *options = NULL;
-    int ret;
+    int is_tried, ret;
 
     r->format = avformat_alloc_context();
     ret = url && r->format ? av_dict_set(&options, "pattern_type", "none", 0) : AVERROR(ENOMEM);
-    if (ret >= 0) {
+    if (ret >= 0 && forced)
+        ret = set_raw_options(&options, name);
+    is_tried = ret >= 0;
+    if (is_tried) {
         r->format->interrupt_callback.callback = interrupted;
-        ret = avformat_open_input(&r->format, url, NULL, &options);
+        ret = avformat_open_input(&r->format, url, forced, &options);
     }
     av_dict_free(&options);
     av_free(url);
+    if (!is_tried)
+        return ret;
     if (ret >= 0 && check_size(r) < 0)
         return AVERROR(EINVAL);
     if (ret >= 0)

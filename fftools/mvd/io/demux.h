@@ -63,6 +63,13 @@ typedef struct Demuxer {
 int  demux_open(Demuxer *demuxer, const char *name);
 void demux_close(Demuxer *demuxer);
 
+/**
+ * Say what all files named .yuv hold, before any is opened.
+ *
+ * @param pixel_format NULL for yuv420p
+ */
+void demux_describe_raw(int width, int height, const char *pixel_format);
+
 /** @return whether a stream is video and no cover picture */
 int demux_is_video(const Demuxer *demuxer, int stream);
 

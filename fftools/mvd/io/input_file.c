@@ -18,20 +18,6 @@
 #include "input_file.h"
 #include "photo.h"
 
-int is_yuv(enum AVPixelFormat format)
-{
-    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(format);
-
-    return desc->nb_components >= 3 && !(desc->flags & (AV_PIX_FMT_FLAG_RGB | AV_PIX_FMT_FLAG_XYZ));
-}
-
-int is_grey(enum AVPixelFormat format)
-{
-    const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(format);
-
-    return desc->nb_components < 3 && !(desc->flags & AV_PIX_FMT_FLAG_PAL);
-}
-
 static void add_track(InputFile *s, InputTrack track, const AVDictionary *tags, int disposition)
 {
     const AVDictionaryEntry *role = av_dict_get(tags, "role", NULL, 0);
@@ -473,7 +459,7 @@ static int read_first(InputFile *s)
 int input_file_open(InputFile *s, const InputRequest *request)
 {
     Demuxer *r = &s->demuxer;
-    int ret;
+    int has_no_rate, ret;
 
     s->request    = *request;
     s->picture[0] = av_frame_alloc();
@@ -486,10 +472,11 @@ int input_file_open(InputFile *s, const InputRequest *request)
         return ret;
 
     s->rate        = s->grid.rate = r->sequence.is_timed ? image_sequence_rate(&r->sequence) : stream_of(s)->frame_rate;
-    s->untimed     = demux_is_pictures(r) || r->format->iformat->flags & AVFMT_NOTIMESTAMPS;
-    s->states_rate = r->sequence.is_timed || (!demux_is_pictures(r) && stream_of(s)->parameters->framerate.num > 0);
+    has_no_rate    = demux_is_pictures(r) || !strcmp(r->format->iformat->name, "rawvideo");
+    s->untimed     = has_no_rate || r->format->iformat->flags & AVFMT_NOTIMESTAMPS;
+    s->states_rate = r->sequence.is_timed || (!has_no_rate && stream_of(s)->parameters->framerate.num > 0);
     s->index       = -1;
-    ret = stream_decoder_open(&r->video, s->stream, request->all_layers ? STREAM_ALL_LAYERS : 0);
+    ret = stream_decoder_open(&r->video, s->stream, request->all_layers ? DECODER_ALL_LAYERS : 0);
     if (ret < 0)
         return ret;
     /* Only the decoders of PGM and PFM have this option. */

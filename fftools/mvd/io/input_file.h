@@ -15,6 +15,7 @@
 #include "libavutil/mvd_grid.h"
 #include "libavutil/mvd_rules.h"
 
+#include "libmvdutil/core/rig_desc.h"
 #include "libmvdutil/core/stream_props.h"
 
 #include "demux.h"
@@ -120,8 +121,5 @@ int64_t input_file_period(const InputFile *file);
 
 /** @return the whole length in microseconds, or 0 if it is unknown */
 int64_t input_file_duration(const InputFile *file);
-
-int is_yuv(enum AVPixelFormat format);
-int is_grey(enum AVPixelFormat format);
 
 #endif /* FFTOOLS_MVD_IO_INPUT_FILE_H */

@@ -73,6 +73,8 @@ Shape orientation_shape(const StreamProps *p, Shape stored)
 
 StreamProps orientation_props(StreamProps p)
 {
+    if (stream_props_sideways(&p) && p.aspect.num)
+        p.aspect = av_inv_q(p.aspect);
     if (stream_props_sideways(&p))
         p.field_order = AV_FIELD_PROGRESSIVE;
     else if (p.is_turned && p.turn[4] < 0 && stream_props_interlaced(&p))
@@ -125,7 +127,7 @@ static void orient_camera(AVMVDCamera *c, const Steps *s, Shape shown)
     }
 }
 
-int orientation_retag(const StreamProps *p, Shape stored, AVFrame *picture, int to_render)
+int orientation_retag(const StreamProps *p, Shape stored, const Edit *edit, AVFrame *picture, int to_render)
 {
     const AVFrameSideData *sd = av_frame_get_side_data(picture, AV_FRAME_DATA_MVD_INFO);
     const Steps s = find_steps(p, stored);
@@ -135,7 +137,7 @@ int orientation_retag(const StreamProps *p, Shape stored, AVFrame *picture, int 
     AVMVDRig rig;
     int ret;
 
-    if (!sd || (!p->is_turned && !is_cropped(&s, stored)))
+    if (!sd || (!p->is_turned && !is_cropped(&s, stored) && !edit->is_active))
         return 0;
     tag = av_mvd_info_alloc(0, 0, NULL);
     if (!tag)
@@ -151,9 +153,7 @@ int orientation_retag(const StreamProps *p, Shape stored, AVFrame *picture, int 
     tag->method          = AV_MVD_METHOD_FITTED;
     /* The focal length stays, and with it the distance that a disparity stands for. */
     if (tag->field_of_view < 180000)
-        tag->field_of_view = lrint(atan(tan(old->field_of_view * M_PI / 360000) * shown.width / stored.width) *
-                                   360000 / M_PI);
-
+        tag->field_of_view = cropped_field_of_view(old->field_of_view, shown.width, stored.width);
     /* A view that is alone is seen from the left and the right of the upright picture. */
     if (to_render && tag->geometry == AV_MVD_GEOMETRY_DISPARITY && tag->nb_views > 1 &&
         (s.transpose || s.flip[0]))
@@ -162,6 +162,8 @@ int orientation_retag(const StreamProps *p, Shape stored, AVFrame *picture, int 
         tag->vertical_offset *= -1;
     for (int i = 0; tag->geometry == AV_MVD_GEOMETRY_CAMERAS && i < tag->nb_views; i++)
         orient_camera(&tag->cameras[i], &s, shown);
+    if (edit->is_active)
+        edit_retag(edit, tag);
 
     ret = av_mvd_info_attach(picture, tag) ? 0 : AVERROR(ENOMEM);
     av_free(tag);

@@ -17,6 +17,8 @@
 #include "libmvdutil/core/pads.h"
 #include "libmvdutil/core/stream_props.h"
 
+#include "edit.h"
+
 /** Continue a chain of filters with those that turn pictures upright. */
 void orientation_put_turn(AVBPrint *text, const StreamProps *props);
 
@@ -30,10 +32,10 @@ Shape orientation_shape(const StreamProps *props, Shape stored);
 StreamProps orientation_props(StreamProps props);
 
 /**
- * Make the MVD side data of a restored view or depth map describe it as those filters have left it.
+ * Make the MVD side data of a restored view or depth map describe it as those filters, and then an edit, have left it.
  *
  * @param to_render also keep the direction in which the views lie from each other; disparities may then become cameras
  */
-int orientation_retag(const StreamProps *props, Shape stored, AVFrame *picture, int to_render);
+int orientation_retag(const StreamProps *props, Shape stored, const Edit *edit, AVFrame *picture, int to_render);
 
 #endif /* FFTOOLS_MVD_IO_ORIENTATION_H */

@@ -35,10 +35,8 @@ static int try_to_open(AVCodecContext *codec)
 }
 
 /* Give it an encoder to set up, in the place of any that it has. */
-static int set_encoder(Converter *c, enum AVCodecID id)
+static int set_encoder(Converter *c, const AVCodec *codec)
 {
-    const AVCodec *codec = avcodec_find_encoder(id);
-
     if (!codec)
         return AVERROR(ENOSYS);
     avcodec_free_context(&c->encoder);
@@ -115,6 +113,36 @@ static enum AVSampleFormat choose_format(const AVCodecContext *encoder, int bits
     return count ? formats[0] : wanted;
 }
 
+int plays_on_apple(const AVFormatContext *file, enum AVCodecID codec)
+{
+    const char *name = avcodec_get_name(codec);
+
+    return av_match_name(name, "aac,ac3,eac3,alac,mp3") || (av_strstart(name, "pcm_", NULL) && !strcmp(file->oformat->name, "mov"));
+}
+
+/* DTS may be either. */
+static int is_lossy(const AVCodecParameters *par)
+{
+    if (par->codec_id == AV_CODEC_ID_DTS)
+        return par->profile < AV_PROFILE_DTS_HD_MA || par->profile == AV_PROFILE_DTS_EXPRESS;
+    return !(avcodec_descriptor_get(par->codec_id)->props & AV_CODEC_PROP_LOSSLESS);
+}
+
+/* Spatial video is to be small, so sound that has lost already is not blown up to keep the rest. */
+static int is_eligible(const Converter *c, const AVCodecParameters *source, const AVFormatContext *file,
+                       const struct Candidate *candidate, enum Concession concession)
+{
+    if (c->wishes.codec)
+        return concession != NOTHING || candidate->bits >= bits_of(source);
+    if (c->wishes.for_apple && !plays_on_apple(file, candidate->codec))
+        return 0;
+    if (candidate->bits && (c->wishes.bit_rate || (c->wishes.for_apple && is_lossy(source))))
+        return 0;
+    if (candidate->formats && !av_match_name(file->oformat->name, candidate->formats))
+        return 0;
+    return concession == NOTHING ? candidate->bits >= bits_of(source) : concession != EXACTNESS || !candidate->bits;
+}
+
 static int try_sound_codec(Converter *c, const AVCodecParameters *source, const AVFormatContext *file,
                            const struct Candidate *candidate, enum Concession concession)
 {
@@ -123,10 +151,9 @@ static int try_sound_codec(Converter *c, const AVCodecParameters *source, const 
     AVCodecContext *e;
     int ret;
 
-    if ((candidate->formats && !av_match_name(file->oformat->name, candidate->formats)) ||
-        (concession == NOTHING && candidate->bits < bits) || (concession == EXACTNESS && candidate->bits))
+    if (!is_eligible(c, source, file, candidate, concession))
         return AVERROR(ENOSYS);
-    ret = set_encoder(c, candidate->codec);
+    ret = set_encoder(c, c->wishes.codec ? c->wishes.codec : avcodec_find_encoder(candidate->codec));
     if (ret < 0)
         return ret;
     e = c->encoder;
@@ -147,6 +174,8 @@ static int try_sound_codec(Converter *c, const AVCodecParameters *source, const 
         e->bit_rate = (int64_t)RATE_PER_CHANNEL * e->ch_layout.nb_channels;
     if (candidate->max_bit_rate)
         e->bit_rate = FFMIN(e->bit_rate, candidate->max_bit_rate);
+    if (c->wishes.bit_rate)
+        e->bit_rate = c->wishes.bit_rate;
     c->loses = concession != NOTHING;
     return open_encoder(c, file);
 }
@@ -257,8 +286,8 @@ static int put_frame(Converter *c, const AVFrame *frame)
     int ret = fit_resampler(c, frame);
 
     if (ret < 0) {
-        c->is_damaged = 1;
-        c->nb_channels     = 0;
+        c->is_damaged  = 1;
+        c->nb_channels = 0;
         swr_free(&c->resampler);
         return ret == AVERROR(ENOMEM) ? ret : 0;
     }
@@ -301,13 +330,27 @@ static int end_sound(Converter *c)
     return ret < 0 || c->next_pts == AV_NOPTS_VALUE ? ret : encode_sound(c, NULL);
 }
 
+static struct Candidate describe_candidate(const AVCodec *codec)
+{
+    const int bits = av_get_exact_bits_per_sample(codec->id);
+
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(candidates); i++)
+        if (candidates[i].codec == codec->id)
+            return candidates[i];
+    if (avcodec_descriptor_get(codec->id)->props & AV_CODEC_PROP_LOSSY)
+        return (struct Candidate){ codec->id };
+    return (struct Candidate){ codec->id, bits ? bits : 24 };
+}
+
 static int open_sound(Converter *c, const AVStream *from, const AVFormatContext *file)
 {
+    const struct Candidate named = c->wishes.codec ? describe_candidate(c->wishes.codec) : candidates[0];
+    const size_t count = c->wishes.codec ? 1 : FF_ARRAY_ELEMS(candidates);
     int ret = AVERROR(ENOSYS);
 
     for (int concession = NOTHING; concession < NB_CONCESSIONS; concession++)
-        for (size_t i = 0; i < FF_ARRAY_ELEMS(candidates) && ret == AVERROR(ENOSYS); i++)
-            ret = try_sound_codec(c, from->codecpar, file, &candidates[i], concession);
+        for (size_t i = 0; i < count && ret == AVERROR(ENOSYS); i++)
+            ret = try_sound_codec(c, from->codecpar, file, i ? &candidates[i] : &named, concession);
     if (ret < 0)
         return ret;
     c->next_pts  = AV_NOPTS_VALUE;
@@ -461,7 +504,7 @@ static int try_subtitle_codec(Converter *c, const AVFormatContext *file, enum AV
 {
     const AVCodecContext *d = c->decoder;
     AVCodecContext *e;
-    const int ret = set_encoder(c, codec);
+    const int ret = set_encoder(c, avcodec_find_encoder(codec));
 
     if (ret < 0)
         return ret;
@@ -517,12 +560,15 @@ static int open_codecs(Converter *c, const AVStream *from, const AVFormatContext
     return c->decoder->codec_type == AVMEDIA_TYPE_AUDIO ? open_sound(c, from, file) : open_subtitles(c, file);
 }
 
-int converter_open(Converter **converter, const AVStream *from, const AVFormatContext *file)
+int converter_open(Converter **converter, const AVStream *from, const AVFormatContext *file, SoundWishes wishes)
 {
     int ret;
 
     *converter = av_mallocz(sizeof(**converter));
-    ret = *converter ? open_codecs(*converter, from, file) : AVERROR(ENOMEM);
+    if (!*converter)
+        return AVERROR(ENOMEM);
+    (*converter)->wishes = wishes;
+    ret = open_codecs(*converter, from, file);
     if (ret < 0)
         converter_free(converter);
     return ret;

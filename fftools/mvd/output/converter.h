@@ -25,12 +25,20 @@ typedef struct Cue {
     int64_t end;
 } Cue;
 
+/** What is asked of converted sound. All zero is nothing. */
+typedef struct SoundWishes {
+    const AVCodec *codec;
+    int64_t bit_rate; ///< it implies a codec that loses
+    int for_apple;    ///< Apple's players must decode it
+} SoundWishes;
+
 typedef struct Converter {
     AVCodecParameters *result;
     PacketPad output; ///< set it before the first packet
     int loses;        ///< the result holds less than the source
     int is_damaged;   ///< some packets could not be decoded
 
+    SoundWishes wishes;
     AVCodecContext *decoder, *encoder;
     AVPacket *packet;
 
@@ -50,12 +58,15 @@ typedef struct Converter {
     uint8_t *buffer;
 } Converter;
 
+/** @return whether Apple's players decode such sound in a file */
+int plays_on_apple(const AVFormatContext *file, enum AVCodecID codec);
+
 /**
- * Choose the codec that loses least of those that a file takes.
+ * Choose the codec that loses least of those that a file takes, and that are wished for.
  *
  * @return AVERROR(ENOSYS) if there is no way to convert the stream
  */
-int  converter_open(Converter **converter, const AVStream *from, const AVFormatContext *file);
+int  converter_open(Converter **converter, const AVStream *from, const AVFormatContext *file, SoundWishes wishes);
 void converter_free(Converter **converter);
 
 int converter_put(Converter *converter, const AVPacket *packet);

@@ -5,6 +5,8 @@
  */
 
 #include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
 
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
@@ -23,6 +25,7 @@
 
 /** The streams of one input on their way to one output */
 typedef struct Offer {
+    Outputs *set;
     Output *output;
     const Demuxer *input;
     int nb_before; ///< streams that the output had before
@@ -36,19 +39,48 @@ static const char *kind_of(const AVCodecParameters *par)
 }
 
 /* Returns AVERROR(ENOSYS) if the file cannot have the stream in any form. A copy needs no converter. */
-static int choose_converter(Converter **converter, const AVStream *from, const AVFormatContext *file)
+static int choose_converter(Converter **converter, const AVStream *from, const AVFormatContext *file,
+                            SoundWishes wishes)
 {
-    const enum AVMediaType type = from->codecpar->codec_type;
+    const AVCodecParameters *par = from->codecpar;
+    const int is_unwanted = wishes.codec || wishes.bit_rate || (wishes.for_apple && !plays_on_apple(file, par->codec_id));
 
-    if (container_takes(file, from->codecpar))
+    if (!is_unwanted && container_takes(file, par))
         return 0;
-    if (type != AVMEDIA_TYPE_AUDIO && type != AVMEDIA_TYPE_SUBTITLE)
+    if (par->codec_type != AVMEDIA_TYPE_AUDIO && par->codec_type != AVMEDIA_TYPE_SUBTITLE)
         return AVERROR(ENOSYS);
-    return converter_open(converter, from, file);
+    return converter_open(converter, from, file, wishes);
+}
+
+static SoundWishes wishes_for(const Offer *offer, const AVStream *from)
+{
+    const SoundParams *given = offer->set->sound;
+
+    if (from->codecpar->codec_type != AVMEDIA_TYPE_AUDIO)
+        return (SoundWishes){ 0 };
+    return (SoundWishes){
+        .codec     = given->codec ? avcodec_find_encoder_by_name(given->codec) : NULL,
+        .bit_rate  = isnan(given->bit_rate) ? 0 : given->bit_rate,
+        .for_apple = !given->codec && !offer->set->keeps_sound && output_is_spatial(offer->output) &&
+                     av_match_name(output_format(offer->output)->name, "mov,mp4"),
+    };
+}
+
+static int note_fate(const Offer *offer, const AVStream *from, int is_lost, const Converter *c)
+{
+    const StreamFate fate = {
+        offer->input->name, from->index, from->codecpar->codec_type, from->codecpar->codec_id,
+        is_lost ? FATE_LOST : c ? FATE_CONVERTED : FATE_COPIED, c ? c->result->codec_id : 0, c && c->loses,
+    };
+    Outputs *set = offer->set;
+
+    if (!av_dynarray2_add((void **)&set->fates, &set->nb_fates, sizeof(fate), (const uint8_t *)&fate))
+        return AVERROR(ENOMEM);
+    return 0;
 }
 
 /* Returns the ending of a file that would keep the stream, or NULL. */
-static const char *advise(const Output *o, const AVStream *from)
+static const char *advise(const AVStream *from)
 {
     static const char *const endings[] = { ".mkv", ".mov", ".mp4", ".ts" };
 
@@ -57,11 +89,9 @@ static const char *advise(const Output *o, const AVStream *from)
         Converter *converter = NULL;
         int ret;
 
-        if (output_is_spatial(o) && !av_match_name(endings[i], ".mov,.mp4"))
-            continue;
         ret = avformat_alloc_output_context2(&file, NULL, NULL, endings[i]);
         if (ret >= 0)
-            ret = choose_converter(&converter, from, file);
+            ret = choose_converter(&converter, from, file, (SoundWishes){ 0 });
         converter_free(&converter);
         avformat_free_context(file);
         if (ret >= 0)
@@ -73,7 +103,7 @@ static const char *advise(const Output *o, const AVStream *from)
 static void report_loss(const Offer *offer, const AVStream *from)
 {
     const AVCodecParameters *par = from->codecpar;
-    const char *advice = advise(offer->output, from);
+    const char *advice = advise(from);
 
     warn("Stream %d of '%s' is left out: '%s' cannot hold %s %s.%s%s%s", from->index, offer->input->name,
          output_name(offer->output), par->codec_id ? avcodec_get_name(par->codec_id) : av_fourcc2str(par->codec_tag),
@@ -83,7 +113,8 @@ static void report_loss(const Offer *offer, const AVStream *from)
 static void report_conversion(const Offer *offer, const AVStream *from, const Converter *c)
 {
     const AVCodecParameters *par = from->codecpar;
-    char how[96] = "";
+    const int is_asked = c->wishes.codec || c->wishes.bit_rate;
+    char why[MAX_NAME], how[96] = "";
 
     if (par->codec_type == AVMEDIA_TYPE_AUDIO && c->loses)
         snprintf(how, sizeof(how), " at %"PRId64" kb/s, with %d of its %d channels at %d Hz", c->result->bit_rate / 1000,
@@ -92,9 +123,15 @@ static void report_conversion(const Offer *offer, const AVStream *from, const Co
         av_strlcpy(how, " without loss", sizeof(how));
     else if (c->loses)
         av_strlcpy(how, c->result->codec_id == AV_CODEC_ID_DVD_SUBTITLE ? ", in four colours" : ", with plainer styles", sizeof(how));
-    av_log(NULL, c->loses ? AV_LOG_WARNING : AV_LOG_INFO, "'%s' cannot hold %s %s, so stream %d of '%s' is converted to %s%s.\n",
-           output_name(offer->output), avcodec_get_name(par->codec_id), kind_of(par), from->index, offer->input->name,
-           avcodec_get_name(c->result->codec_id), how);
+    if (is_asked)
+        av_strlcpy(why, "As asked,", sizeof(why));
+    else if (c->wishes.for_apple && container_takes(output_context(offer->output), par))
+        snprintf(why, sizeof(why), "Apple's players do not decode %s sound, so", avcodec_get_name(par->codec_id));
+    else
+        snprintf(why, sizeof(why), "'%s' cannot hold %s %s, so", output_name(offer->output),
+                 avcodec_get_name(par->codec_id), kind_of(par));
+    av_log(NULL, c->loses && !is_asked ? AV_LOG_WARNING : AV_LOG_INFO, "%s stream %d of '%s' is converted to %s%s.\n",
+           why, from->index, offer->input->name, avcodec_get_name(c->result->codec_id), how);
 }
 
 /* Whether an earlier input has given the output such a stream. Fonts are told apart by their bytes. */
@@ -132,13 +169,26 @@ static void drop_stale_tags(AVDictionary **tags)
 
 static int offer_track(const Offer *offer, const AVStream *from)
 {
+    const AVFormatContext *file = output_context(offer->output);
+    const char *codec = from->codecpar->codec_type == AVMEDIA_TYPE_AUDIO ? offer->set->sound->codec : NULL;
+    const SoundWishes wishes = wishes_for(offer, from);
     Converter *converter = NULL;
     AVStream *st;
-    int ret = choose_converter(&converter, from, output_context(offer->output));
+    int ret;
 
+    if (codec && !wishes.codec && !container_takes(file, from->codecpar))
+        return invalid("'%s' cannot hold the %s sound of '%s' as it is. Leave -c:a copy out, or write .mkv.",
+                       output_name(offer->output), avcodec_get_name(from->codecpar->codec_id), offer->input->name);
+    ret = choose_converter(&converter, from, file, wishes);
+    if (ret == AVERROR(ENOSYS) && (wishes.codec || wishes.bit_rate))
+        return invalid("Stream %d of '%s' cannot be coded for '%s' as -c:a and -b:a say. Choose others, or leave "
+                       "it out with -map.", from->index, offer->input->name, output_name(offer->output));
+    /* What cannot be decoded may still be copied. */
+    if (ret == AVERROR(ENOSYS) && wishes.for_apple)
+        ret = choose_converter(&converter, from, file, (SoundWishes){ 0 });
     if (ret == AVERROR(ENOSYS)) {
         report_loss(offer, from);
-        return 0;
+        return note_fate(offer, from, 1, NULL);
     }
     if (ret >= 0)
         ret = output_add_copy(offer->output, &offer->input->sound, from, converter, &st);
@@ -150,7 +200,7 @@ static int offer_track(const Offer *offer, const AVStream *from)
         report_conversion(offer, from, converter);
         drop_stale_tags(&st->metadata);
     }
-    return 0;
+    return note_fate(offer, from, 0, converter);
 }
 
 static int offer_sound(const Offer *offer, AVStream *from)
@@ -161,7 +211,7 @@ static int offer_sound(const Offer *offer, AVStream *from)
     if (!par->codec_id || par->sample_rate <= 0 || count <= 0) {
         warn("Stream %d of '%s' is sound that FFmpeg does not know (%s), so it is left out.", from->index,
              offer->input->name, av_fourcc2str(par->codec_tag));
-        return 0;
+        return note_fate(offer, from, 1, NULL);
     }
     /* Matroska and AVI do not name the channels of PCM. Other numbers of them have no usual meaning. */
     if (par->ch_layout.order == AV_CHANNEL_ORDER_UNSPEC && (count <= 2 || count == 6 || count == 8))
@@ -187,7 +237,7 @@ static int offer_attachment(const Offer *offer, const AVStream *from)
         return output_add_copy(offer->output, NULL, from, NULL, &st);
     av_log(NULL, AV_LOG_INFO, "The attachment '%s' is left out of '%s'. Only .mkv holds fonts and other files.\n",
            name ? name->value : "", output_name(offer->output));
-    return 0;
+    return note_fate(offer, from, 1, NULL);
 }
 
 /* Matroska's muxer would make a video track of it. */
@@ -238,8 +288,10 @@ static int offer_cover(const Offer *offer, const AVStream *from)
     return ret < 0 ? ret : output_put_copy(o, &picture);
 }
 
-static int offer_stream(const Outputs *set, const Offer *offer, AVStream *from)
+static int offer_stream(const Offer *offer, AVStream *from)
 {
+    const Outputs *set = offer->set;
+
     if (from->disposition & AV_DISPOSITION_ATTACHED_PIC)
         return offer_cover(offer, from);
     switch (from->codecpar->codec_type) {
@@ -273,19 +325,104 @@ static int copy_chapter(AVFormatContext *to, const AVChapter *from, const Stream
     return av_dict_copy(&chapter->metadata, from->metadata, 0);
 }
 
-int copied_streams_add(const Outputs *set, Output *o, Demuxer *demuxer)
+static int holds_sound(const Output *o)
+{
+    return output_format(o)->audio_codec != AV_CODEC_ID_NONE;
+}
+
+static int is_chosen_by_map(const AVStream *st)
+{
+    return st->codecpar->codec_type == AVMEDIA_TYPE_AUDIO || st->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE;
+}
+
+/* [-][INPUT:]SPECIFIER[?]. Returns 1 if a stream matches, 0 if not, or a negative AVERROR code. */
+static int matches_map(const char *map, const Demuxer *from, int number, int stream)
+{
+    const char *text = map + (*map == '-');
+    char *specifier;
+    int ret;
+
+    if (av_isdigit(*text)) {
+        if (strtol(text, &specifier, 10) != number)
+            return 0;
+        text = specifier + (*specifier == ':');
+    }
+    specifier = av_strndup(text, strlen(text) - (*text && text[strlen(text) - 1] == '?'));
+    if (!specifier)
+        return AVERROR(ENOMEM);
+    ret = avformat_match_stream_specifier(from->format, from->format->streams[stream], specifier);
+    av_free(specifier);
+    return ret < 0 ? invalid("-map takes a stream specifier such as a:1 or a:m:language:eng, not '%s'.", map) : ret;
+}
+
+int copied_streams_choose(int *indices, const TagList *maps, const Demuxer *from, int number, uint64_t *used)
+{
+    int count = 0;
+
+    for (int i = 0; i < from->video.nb_streams && (!maps->count || *maps->pair[0] == '-'); i++)
+        if (is_chosen_by_map(from->format->streams[i]))
+            indices[count++] = i;
+
+    for (int m = 0; m < maps->count; m++) {
+        for (int i = 0; i < from->video.nb_streams; i++) {
+            const int ret = matches_map(maps->pair[m], from, number, i);
+            int place = 0;
+
+            if (ret < 0)
+                return ret;
+            *used |= (uint64_t)ret << m;
+            while (place < count && indices[place] != i)
+                place++;
+            if (ret && *maps->pair[m] == '-' && place < count)
+                memmove(indices + place, indices + place + 1, (--count - place) * sizeof(*indices));
+            else if (ret && *maps->pair[m] != '-' && place == count && is_chosen_by_map(from->format->streams[i]))
+                indices[count++] = i;
+        }
+    }
+    return count;
+}
+
+int copied_streams_check(const Outputs *set)
+{
+    for (int i = 0; i < set->sound->maps.count; i++) {
+        const char *map = set->sound->maps.pair[i];
+
+        if (!(set->used_maps >> i & 1) && *map != '-' && !(*map && map[strlen(map) - 1] == '?'))
+            return fail(AVERROR_STREAM_NOT_FOUND, "-map %s matches no stream. 'ffprobe FILE' lists them, and a ? at "
+                        "its end makes it optional.", map);
+    }
+    return 0;
+}
+
+/* Each place of sound or subtitles in the input goes to the next of those that are chosen. */
+static int offer_streams(const Offer *offer, int number)
+{
+    const Demuxer *input = offer->input;
+    int *chosen = av_calloc(input->video.nb_streams + 1, sizeof(*chosen));
+    int count, ret;
+
+    if (!chosen)
+        return AVERROR(ENOMEM);
+    ret = count = copied_streams_choose(chosen, &offer->set->sound->maps, input, number, &offer->set->used_maps);
+    for (int i = 0, next = 0; i < input->video.nb_streams && ret >= 0 && holds_sound(offer->output); i++) {
+        if (!is_chosen_by_map(input->format->streams[i]))
+            ret = offer_stream(offer, input->format->streams[i]);
+        else if (next < count)
+            ret = offer_stream(offer, input->format->streams[chosen[next++]]);
+    }
+    av_free(chosen);
+    return FFMIN(ret, 0);
+}
+
+int copied_streams_add(Outputs *set, Output *o, Demuxer *demuxer, int number)
 {
     const AVFormatContext *from = demuxer->format;
     AVFormatContext *to = output_context(o);
-    const Offer offer = { o, demuxer, to->nb_streams };
-    const int has_chapters = to->nb_chapters;
-    int ret = 0;
+    const Offer offer = { set, o, demuxer, to->nb_streams };
+    const int skips_chapters = to->nb_chapters || !holds_sound(o);
+    int ret = offer_streams(&offer, number);
 
-    if (to->oformat->audio_codec == AV_CODEC_ID_NONE)
-        return 0;
-    for (int i = 0; i < demuxer->video.nb_streams && ret >= 0; i++)
-        ret = offer_stream(set, &offer, from->streams[i]);
-    for (unsigned i = 0; i < from->nb_chapters && !has_chapters && ret >= 0; i++)
+    for (unsigned i = 0; i < from->nb_chapters && !skips_chapters && ret >= 0; i++)
         ret = copy_chapter(to, from->chapters[i], &demuxer->sound);
     if ((int)to->nb_streams > offer.nb_before)
         packet_outlet_connect(&demuxer->sound.outlet, (PacketPad){ NULL, output_put_copy, o });

@@ -20,8 +20,22 @@
  * Add those of one input to an output that has its video tracks, unless its format is one without sound.
  * What it cannot hold is converted, or else left out with a warning. The first input that has them gives
  * the chapters, the cover and the default tracks.
+ *
+ * @param number of the input, for -map
  */
-int copied_streams_add(const Outputs *outputs, Output *output, Demuxer *from);
+int copied_streams_add(Outputs *outputs, Output *output, Demuxer *from, int number);
+
+/** Once all inputs have been added, refuse a -map that has matched nothing. */
+int copied_streams_check(const Outputs *outputs);
+
+/**
+ * List the streams of sound and subtitles that -map chooses, in its order. Without it they are all.
+ *
+ * @param indices has room for all streams
+ * @param used    gets a bit for each -map that matches any stream
+ * @return how many there are, or a negative AVERROR code
+ */
+int copied_streams_choose(int *indices, const TagList *maps, const Demuxer *from, int number, uint64_t *used);
 
 /**
  * Copy the tags of a file, and to the output's first track those of its video.

@@ -59,6 +59,7 @@ struct Output {
     PacketQueue early; ///< video that came before the header could be written
     int nb_early;
     int64_t end;       ///< of the pictures so far, in microseconds
+    int64_t size;
     int is_picture, is_ready, started;
 };
 
@@ -123,6 +124,12 @@ static int add_file(Output *o, const char *name)
                             : atomic_file_open_another(file, name, o->files[0], o->nb_files);
 }
 
+static void set_size(Output *o, int64_t size)
+{
+    progress_add_bytes(size - o->size);
+    o->size = size;
+}
+
 static int write_picture(Output *o, const AVPacket *packet)
 {
     char name[MAX_NAME];
@@ -130,6 +137,7 @@ static int write_picture(Output *o, const AVPacket *packet)
 
     if (++o->nb_pictures > o->nb_files)
         ret = picture_name(name, o->name, o->nb_pictures) < 0 ? AVERROR(ENAMETOOLONG) : add_file(o, name);
+    set_size(o, o->size + packet->size);
     return ret < 0 ? ret : atomic_file_write_data(o->files[o->nb_files - 1], packet->data, packet->size);
 }
 
@@ -222,6 +230,11 @@ const char *output_draft(const Output *o)
     return o->files[0]->temporary;
 }
 
+int64_t output_size(const Output *o)
+{
+    return o->size;
+}
+
 int output_is_spatial(const Output *o)
 {
     return o->is_spatial;
@@ -298,6 +311,8 @@ static int mux(Output *o, AVPacket *packet)
     ret = o->is_numbered ? write_picture(o, packet) : av_interleaved_write_frame(o->format, packet);
     if (ret < 0 && !o->is_numbered)
         ret = cannot_write(o, ret);
+    if (o->format->pb)
+        set_size(o, avio_tell(o->format->pb));
     av_packet_free(&packet);
     return ret;
 }
@@ -432,8 +447,8 @@ static int write_header(Output *o)
     ret = o->is_numbered ? 0 : avformat_write_header(o->format, NULL);
     if (ret < 0)
         return fail(ret, "Cannot start '%s': %s. %s", o->name, av_err2str(ret),
-                    o->is_spatial ? "A pipe needs -movflags +frag_keyframe+delay_moov."
-                                  : "Matroska (.mkv) takes any codec, and a pipe too.");
+                    o->is_spatial && !is_matroska(o) ? "A pipe needs -movflags +frag_keyframe+delay_moov."
+                                                     : "Matroska (.mkv) takes any codec, and a pipe too.");
     o->started = 1;
     while (ret >= 0 && (packet = packet_queue_pop(&o->early)))
         ret = mux(o, packet);
@@ -666,6 +681,8 @@ static int finish(Output *o)
     if (ret < 0)
         return ret;
     ret = av_write_trailer(o->format);
+    avio_flush(o->format->pb);
+    set_size(o, FFMAX(avio_size(o->format->pb), avio_tell(o->format->pb)));
     if (ret >= 0)
         ret = avio_closep(&o->format->pb);
     return ret < 0 ? cannot_write(o, ret) : 0;
@@ -722,5 +739,6 @@ void outputs_free(Outputs *set)
         av_free(o);
     }
     av_freep(&set->list);
+    av_freep(&set->fates);
     set->count = 0;
 }

@@ -30,16 +30,39 @@ typedef struct TagList {
     int count;
 } TagList;
 
+/** What the user says of sound and subtitles. */
+typedef struct SoundParams {
+    TagList maps;      ///< stream specifiers, as those of ffmpeg -map
+    const char *codec; ///< NULL, "copy" or an encoder
+    double bit_rate;   ///< or NaN
+} SoundParams;
+
+/** What has become of a stream of an input that is not its video. */
+typedef struct StreamFate {
+    const char *input;
+    int index;
+    enum AVMediaType type;
+    enum AVCodecID codec;
+    enum { FATE_COPIED, FATE_CONVERTED, FATE_LOST } outcome;
+    enum AVCodecID result; ///< if it is converted
+    int loses;
+} StreamFate;
+
 /** The outputs of one command. None appears before all are complete. Set the first group and leave the rest zero. */
 typedef struct Outputs {
     FileSet *files;
     int no_sound, no_subtitles; ///< for copied_streams_add()
     const TagList *metadata;    ///< for all files, after the tags that are copied; may be NULL
     const char *movflags;       ///< for those that are MP4 or MOV, as the first must be; may be NULL
+    const SoundParams *sound;
+    int keeps_sound;            ///< it is not converted for the sake of players
 
     Output **list;
     int count;
     int told_of_projection;
+    uint64_t used_maps; ///< a bit for each that has matched a stream
+    StreamFate *fates;
+    int nb_fates;
     int is_incomplete; ///< a copied or converted stream was damaged, and has been warned of
 } Outputs;
 
@@ -68,7 +91,10 @@ const char *output_draft(const Output *output);
 /** @return the parameters of the first video track, once its encoder has started */
 const AVCodecParameters *output_first_track(const Output *output);
 
-/** The first track will be MV-HEVC, so the file must be MOV or MP4. */
+/** @return how many bytes have been written */
+int64_t output_size(const Output *output);
+
+/** The first track will be MV-HEVC. */
 void output_set_spatial(Output *output);
 int  output_is_spatial(const Output *output);
 

@@ -13,7 +13,7 @@
 
 int spatial_fits(const char *format)
 {
-    return av_match_name(format, "mov,mp4,null");
+    return av_match_name(format, "mov,mp4,matroska,mpegts,null");
 }
 
 int spatial_add_output(Outputs *outputs, Output **output, const char *name, const char *format)
@@ -23,7 +23,7 @@ int spatial_add_output(Outputs *outputs, Output **output, const char *name, cons
     if (ret < 0)
         return ret;
     if (!spatial_fits(output_format(*output)->name))
-        return invalid("'%s' cannot hold spatial video. Write .mov or .mp4.", name);
+        return invalid("'%s' cannot hold spatial video. Write .mov, .mp4, .mkv or .ts.", name);
     output_set_spatial(*output);
     return 0;
 }
@@ -78,4 +78,7 @@ void spatial_report(const Output *output)
     av_bprint_init(&text, 0, AV_BPRINT_SIZE_AUTOMATIC);
     spatial_describe(&text, output_first_track(output));
     av_log(NULL, AV_LOG_INFO, "The file is %s.\n", text.str);
+    if (av_match_name(output_format(output)->name, "matroska,mpegts"))
+        av_log(NULL, AV_LOG_INFO, "Apple's players need it as .mov or .mp4; 'ffmpeg -c copy' converts it. Other "
+               "programs may lose the second eye when they copy this container, and do not read the camera's data.\n");
 }

@@ -21,6 +21,7 @@
 #include "container.h"
 #include "spatial.h"
 #include "video_writer.h"
+#include "libmvdutil/core/rig_desc.h"
 
 /* In seconds. A longer gap is taken for a wrong timestamp. */
 #define MAX_GAP         3600
@@ -83,10 +84,10 @@ static int set_options(Writer *w, const CodingParams *c, double source_qp)
 /* x264 would be reconfigured by the first tagged frame, and then no longer be lossless at CRF 0. */
 static int announce_layout(Writer *w)
 {
-    if (strcmp(w->encoder.codec->name, "libx264") || (w->layout != STEREO_SBS && w->layout != STEREO_TAB))
+    if (strcmp(w->encoder.codec->name, "libx264") || (!layout_is_sbs(w->layout) && !layout_is_tab(w->layout)))
         return 0;
     return av_dict_set(&w->encoder.options, "x264-params",
-                       w->layout == STEREO_SBS ? "frame-packing=3:" : "frame-packing=4:", 0);
+                       layout_is_sbs(w->layout) ? "frame-packing=3:" : "frame-packing=4:", 0);
 }
 
 static int is_rgb(enum AVPixelFormat format)
@@ -118,11 +119,13 @@ static void fit_spatial(Writer *w, const AVFrame *frame)
              av_get_pix_fmt_name(frame->format), w->coded.width, w->coded.height, av_get_pix_fmt_name(w->coded.format));
 }
 
-/* Viewers of pictures take pixels to be square. Depth is not interpolated. */
+/* Viewers of pictures take pixels to be square. Depth is not interpolated, and half size is what was asked for. */
 static int needs_square_pixels(const Writer *w, const AVFrame *frame)
 {
     const AVRational aspect = frame->sample_aspect_ratio;
 
+    if (w->layout == STEREO_HALF_SBS || w->layout == STEREO_HALF_TAB)
+        return 0;
     return w->is_pictures && !w->encoder.props.is_depth && aspect.num > 0 && aspect.num != aspect.den;
 }
 
@@ -339,12 +342,11 @@ static int put(void *opaque, const AVFrame *frame)
 
 static enum StreamRole writer_role(const WriterParams *params)
 {
-    switch (params->layout) {
-    case STEREO_SBS:     return ROLE_SBS;
-    case STEREO_TAB:     return ROLE_TAB;
-    case STEREO_SPATIAL: return ROLE_EYE;
-    default:             return params->role;
-    }
+    if (layout_is_sbs(params->layout))
+        return ROLE_SBS;
+    if (layout_is_tab(params->layout))
+        return ROLE_TAB;
+    return params->layout == STEREO_SPATIAL ? ROLE_EYE : params->role;
 }
 
 static int has_one_rate(const AVOutputFormat *format, const AVCodec *codec)

@@ -26,9 +26,21 @@ enum StereoLayout {
     STEREO_NONE = -1,
     STEREO_SBS,
     STEREO_TAB,
+    STEREO_HALF_SBS,
+    STEREO_HALF_TAB,
     STEREO_ANAGLYPH,
     STEREO_SPATIAL,
 };
+
+static inline int layout_is_sbs(enum StereoLayout layout)
+{
+    return layout == STEREO_SBS || layout == STEREO_HALF_SBS;
+}
+
+static inline int layout_is_tab(enum StereoLayout layout)
+{
+    return layout == STEREO_TAB || layout == STEREO_HALF_TAB;
+}
 
 /** How a Writer codes its pictures. */
 typedef struct WriterParams {

@@ -13,19 +13,22 @@
 #include "libavformat/avio.h"
 #include "libavutil/avstring.h"
 #include "libavutil/avutil.h"
+#include "libavutil/bprint.h"
 #include "libavutil/time.h"
 
 #include "library_host.h"
 #include "log.h"
 
 #define PROGRESS_PERIOD 500000
+#define MAX_WARNINGS    (1 << 16) ///< bytes that are kept of them
 
 static atomic_int reported, has_status_line;
 static _Thread_local int quiet, muted;
+static _Thread_local AVBPrint *warnings; ///< set in the main thread, which alone has any of the program's own
 
 static struct {
     AVIOContext *io;
-    int64_t start, last, frames, done;
+    int64_t start, last, frames, done, bytes;
 } state;
 
 static void clear_status_line(void)
@@ -54,6 +57,13 @@ static void log_message(void *context, int level, const char *format, va_list ar
             return;
         atomic_store(&reported, 1);
     }
+    if (!context && level == AV_LOG_WARNING && warnings) {
+        va_list copy;
+
+        va_copy(copy, args);
+        av_vbprintf(warnings, format, copy);
+        va_end(copy);
+    }
     if (level <= av_log_get_level())
         clear_status_line();
     av_log_default_callback(context, level, format, args);
@@ -61,6 +71,11 @@ static void log_message(void *context, int level, const char *format, va_list ar
 
 void log_init(void)
 {
+    static char buffer[MAX_WARNINGS];
+    static AVBPrint text;
+
+    warnings = &text;
+    av_bprint_init_for_buffer(warnings, buffer, sizeof(buffer));
     state.start = av_gettime_relative();
     state.last  = state.start - PROGRESS_PERIOD;
     av_log_set_flags(AV_LOG_SKIP_REPEATED);
@@ -108,6 +123,11 @@ int error_reported(void)
     return atomic_load(&reported);
 }
 
+const char *log_warnings(void)
+{
+    return warnings->str;
+}
+
 int progress_open(const char *url, const char *name)
 {
     const int ret = avio_open2(&state.io, url, AVIO_FLAG_WRITE, &(AVIOInterruptCB){ interrupted }, NULL);
@@ -121,11 +141,12 @@ static void write_block(const char *phase)
     const int64_t s = state.done / AV_TIME_BASE;
 
     /* out_time_ms is in microseconds too, as in ffmpeg. */
-    avio_printf(state.io, "frame=%"PRId64"\nfps=%.2f\nbitrate=N/A\ntotal_size=N/A\n"
+    avio_printf(state.io, "frame=%"PRId64"\nfps=%.2f\nbitrate=%6.1fkbits/s\ntotal_size=%"PRId64"\n"
                 "out_time_us=%"PRId64"\nout_time_ms=%"PRId64"\nout_time=%02"PRId64":%02d:%02d.%06d\n"
                 "dup_frames=0\ndrop_frames=0\nspeed=%4.3gx\nprogress=%s\n",
-                state.frames, state.frames * 1e6 / elapsed, state.done, state.done, s / 3600, (int)(s / 60 % 60),
-                (int)(s % 60), (int)(state.done % AV_TIME_BASE), state.done / elapsed, phase);
+                state.frames, state.frames * 1e6 / elapsed, state.done ? state.bytes * 8000.0 / state.done : 0,
+                state.bytes, state.done, state.done, s / 3600, (int)(s / 60 % 60), (int)(s % 60),
+                (int)(state.done % AV_TIME_BASE), state.done / elapsed, phase);
     avio_flush(state.io);
 }
 
@@ -165,6 +186,11 @@ int progress(int64_t frames, int64_t done, int64_t total)
     if (state.io)
         write_block("continue");
     return 0;
+}
+
+void progress_add_bytes(int64_t count)
+{
+    state.bytes += count;
 }
 
 void progress_close(const char *outcome)

@@ -45,6 +45,9 @@ void warn(const char *format, ...) av_printf_format(1, 2);
 /** @return whether an error of the program's own has been printed */
 int error_reported(void);
 
+/** @return the program's own warnings so far, a line each, whether they were printed or not */
+const char *log_warnings(void);
+
 /**
  * Start to write progress to a URL, in the format of ffmpeg -progress.
  *
@@ -59,6 +62,9 @@ int progress_open(const char *url, const char *name);
  * @return 0, or AVERROR_EXIT after an interrupt
  */
 int progress(int64_t frames, int64_t done, int64_t total);
+
+/** Count what has been written to the outputs. */
+void progress_add_bytes(int64_t count);
 
 /** @param outcome the last value of the key "progress"; NULL if the job has failed */
 void progress_close(const char *outcome);

@@ -13,16 +13,10 @@
 
 #include "log.h"
 #include "packet_spool.h"
+#include "temporary.h"
 
 #define MAX_HEAD_SIZE   (2 << 20)
 #define PACKET_OVERHEAD 384
-
-static const char *temporary_folder(void)
-{
-    const char *folder = getenv("TMPDIR");
-
-    return folder && *folder ? folder : "/tmp";
-}
 
 static int cannot_spool(int err)
 {
