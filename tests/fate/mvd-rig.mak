@@ -1,6 +1,6 @@
 # The filters on rigs.
 
-MVD_RIG_FILTERS = $(addsuffix _FILTER, DBSR DDFU DEPTHSR FITSAMPLE MRSPLIT MVDTESTSRC VIEWFIT VIEWPRED \
+MVD_RIG_FILTERS = $(addsuffix _FILTER, DBSR DDFU DEPTHSR MRSPLIT MVDTESTSRC VIEWFIT VIEWPRED \
                                        VIEWSYNTH VSQM VUO GEQ)
 
 FATE_MVD_PROPERTIES = $(addprefix fate-mvd-properties-, taps depth chains flat)

@@ -17,6 +17,11 @@ for name in mvd_render mvd_encode mvd_decode; do
     "$@" -Wall -Werror -o $name "$examples/$name.c" $flags
 done
 
+flags=$(pkg-config --define-variable=libdir="$libraries" --define-variable=includedir="$headers" \
+    --cflags --libs libavformat libavcodec libavutil)
+# shellcheck disable=SC2086 # a list of words
+"$@" -Wall -Werror -o mvd_eyes "$examples/mvd_eyes.c" $flags
+
 # libmvd exports what its header declares, and nothing else.
 declared=$(sed -n 's/^[a-zM].*[ *]\(mvd_[a-z_]*\)(.*/\1/p' "$headers/libmvd/mvd.h" | sort | xargs)
 for library in "$libraries"/libmvd.a "$libraries"/libmvd.so; do
@@ -48,6 +53,15 @@ mvd decode -i linked.mkv view%d.y4m
 above "the right view of the example" "$(psnr view1.y4m in1.mkv)" 30
 ./mvd_decode linked.mkv 1 >right.yuv
 ff -i view1.y4m -f rawvideo - | cmp - right.yuv || fail "the example decodes other pictures than ffmvd"
+
+# libavcodec alone gives the fused eyes.
+spatial=$pages/../../tests/mvd/format2/fused-spatial.mov
+for fusion in 0 1; do
+    mvd decode -i "$spatial" -fusion $fusion eye%d.nut -c rawvideo
+    ff -i eye0.nut -i eye1.nut -filter_complex framepack=frameseq -fps_mode passthrough -f rawvideo fusion$fusion.yuv
+done
+./mvd_eyes "$spatial" | cmp - fusion1.yuv || fail "libavcodec decodes other pictures than ffmvd"
+! cmp -s fusion0.yuv fusion1.yuv || fail "the file has no fusion"
 
 cp "$man/man1/ffmvd.1" log
 says 'dmin'

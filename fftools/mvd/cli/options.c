@@ -60,12 +60,12 @@
 /* In the order of the help. A name may stand again for other commands. */
 static const AVOption table[] = {
     TEXT("i",                 IN|SOURCE,     in.packed,          "FILE", "packed stereo, MV-HEVC, or colour beside depth"),
-    CHOICE("in-layout",       RIG|P,         in.layout,          "packing", "how -i is packed, if its tags do not say; h: half size"),
+    CHOICE("in-layout",       RIG|P|T,       in.layout,          "packing", "how -i is packed, if its tags do not say; h: half size"),
         OPTION_CONST("sbs",      "packing", INPUT_SBS),
         OPTION_CONST("tab",      "packing", INPUT_TAB),
         OPTION_CONST("hsbs",     "packing", INPUT_HALF_SBS),
         OPTION_CONST("htab",     "packing", INPUT_HALF_TAB),
-    FLAG("swap",              RIG|P,         in.swap,            "exchange the eyes of -i"),
+    FLAG("swap",              RIG|P|T,       in.swap,            "exchange the eyes of -i"),
     LIST("view",              RIG|SOURCE,    in.views,           "FILE", AV_MVD_MAX_VIEWS, "a view; give one to three, left to right. -view:v:1 names a track"),
     LIST("depth",             RIG|SOURCE,    in.depths,          "FILE|none", AV_MVD_MAX_VIEWS, "a depth map, left to right (estimated from the views)"),
     CHOICE("depth-side",      RIG,           in.depth_side,      "side", "each view has its depth in this half"),

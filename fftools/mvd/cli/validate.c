@@ -184,8 +184,11 @@ static int check_extract(const Options *o)
 
 static int check_tag(const InputParams *in)
 {
-    if (isnan(in->baseline) && isnan(in->fov) && isnan(in->disparity_adjustment) && in->projection < 0)
-        return invalid("Give -baseline, -fov, -disparity-adjustment or -projection to say what to set.");
+    if (in->swap && in->layout == INPUT_TAGGED)
+        return invalid("-swap says that the right eye is packed first. Give -in-layout too.");
+    if (isnan(in->baseline) && isnan(in->fov) && isnan(in->disparity_adjustment) && in->projection < 0 &&
+        in->layout == INPUT_TAGGED)
+        return invalid("Give -baseline, -fov, -disparity-adjustment, -projection or -in-layout to say what to set.");
     return 0;
 }
 

@@ -196,6 +196,17 @@ static int open_tagger(AVBSFContext **filter, AVStream *st, const InputParams *i
     return ret < 0 ? ret : avcodec_parameters_copy(st->codecpar, (*filter)->par_out);
 }
 
+static int tag_packing(AVStream *st, const InputParams *in)
+{
+    static const char *const modes[2][2] = { { "top_bottom", "bottom_top" }, { "left_right", "right_left" } };
+
+    if (in->layout == INPUT_TAGGED)
+        return 0;
+    if (st->disposition & AV_DISPOSITION_MULTILAYER)
+        return invalid("The video has a whole picture for each eye. Leave -in-layout out.");
+    return av_dict_set(&st->metadata, "stereo_mode", modes[input_params_is_sbs(in)][in->swap], 0);
+}
+
 static int tag(CopyJob *e, const Options *o)
 {
     const Demuxer *r = &e->demuxer;
@@ -211,7 +222,9 @@ static int tag(CopyJob *e, const Options *o)
             continue;
         if (r->format->streams[i]->disposition & AV_DISPOSITION_MULTILAYER)
             output_set_spatial(file);
-        ret = open_tagger(&e->copies[i].filter, r->format->streams[i], &o->in);
+        ret = tag_packing(r->format->streams[i], &o->in);
+        if (ret >= 0)
+            ret = open_tagger(&e->copies[i].filter, r->format->streams[i], &o->in);
     }
     if (ret >= 0)
         ret = copy_file(e, file);

@@ -113,13 +113,6 @@ static enum AVSampleFormat choose_format(const AVCodecContext *encoder, int bits
     return count ? formats[0] : wanted;
 }
 
-int plays_on_apple(const AVFormatContext *file, enum AVCodecID codec)
-{
-    const char *name = avcodec_get_name(codec);
-
-    return av_match_name(name, "aac,ac3,eac3,alac,mp3") || (av_strstart(name, "pcm_", NULL) && !strcmp(file->oformat->name, "mov"));
-}
-
 /* DTS may be either. */
 static int is_lossy(const AVCodecParameters *par)
 {
@@ -128,15 +121,16 @@ static int is_lossy(const AVCodecParameters *par)
     return !(avcodec_descriptor_get(par->codec_id)->props & AV_CODEC_PROP_LOSSLESS);
 }
 
-/* Spatial video is to be small, so sound that has lost already is not blown up to keep the rest. */
+/* Spatial video is to be small, so it gets no PCM, and sound that has lost already is not blown up to keep the rest. */
 static int is_eligible(const Converter *c, const AVCodecParameters *source, const AVFormatContext *file,
                        const struct Candidate *candidate, enum Concession concession)
 {
     if (c->wishes.codec)
         return concession != NOTHING || candidate->bits >= bits_of(source);
-    if (c->wishes.for_apple && !plays_on_apple(file, candidate->codec))
+    if (c->wishes.for_apple && candidate->codec != AV_CODEC_ID_AAC &&
+        (candidate->codec != AV_CODEC_ID_ALAC || is_lossy(source)))
         return 0;
-    if (candidate->bits && (c->wishes.bit_rate || (c->wishes.for_apple && is_lossy(source))))
+    if (c->wishes.bit_rate && candidate->bits)
         return 0;
     if (candidate->formats && !av_match_name(file->oformat->name, candidate->formats))
         return 0;
@@ -157,10 +151,10 @@ static int try_sound_codec(Converter *c, const AVCodecParameters *source, const 
     if (ret < 0)
         return ret;
     e = c->encoder;
-    /* Codecs that lose know few layouts, and one pair of surround channels under one name. */
+    /* Codecs that lose know few layouts, as does ALAC, and one pair of surround channels under one name. */
     if (concession == CHANNELS)
         av_channel_layout_default(&e->ch_layout, 2);
-    else if (!candidate->bits && (layout->order != AV_CHANNEL_ORDER_NATIVE ||
+    else if ((!candidate->bits || c->wishes.for_apple || c->wishes.codec) && (layout->order != AV_CHANNEL_ORDER_NATIVE ||
              layout->u.mask == AV_CH_LAYOUT_5POINT0 || layout->u.mask == AV_CH_LAYOUT_5POINT1))
         av_channel_layout_default(&e->ch_layout, layout->nb_channels);
     else if (av_channel_layout_copy(&e->ch_layout, layout) < 0)

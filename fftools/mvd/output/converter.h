@@ -58,9 +58,6 @@ typedef struct Converter {
     uint8_t *buffer;
 } Converter;
 
-/** @return whether Apple's players decode such sound in a file */
-int plays_on_apple(const AVFormatContext *file, enum AVCodecID codec);
-
 /**
  * Choose the codec that loses least of those that a file takes, and that are wished for.
  *

@@ -38,6 +38,13 @@ static const char *kind_of(const AVCodecParameters *par)
     return par->codec_type == AVMEDIA_TYPE_SUBTITLE ? "subtitles" : "data";
 }
 
+static int plays_on_apple(const AVFormatContext *file, enum AVCodecID codec)
+{
+    const char *name = avcodec_get_name(codec);
+
+    return av_match_name(name, "aac,ac3,eac3,alac,mp3") || (av_strstart(name, "pcm_", NULL) && !strcmp(file->oformat->name, "mov"));
+}
+
 /* Returns AVERROR(ENOSYS) if the file cannot have the stream in any form. A copy needs no converter. */
 static int choose_converter(Converter **converter, const AVStream *from, const AVFormatContext *file,
                             SoundWishes wishes)
