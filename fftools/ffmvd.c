@@ -43,7 +43,7 @@ static const Command commands[] = {
     { COMMAND_EXTRACT, "extract", "-i INPUT {-layers N | -b RATE} [options] OUTPUT",
       "Copy a coded file without its higher layers", run_extract },
     { COMMAND_INFO,   "info",   "-i INPUT [-json] [-graph]",
-      "Describe a coded file", run_info },
+      "Describe a coded file or a tagged pair", run_info },
     { COMMAND_COMPARE, "compare", "-view L -view R -depth DL -depth DR -dmin A -dmax B [options]",
       "Measure the rate that is saved on simulcast and on interleaving", run_compare },
 };

@@ -327,11 +327,12 @@ static int report(AVFilterContext *ctx, MVDInstant *instant)
 {
     const MVDRestoreContext *s = ctx->priv;
     const MVDConcealment *c = &s->concealment;
+    const unsigned absent_depths = s->dynamic || ff_mvd_decode_needs_depth(&s->decode, instant) ? c->absent_depths : 0;
     unsigned absent = 0;
     int ret = 0;
 
     for (int v = 0; v < AV_MVD_MAX_VIEWS; v++)
-        absent |= ((c->absent_views >> v & 1) | (c->absent_depths >> v & 1) << 1) << 2 * v;
+        absent |= ((c->absent_views >> v & 1) | (absent_depths >> v & 1) << 1) << 2 * v;
     warn_of_absent(ctx, instant, absent);
 
     for (int v = 0; v < AV_MVD_MAX_VIEWS; v++) {

@@ -15,7 +15,7 @@ $(FATE_MVD_PROPERTIES): CMP = null
 FATE_MVD_UNCODED = $(addprefix fate-mvd-rig-,       split options depth missing timing errors)               \
                    $(addprefix fate-mvd-restore-,   dbsr vsqm ddfu brightness directions                    \
                                                     fit sample refit eta depthsr)                            \
-                   $(addprefix fate-mvd-viewfit-,   whole large bands range errors)                          \
+                   $(addprefix fate-mvd-viewfit-,   whole large range errors)                                \
                    $(addprefix fate-mvd-viewsynth-, positions holes structure commands layouts uncalibrated  \
                                                     rectified vertical converging)
 FATE_MVD_CODED   = fate-mvd-viewsynth-rolled                                                                 \

@@ -14,12 +14,14 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "libavutil/mem.h"
 #include "libavutil/mvd_rules.h"
 #include "libavutil/pixdesc.h"
 
 #include "libmvdutil/core/rig_desc.h"
 
 #include "fftools/mvd/coded/survey.h"
+#include "fftools/mvd/input/input_layout.h"
 #include "fftools/mvd/output/spatial.h"
 #include "fftools/mvd/sys/log.h"
 
@@ -74,10 +76,10 @@ static void put_printable(AVBPrint *out, const char *text)
 }
 
 /* A line for each track of sound, or of subtitles. */
-static void put_other_tracks(AVBPrint *out, const CodedFile *c, enum AVMediaType type, int json)
+static void put_other_tracks(AVBPrint *out, const Demuxer *r, enum AVMediaType type, int json)
 {
-    for (int i = 0, count = 0; i < c->demuxer.video.nb_streams; i++) {
-        const AVStream *st = c->demuxer.format->streams[i];
+    for (int i = 0, count = 0; i < r->video.nb_streams; i++) {
+        const AVStream *st = r->format->streams[i];
         const AVCodecParameters *par = st->codecpar;
         const char *codec = avcodec_get_name(par->codec_id);
 
@@ -103,11 +105,18 @@ static void put_other_tracks(AVBPrint *out, const CodedFile *c, enum AVMediaType
     }
 }
 
-/* As -projection names it, where it can. */
-static const char *projection_of(const CodedFile *c)
+static void put_sound_and_subtitles(AVBPrint *out, const Demuxer *r, int json)
 {
-    const StreamProps props = coded_file_props(c);
+    av_bprintf(out, "%s", json ? "  \"sound\": [" : "");
+    put_other_tracks(out, r, AVMEDIA_TYPE_AUDIO, json);
+    av_bprintf(out, "%s", json ? "\n  ],\n  \"subtitles\": [" : "");
+    put_other_tracks(out, r, AVMEDIA_TYPE_SUBTITLE, json);
+    av_bprintf(out, "%s", json ? "\n  ]" : "");
+}
 
+/* As -projection names it, where it can. */
+static const char *projection_of(StreamProps props)
+{
     switch (props.has_projection ? props.projection.projection : AV_SPHERICAL_RECTILINEAR) {
     case AV_SPHERICAL_RECTILINEAR:          return "flat";
     case AV_SPHERICAL_HALF_EQUIRECTANGULAR: return "half_equirect";
@@ -267,7 +276,7 @@ static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
                rig->width, rig->height, c->frame_rate.num, c->frame_rate.den, scheme_of(c));
     av_bprintf(out, "  \"damaged\": %s,\n", damaged ? "true" : "false");
     av_bprintf(out, "  \"method\": \"%s\",\n", rig->method == AV_MVD_METHOD_PUBLISHED ? "published" : "fitted");
-    av_bprintf(out, "  \"projection\": \"%s\",\n", projection_of(c));
+    av_bprintf(out, "  \"projection\": \"%s\",\n", projection_of(coded_file_props(c)));
     put_json_geometry(out, rig, range);
     if (spatial_track(c))
         put_json_stereo(out, spatial_track(c));
@@ -277,13 +286,16 @@ static void put_json(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
         json_put_string(out, command);
         av_bprintf(out, ",\n");
     }
-    av_bprintf(out, "  \"sound\": [");
-    put_other_tracks(out, c, AVMEDIA_TYPE_AUDIO, 1);
-    av_bprintf(out, "\n  ],\n  \"subtitles\": [");
-    put_other_tracks(out, c, AVMEDIA_TYPE_SUBTITLE, 1);
-    av_bprintf(out, "\n  ],\n  \"tracks\": [");
+    put_sound_and_subtitles(out, &c->demuxer, 1);
+    av_bprintf(out, ",\n  \"tracks\": [");
     put_tracks(out, c, 1);
     av_bprintf(out, "\n  ]\n}\n");
+}
+
+static void put_stretch(AVBPrint *out, AVRational aspect)
+{
+    if (aspect.num && aspect.num != aspect.den)
+        av_bprintf(out, "pixels     shown %d:%d wide\n", aspect.num, aspect.den);
 }
 
 static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *range)
@@ -292,7 +304,8 @@ static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
 
     av_bprintf(out, "views      %d of %dx%d at %.5g fps, base view %d\nscheme     %s\n", rig->nb_views,
                rig->width, rig->height, av_q2d(c->frame_rate), rig->base_view, scheme_of(c));
-    av_bprintf(out, "projection %s\n", projection_of(c));
+    av_bprintf(out, "projection %s\n", projection_of(coded_file_props(c)));
+    put_stretch(out, coded_file_props(c).aspect);
     if (rig->method == AV_MVD_METHOD_PUBLISHED)
         av_bprintf(out, "method     published\n");
     if (spatial_track(c)) {
@@ -308,36 +321,71 @@ static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
 
     av_bprintf(out, "\nstream  holds        codec  size         format        frames       bytes      kb/s\n");
     put_tracks(out, c, 0);
-    put_other_tracks(out, c, AVMEDIA_TYPE_AUDIO, 0);
-    put_other_tracks(out, c, AVMEDIA_TYPE_SUBTITLE, 0);
+    put_sound_and_subtitles(out, &c->demuxer, 0);
     put_layers(out, c, 0);
+}
+
+/* Frees the text. */
+static int print(AVBPrint *out)
+{
+    int ret = av_bprint_is_complete(out) ? 0 : AVERROR(ENOMEM);
+
+    if (ret >= 0 && (fputs(out->str, stdout) < 0 || fflush(stdout)))
+        ret = fail(AVERROR(EIO), "Cannot write to standard output.");
+    av_bprint_finalize(out, NULL);
+    return ret;
 }
 
 static int print_report(const CodedFile *c, const DisparityRange *range, int damaged, const Options *o)
 {
     AVBPrint command, out;
-    int ret = 0;
 
     av_bprint_init(&command, 0, AV_BPRINT_SIZE_UNLIMITED);
     av_bprint_init(&out,     0, AV_BPRINT_SIZE_UNLIMITED);
     put_command(&command, c);
+    if (!av_bprint_is_complete(&command)) {
+        av_bprint_finalize(&command, NULL);
+        return AVERROR(ENOMEM);
+    }
     if (o->json)
         put_json(&out, c, range, damaged, o->graph ? command.str : NULL);
     else if (o->graph)
         av_bprintf(&out, "%s\n", command.str);
     else
         put_text(&out, c, range);
-
-    if (!av_bprint_is_complete(&command) || !av_bprint_is_complete(&out))
-        ret = AVERROR(ENOMEM);
-    else if (fputs(out.str, stdout) < 0 || fflush(stdout))
-        ret = fail(AVERROR(EIO), "Cannot write to standard output.");
     av_bprint_finalize(&command, NULL);
-    av_bprint_finalize(&out, NULL);
-    return ret;
+    return print(&out);
 }
 
-/* Returns whether the file is damaged, or an error. */
+/* This and the next return whether the file is damaged, or an error. */
+static int describe_pair(InputLayout *pair, const Options *o)
+{
+    Demuxer *r = &pair->file->demuxer;
+    const AVRational rate = pair->file->rate;
+    const Size eye = part_size(&pair->view[0]);
+    AVBPrint out;
+    int ret = demux_finish(r);
+
+    if (ret < 0)
+        return ret;
+    av_bprint_init(&out, 0, AV_BPRINT_SIZE_UNLIMITED);
+    if (o->json) {
+        av_bprintf(&out, "{\n  \"file\": ");
+        json_put_string(&out, r->name);
+        av_bprintf(&out, ",\n  \"views\": 2,\n  \"width\": %d,\n  \"height\": %d,\n  \"frame_rate\": \"%d/%d\",\n"
+                   "  \"scheme\": \"packed\",\n  \"damaged\": %s,\n  \"projection\": \"%s\",\n", eye.width, eye.height,
+                   rate.num, rate.den, r->video.damaged ? "true" : "false", projection_of(pair->props));
+    } else {
+        av_bprintf(&out, "views      2 of %dx%d at %.5g fps\nscheme     packed\nprojection %s\n", eye.width, eye.height,
+                   av_q2d(rate), projection_of(pair->props));
+        put_stretch(&out, pair->props.aspect);
+    }
+    put_sound_and_subtitles(&out, r, o->json);
+    av_bprintf(&out, "%s", o->json ? "\n}\n" : "");
+    ret = print(&out);
+    return ret < 0 ? ret : r->video.damaged;
+}
+
 static int describe(CodedFile *file, const Options *o)
 {
     const int reads_all = o->json || !o->graph;
@@ -355,13 +403,34 @@ static int describe(CodedFile *file, const Options *o)
     return ret < 0 ? ret : damaged;
 }
 
+/* Whether the input is ordinary video whose tags say how it holds two eyes. */
+static int open_pair(InputLayout *pair, const Options *o)
+{
+    const InputParams in = options_uncoded_input(o);
+    int ret;
+
+    if (o->graph || !demux_name_can_reopen(o->input) || coded_file_probe(o->input))
+        return 0;
+    log_quiet(1);
+    ret = input_layout_open(pair, &in);
+    log_quiet(0);
+    return ret >= 0 && pair->nb_views == 2 && (pair->file->nb_pictures == 1 || pair->file->alternates);
+}
+
 int run_info(const Options *o, FileSet *files)
 {
+    InputLayout *pair = av_mallocz(sizeof(*pair));
     CodedFile file = { 0 };
-    int ret = coded_file_open(&file, o->input, CODED_FILE_AS_IT_IS);
+    int ret;
 
-    if (ret >= 0)
+    if (!pair)
+        return AVERROR(ENOMEM);
+    if (open_pair(pair, o))
+        ret = describe_pair(pair, o);
+    else if ((ret = coded_file_open(&file, o->input, CODED_FILE_AS_IT_IS)) >= 0)
         ret = describe(&file, o);
     coded_file_close(&file);
+    input_layout_close(pair);
+    av_free(pair);
     return ret;
 }

@@ -298,11 +298,12 @@ static void add_option(Words *w, const char *name, char *value)
 static void list_words(Words *w, const Player *p)
 {
     const Options *o = &p->options;
+    const int level = av_log_get_level();
 
     add_option(w, "ffplay", av_strdup("-hide_banner"));
     add_option(w, "-autoexit", av_strdup("-noautorotate"));
     add_option(w, "-sn", av_strdup(o->full_screen ? "-fs" : "-nofs"));
-    add_option(w, "-loglevel", av_asprintf("%d", o->log_level ? av_log_get_level() : AV_LOG_ERROR));
+    add_option(w, "-loglevel", av_asprintf("%d", level == AV_LOG_INFO ? AV_LOG_ERROR : level));
     add_option(w, "-window_title", av_strdup(av_basename(o->input)));
     if (!isnan(o->in.seek))
         add_option(w, "-ss", av_asprintf("%.0fus", o->in.seek));

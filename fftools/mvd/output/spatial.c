@@ -56,7 +56,7 @@ void spatial_describe(AVBPrint *text, const AVCodecParameters *track)
     };
 
     if (mapping && mapping->projection != AV_SPHERICAL_RECTILINEAR) {
-        av_bprintf(text, "plain stereo in the %s projection; only flat pictures count as spatial video",
+        av_bprintf(text, "plain stereo in the %s projection, which headsets show in 3D",
                    av_spherical_projection_name(mapping->projection));
     } else if (!mapping && c.field_of_view >= 180000) {
         av_bprintf(text, "plain stereo: its field of view is too wide for a flat picture, and it names no projection");
@@ -64,7 +64,7 @@ void spatial_describe(AVBPrint *text, const AVCodecParameters *track)
         av_bprintf(text, "spatial video: baseline %g mm, field of view %g degrees, disparity adjustment %g",
                    c.baseline / 1e3, c.field_of_view / 1e3, (double)c.adjustment / ADJUSTMENT_ONE);
     } else {
-        av_bprintf(text, "plain stereo; players show that in 3D, but to count as spatial video it lacks");
+        av_bprintf(text, "plain stereo, which headsets show in 3D. For Apple's label \"spatial\" it lacks");
         for (size_t i = 0, count = 0; i < FF_ARRAY_ELEMS(lacks); i++)
             if (lacks[i])
                 av_bprintf(text, "%s %s", count++ ? " and" : "", lacks[i]);

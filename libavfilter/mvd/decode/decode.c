@@ -16,12 +16,12 @@ static unsigned absent_of(const MVDInstant *in, const MVDPicture *pictures)
 }
 
 /* Whole views without weights are their own result. */
-static int needs_depth(const MVDDecode *d, const MVDInstant *in)
+int ff_mvd_decode_needs_depth(const MVDDecode *d, const MVDInstant *in)
 {
     for (int v = 0; v < in->rig.nb_views; v++)
-        if (in->view[v].scale.den != 1 || in->view[v].weights.model)
+        if (!ff_mvd_has_view(in, v) || in->view[v].partial || in->view[v].scale.den != 1 || in->view[v].weights.model)
             return 1;
-    return d->keep_depth || d->fit || ff_mvd_is_rows(in) || !ff_mvd_is_complete(in);
+    return d->keep_depth || d->fit || ff_mvd_is_rows(in);
 }
 
 static int restore(MVDDecode *d, MVDInstant *instant)
@@ -33,7 +33,7 @@ static int restore(MVDDecode *d, MVDInstant *instant)
     ff_mvd_restore_choose_method(&d->restore, &instant->rig);
     if (ret >= 0)
         ret = ff_mvd_add_predictions(instant, d->workers);
-    if (ret >= 0 && needs_depth(d, instant))
+    if (ret >= 0 && (ff_mvd_decode_needs_depth(d, instant) || !ff_mvd_is_complete(instant)))
         ret = ff_mvd_depthsr(&depthsr, instant, d->workers, d->depths & absent_depths ? absent_depths : 0);
     if (ret >= 0 && d->fit)
         ret = ff_mvd_restore_fit(&d->restore, instant, d->workers);

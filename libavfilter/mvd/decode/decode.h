@@ -54,4 +54,7 @@ int ff_mvd_decode(MVDDecode *d, MVDInstant *instant);
 /** Pass over an instant before the first that is wanted. It is restored only if fusion may refer to it. */
 void ff_mvd_decode_skip(MVDDecode *d, MVDInstant *instant);
 
+/** @return whether depth would make any difference to what becomes of an instant */
+int ff_mvd_decode_needs_depth(const MVDDecode *d, const MVDInstant *instant);
+
 #endif /* AVFILTER_MVD_DECODE_DECODE_H */

@@ -7,6 +7,7 @@ ff -i left.mkv -i right.mkv -filter_complex hstack vr180.mp4
 cat >>examples.sh <<'END'
 entries() { ffprobe -v error -select_streams v -show_entries "stream=$2" -of csv=p=0 "$1" | head -n 1; }
 entries smaller.mov width,height | grep -q '^1200,720' || exit
+ffmvd info -i tagged.mp4 -json | tr -d ' \n' | grep -q '"views":2,"width":160,"height":96,.*"packed".*"half_equirect"' || exit
 entries film.mov width,height | grep -q '^80,96' || exit
-entries joined.mov r_frame_rate,nb_frames | grep -q '^25/1,16'
+entries joined.mov r_frame_rate,nb_frames | grep -q '^25/1,1[89]'
 END

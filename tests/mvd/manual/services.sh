@@ -17,6 +17,6 @@ for rung in 0 1 2; do
             grep -q 'PSNR y:\(2[6-9]\|[3-9][0-9]\)\.' || exit
     done
     cat init_$rung.mp4 rung${rung}1.m4s >alone.mp4
-    [ "$(ffmpeg -xerror -i alone.mp4 -map 0:v:view:all -fps_mode passthrough -f framecrc - | grep -c '^0')" = 28 ] || exit
+    [ "$(ffmpeg -xerror -i alone.mp4 -map 0:v:view:all -fps_mode passthrough -f framecrc - | grep -c '^0')" = 44 ] || exit
 done
 END

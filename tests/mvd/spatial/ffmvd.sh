@@ -26,7 +26,7 @@ test_ffmvd_encode() {
     pair
     for file in out.mov out.mp4; do
         code_pair -g 6 -fusion 0 -recon recon%d.y4m $file
-        says "plain stereo; .* lacks the baseline (-baseline) and the field of view (-fov)"
+        says "plain stereo, .* lacks the baseline (-baseline) and the field of view (-fov)"
         has_stereo_track $file
         has_eyes $file
         same "the tracks" "$(tracks $file)" 1
@@ -196,7 +196,8 @@ test_ffmvd_plans() {
     has_stereo_track joined.mov
     has_eyes joined.mov
     same "the baseline" "$(box vexu/eyes/cams/blin)" 63000
-    refused "cannot hold spatial" sh "$chunks" joined.mkv "$@"
+    sh "$chunks" -n 8 joined.mkv "$@"
+    has_eyes joined.mkv
 
     mvd compare -view in0.mkv -view in1.mkv -scheme spatial -preset veryfast -tune psnr -json results.json >log
     above "the saving on simulcast" -10 "$(sed -n 's/.*"simulcast": {"coded": \([-0-9.]*\)}.*/\1/p' results.json)"
@@ -208,16 +209,14 @@ test_ffmvd_refusals() {
     refused "exactly two views" mvd "$@" -view in1.mkv -scheme spatial out.mov
     refused "exactly two views" mvd encode -view in0.mkv -scheme spatial out.mov
     refused "Leave -c out" mvd "$@" -scheme spatial -c libx264 out.mov
-    refused "needs -scheme spatial" mvd "$@" -disparity-adjustment 0 out.mov
+    refused "needs -scheme spatial" mvd "$@" -c libx264 -disparity-adjustment 0 out.mov
     for option in "-ratio 1/2" "-ratio auto" "-interview interleave" "-layers 2" "-side-offset 3"; do
         # shellcheck disable=SC2086 # a list of words
         refused "Leave the ratio, interview, layers and the side offset out" mvd "$@" -scheme spatial $option out.mov
     done
     code_pair in.mov
-    for file in out.mkv out.ts out.y4m; do
-        refused "Write .mov or .mp4" mvd "$@" -scheme spatial $file
-        refused "Write .mov or .mp4" mvd decode -i in.mov -layout spatial $file
-    done
+    refused "Write .mov" mvd "$@" -scheme spatial out.y4m
+    refused "Write .mov" mvd decode -i in.mov -layout spatial out.y4m
     refused "share a track" mvd extract -i in.mov -layers 0 out.mov
     refused "need -layout spatial" mvd decode -i in.mov -fov 60 -layout sbs out.mov
     refused "Without depth" mvd render -view in0.mkv -position 1 out.mov

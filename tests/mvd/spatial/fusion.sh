@@ -78,7 +78,9 @@ test_fusion_shapes() {
     above "odd" "$(psnr view1.y4m odd1.mkv)" "$(psnr plain1.y4m odd1.mkv) + 0.05"
 
     # The right eye is the base layer.
-    ff -i in0.mkv -i in1.mkv -filter_complex hstack -c:v ffv1 -metadata:s:v MVD_STEREO=packing=left_right:primary=right: packed.mkv
+    ff -i in0.mkv -i in1.mkv -filter_complex hstack -c:v ffv1 -write_crc32 0 \
+        -metadata:s:v stereo_mode=left_right -metadata:s:v MVD_STEREX=primary=right: draft.mkv
+    LC_ALL=C sed s/MVD_STEREX/MVD_STEREO/ draft.mkv >packed.mkv
     mvd encode -i packed.mkv -preset veryfast -crf 30 right.mov
     ff -i right.mov -c:v rawvideo base.nut
     above "the base layer" "$(psnr base.nut in1.mkv)" "$(psnr base.nut in0.mkv) + 3"

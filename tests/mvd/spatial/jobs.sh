@@ -107,7 +107,7 @@ test_sound() {
     says "Apple's players do not decode dts sound\|cannot hold dts sound"
     same "for a headset" "$(sound all.mov)" "aac 6 eng alac 6 jpn ac3 6 fra"
     same "the report" "$(json report.json '*(s.get("to", s["outcome"]) for s in r["other_streams"])')" "aac alac copied mov_text"
-    same "its sizes" "$(json report.json 'r["frames"], r["bytes"], r["complete"], len(r["warnings"])')" "16 $(wc -c <all.mov) True 1"
+    same "its sizes" "$(json report.json 'r["frames"], r["bytes"], r["complete"], len(r["warnings"])')" "16 $(wc -c <all.mov) True 2"
     ffmvd info -i all.mov -json >info.json
     same "info" "$(json info.json 'r["sound"][1]["language"], r["subtitles"][0]["codec"], r["projection"]')" "jpn mov_text flat"
 

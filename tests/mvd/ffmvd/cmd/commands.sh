@@ -313,7 +313,7 @@ test_files() {
     ! mvd decode -i coded.mkv -depth-out ./v%d.mkv v%d.mkv 2>log || fail "wrote one file twice"
     says "Two outputs"
     ! encode -preset nonsense coded.mkv 2>log || fail "took an unknown preset"
-    says -preset
+    says "has no preset 'nonsense'"
     ! (ulimit -f 4 && encode coded.mkv) 2>log || fail "no error on a full disk"
     says "Cannot write"
 

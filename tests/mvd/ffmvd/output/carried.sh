@@ -125,7 +125,7 @@ test_pictures() {
         same "frames with ${pair#*:}" "$(shown "out.${pair%:*}")" "8 18"
     done
     spatial -view in.mkv -view in1.mkv out.mov
-    says "cannot hold hdmv_pgs_subtitle subtitles. Write .mp4"
+    says "cannot hold hdmv_pgs_subtitle subtitles. Write .mkv"
 }
 
 test_files() {

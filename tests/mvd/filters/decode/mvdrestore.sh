@@ -170,6 +170,7 @@ test_errors() {
     refuses "Set depths to a number from 2 to 2" coded.mkv 3 size=161x91:keep_depth=1:depths=1
     refuses "no view that can be restored" in0.mkv 2
     as_ffmvd coded.mkv 2 size=161x91 "0 1 1 2 3"
+    restore coded.mkv 2 size=161x91 "0 1 1 2 3"
     says "Input track2 repeats another"
 }
 

@@ -57,7 +57,7 @@ test_packets() {
     start
     for track in $tracks; do
         recovers "-bsf:$track" "noise=drop='eq(n,6*$turns+1)'"
-        says "Stream $track .* is damaged from"
+        says "Input track$track is damaged from"
         # Nothing stands in for a track that all views depend on.
         case $track$plan in 0*interview*) ;; *) usable 0 3; usable 1 3 ;; esac
         comes_back "-bsf:$track" "noise=amount='3*eq(n,6*$turns+1)'"
@@ -176,7 +176,7 @@ test_corrupt() {
     read -r size position <packet
     dd if=/dev/zero of=bad.mp4 bs=1 seek=$((position + size - size / 2)) count=$((size / 2)) conv=notrunc 2>/dev/null
     exits 3 mvd decode -i bad.mp4 view%d.y4m
-    says "Stream 1 .* is damaged from $(printf 0.%03d $((40 * n))) s"
+    says "Input track1 is damaged from $(printf 0.%03d $((40 * n))) s"
     says "^$((6 - n)) frames of"
     same "the other frames" "$(pictures view1.y4m | sed "$((n + 1)),6d" | xargs)" "$(sed "$((n + 1)),6d" whole.crc | xargs)"
     usable 1 3

@@ -124,7 +124,7 @@ test_damage() {
         exits "${case#*:}" mvd decode -i "$file.mkv" "$file%d.y4m"
         pictures "${file}1.y4m" >"$file.crc"
     done
-    says "Stream 2 .* is damaged from"
+    says "Input track2 is damaged from"
     says "^4 frames of"
     same "pictures that layer 2 changes" "$(grep -c -v -F -f near.crc coded.crc)" 18
     same "the other GOPs" "$(sed 8,12d bad.crc | xargs)" "$(sed 8,12d coded.crc | xargs)"

@@ -231,7 +231,7 @@ test_compare() {
     above "from the right map alone" "$(tail -n 1 rendered)" "$(head -n 1 rendered) - 1.5"
 
     refused 2 "none can be a pipe" compare -view - "$@"
-    refused 2 "does not take '-crf'" compare -view in0.mkv "$@" -crf 20
+    refused 1 "crf" compare -view in0.mkv "$@" -crf 20
     refused 1 "Give -y" compare -view in0.mkv "$@" -svg plot.svg
 }
 

@@ -10,7 +10,7 @@ test_fade() {
     ff -filter_complex "$pair:d=2:dmin=1:dmax=6,hstack,split[plain][b];[b]fade=in:10:2[faded]" \
         -map '[plain]' -c:v ffv1 plain.mkv -map '[faded]' -c:v ffv1 faded.mkv
     for clip in plain faded; do
-        ffmvd encode -i $clip.mkv -in-layout sbs -preset veryfast -b 200k -plan-out $clip 2>log
+        ffmvd encode -i $clip.mkv -in-layout sbs -scheme auto -preset veryfast -b 200k -plan-out $clip 2>log
         says "from 3 excerpts"
     done
     above "the share of depth" "$(value depth_share plain) + 0.05" "$(value depth_share faded)"
@@ -28,13 +28,13 @@ is_safe() { same "$1" "$(value scheme) $(value ratio) $(value interview) $(value
 
 test_safe() {
     ff -filter_complex "$pair:d=1.6:dmin=1:dmax=9:speed=0,hstack" -c:v ffv1 in.mkv
-    mvd encode -i in.mkv -in-layout sbs -crf 20 -plan-out plan
+    mvd encode -i in.mkv -in-layout sbs -scheme auto -crf 20 -plan-out plan
     same "for a still pair" "$(value interview)" warp
-    ff -i in.mkv -c copy -f matroska - 2>/dev/null | mvd encode -v error -i - -in-layout sbs -crf 20 -plan-out plan
+    ff -i in.mkv -c copy -f matroska - 2>/dev/null | mvd encode -v error -i - -in-layout sbs -scheme auto -crf 20 -plan-out plan
     is_safe "for a pipe"
 
     ff -filter_complex "$pair:d=1.6:views=1[a];$pair:d=1.6:views=1:seed=7[b];[a][b]hstack" -c:v ffv1 in.mkv
-    mvd encode -i in.mkv -in-layout sbs -crf 20 -plan-out plan
+    mvd encode -i in.mkv -in-layout sbs -scheme auto -crf 20 -plan-out plan
     is_safe "for views that have nothing in common"
 }
 
@@ -117,16 +117,13 @@ test_given() {
 test_spatial() {
     ff -filter_complex "$pair:s=256x144:d=0.4:dmin=1:dmax=9,hstack" -c:v ffv1 in.mkv
     set -- encode -i in.mkv -in-layout sbs -c libx265 -preset veryfast -ratio 1
-    mvd "$@" -compat any -plan-out plan coded.mov
+    mvd "$@" -scheme auto -compat any -plan-out plan coded.mov
     same "under -compat any" "$(value scheme)" spatial
     mvd render -i coded.mov -position 0.5 middle.y4m
     mvd "$@" -plan plan again.mov
     same "tracks by its plan" "$(probe again.mov v stream=width)" "$(probe coded.mov v stream=width)"
-    for other in "-compat any coded.mkv" coded.mov; do
-        # shellcheck disable=SC2086 # a list of words
-        mvd "$@" -plan-out plan $other
-        [ "$(value scheme)" != spatial ] || fail "spatial video with $other"
-    done
+    mvd "$@" -scheme auto -plan-out plan coded.mov
+    [ "$(value scheme)" != spatial ] || fail "spatial video that -compat does not allow"
 }
 
 "test_$3"
