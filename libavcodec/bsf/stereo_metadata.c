@@ -15,10 +15,10 @@
 #include "libavutil/opt.h"
 #include "libavutil/stereo3d.h"
 
-#include "bsf.h"
-#include "bsf_internal.h"
-#include "mvd_camera.h"
-#include "mvd_stream.h"
+#include "libavcodec/bsf.h"
+#include "libavcodec/bsf_internal.h"
+#include "libavcodec/mvd_camera.h"
+#include "libavcodec/mvd_stream.h"
 
 typedef struct StereoMetadataContext {
     const AVClass *class;

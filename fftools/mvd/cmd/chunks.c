@@ -227,7 +227,7 @@ int chunks_parse_list(Chunk **chunks, const char *text)
     int count = 0;
 
     for (*chunks = NULL; *text || !count; text++) {
-        Chunk c;
+        Chunk c = { 0 };
         int64_t *const fields[] = { &c.nb_frames, &c.start, &c.end };
 
         for (size_t i = 0; i < FF_ARRAY_ELEMS(fields); i++) {

@@ -207,7 +207,7 @@ static void describe_container(Encode *e, const Options *o)
 {
     const char *format = e->file ? output_format(e->file)->name : o->format;
 
-    e->job.prefers_spatial = 1;
+    e->job.prefers_spatial = !!format; /* a plan alone is asked for where there is something to choose */
     e->job.allow_spatial   = !format || spatial_fits(format);
     e->job.global_header   = e->file && output_format(e->file)->flags & AVFMT_GLOBALHEADER;
 }

@@ -131,10 +131,11 @@ static void build(MVDRowGraph *graph, const MVDInstant *in, void *arg, int job)
 static int convert(MVDInstant *instant, MVDWorkers *w, int view, const AVMVDPrediction *prediction, int add)
 {
     const AVFrame *in = instant->view[view].frame;
+    const AVMVDPrediction none = { 0 };
     MVDPicture result = instant->view[view];
     int ret;
 
-    result.prediction = add ? (AVMVDPrediction) { 0 } : *prediction;
+    result.prediction = add ? none : *prediction;
     result.frame      = ff_mvd_get_frame(w, in, in->width, in->height);
     if (!result.frame)
         return AVERROR(ENOMEM);

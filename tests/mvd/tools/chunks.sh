@@ -132,6 +132,7 @@ test_lost() {
 test_job() {
     scene 2 views=2:depths=0:d=1.6:s=64x32
     ff -i in1.mkv right.y4m
+    # shellcheck disable=SC2317 # exits calls it
     step() { mvd encode -view in0.mkv -view right.y4m -scheme mixed -depth none -preset ultrafast -chunk-dir work "$@" coded.mkv; }
     mkdir work
     exits 0 step -split 20

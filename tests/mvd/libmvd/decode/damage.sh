@@ -209,7 +209,8 @@ test_flags() {
         for file in lost.mp4 cut.mp4; do
             flags=$(flagged $file 1)
             same "threads with packet $n of $file" "[$(flagged $file 4)]" "[$flags]"
-            for time in $(grep -v -x -F -f good.sums sums | cut -d ' ' -f 1); do
+            wrong=$(grep -v -x -F -f good.sums sums | cut -d ' ' -f 1)
+            for time in $wrong; do
                 case " $flags " in *" $time "*) ;; *) fail "packet $n of $file: $time is wrong, and not among '$flags'" ;; esac
             done
             [ -z "$flags" ] || above "the last GOP with packet $n of $file" "$last_key" "${flags##* }"
