@@ -240,7 +240,8 @@ static int set_options(Encoder *e, const Plan *p, const PlanTrack *t)
         { "preset",            p->preset },
         { "tune",              p->tune },
         { "flags",             "+cgop" },
-        { "bf",                reordering == REORDER_NONE ? "0" : NULL },
+        /* The tracks of a file must reorder alike, or a segmenter cuts them at different pictures. */
+        { "bf",                reordering == REORDER_NONE ? "0" : t->multiview && p->nb_tracks > 1 ? "4" : NULL },
         { "refs",              !few_references ? NULL : turns == 2 ? "4" : "5" },
         { "forced-idr",        "1" },
         { "fusion",            t->multiview && plan_fuses_in_encoder(p) ? "1" : NULL },
