@@ -411,9 +411,9 @@ static int open_pair(InputLayout *pair, const Options *o)
 
     if (o->graph || !demux_name_can_reopen(o->input) || coded_file_probe(o->input))
         return 0;
-    log_quiet(1);
+    log_mute(1);
     ret = input_layout_open(pair, &in);
-    log_quiet(0);
+    log_mute(0);
     return ret >= 0 && pair->nb_views == 2 && (pair->file->nb_pictures == 1 || pair->file->alternates);
 }
 

@@ -367,6 +367,7 @@ test_errors() {
     refused 1 "Write .mkv" encode -view in0.mkv out.y4m
     refused 1 "Cannot write 'none/out.mkv'" encode -view in0.mkv none/out.mkv
     refused 1 "no view with MVD information" info -i small.mkv
+    empty "advice on options that info lacks" "$(grep -e -in-layout log)"
     refused 1 "give -f" decode -i coded.mkv out%d
     refused 1 "-crf does not apply" decode -i coded.mkv -crf 20 out%d.y4m
     refused 1 "-frames 1" decode -i coded.mkv out%d.png
