@@ -117,6 +117,14 @@ static inline int ff_mvd_tag_eye(AVFrame *frame, int layer)
     return ret;
 }
 
+/** @return the side data of a track's picture; NULL without any, and for a restored view, whose data is not written */
+static inline const AVMVDInfo *ff_mvd_coded_info(const AVFrame *frame)
+{
+    const AVMVDInfo *info = av_mvd_info_get(frame);
+
+    return info && info->role != AV_MVD_ROLE_RESTORED ? info : NULL;
+}
+
 /** Take off a depth map what only a view can have: colour, HDR and captions. */
 static inline void ff_mvd_strip_view_properties(AVFrame *frame)
 {

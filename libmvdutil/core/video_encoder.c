@@ -17,14 +17,6 @@
 
 #define CHECK_SETTINGS " Check the preset, the tuning, the profile and the rate, or choose another encoder."
 
-/* The side data of a restored view is not written. */
-static const AVMVDInfo *coded_info(const AVFrame *frame)
-{
-    const AVMVDInfo *info = av_mvd_info_get(frame);
-
-    return info && info->role != AV_MVD_ROLE_RESTORED ? info : NULL;
-}
-
 static int describe_pictures(AVCodecContext *c, const AVFrame *frame)
 {
     const int is_top_first = frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST;
@@ -96,7 +88,7 @@ static AVRational choose_time_base(const Encoder *e, const AVFrame *frame)
 static int start_outlet(const Encoder *e, const AVFrame *frame)
 {
     const StereoCamera *camera = &e->props.camera;
-    const int is_view_of_rig = coded_info(frame) && !e->multiview && !e->props.is_depth;
+    const int is_view_of_rig = ff_mvd_coded_info(frame) && !e->multiview && !e->props.is_depth;
     AVCodecParameters *parameters = avcodec_parameters_alloc();
     int ret = parameters ? avcodec_parameters_from_context(parameters, e->context) : AVERROR(ENOMEM);
 
@@ -182,7 +174,7 @@ static int report_failure(const Encoder *e, int error)
 static int send_frame(Encoder *e, AVFrame *frame)
 {
     const AVCodecContext *c = e->context;
-    const AVMVDInfo *info = coded_info(frame);
+    const AVMVDInfo *info = ff_mvd_coded_info(frame);
     int ret = 0;
 
     if (!has_shape(frame, (Shape){ c->width, c->height, c->pix_fmt }))

@@ -631,14 +631,6 @@ static int inherit_info(MVDTrackFrame *f, const AVBufferRef *last_info)
     return 0;
 }
 
-/* Restored views are no pictures of a track. */
-static const AVMVDInfo *coded_info(const AVFrame *frame)
-{
-    const AVMVDInfo *info = av_mvd_info_get(frame);
-
-    return info && info->role != AV_MVD_ROLE_RESTORED ? info : NULL;
-}
-
 static int remember_info(MVDTrack *t, const MVDTrackFrame *f)
 {
     const AVFrameSideData *sd = av_frame_get_side_data(f->frame, AV_FRAME_DATA_MVD_INFO);
@@ -677,7 +669,7 @@ static int queue_frame(AVFilterContext *ctx, MVDTracks *tracks, int index)
         return ret;
 
     /* A view that takes turns starts where the one before it ends. */
-    info = coded_info(f->frame);
+    info = ff_mvd_coded_info(f->frame);
     if (!multiview) {
         f->turn     = ff_mvd_turn(info);
         f->nb_turns = ff_mvd_turns(info);
@@ -719,7 +711,7 @@ static int may_be_base_view(const MVDTracks *tracks, const AVMVDInfo **known)
 
     for (int i = 1; i < tracks->nb_tracks; i++) {
         const AVFrame *other = tracks->track[i].nb_queued ? tracks->track[i].queue[0].frame : NULL;
-        const AVMVDInfo *info = other ? coded_info(other) : NULL;
+        const AVMVDInfo *info = other ? ff_mvd_coded_info(other) : NULL;
 
         if (info && info->role == AV_MVD_ROLE_VIEW &&
             (info->view == info->base_view || info->interleaved_views >> info->base_view & 1))
@@ -764,7 +756,7 @@ static int guess_base_view(AVFilterContext *ctx, MVDTracks *tracks)
     base.coded_width  = f->frame->width;
     base.coded_height = f->frame->height;
     ret = ff_mvd_tag(f->frame, &rig, &base);
-    if (ret < 0 || !coded_info(f->frame))
+    if (ret < 0 || !ff_mvd_coded_info(f->frame))
         return ret;
 
     av_log(ctx, AV_LOG_WARNING,
@@ -839,7 +831,7 @@ static int place_track_frame(AVFilterContext *ctx, MVDTracks *tracks, MVDInstant
                              const MVDTrackFrame *f)
 {
     const AVFilterLink *link = ctx->inputs[index];
-    const AVMVDInfo *info = coded_info(f->frame);
+    const AVMVDInfo *info = ff_mvd_coded_info(f->frame);
 
     if (!info) {
         warn_once(ctx, tracks, index, "has no MVD information, or was changed by a filter; ignoring it");
