@@ -25,6 +25,7 @@
 #include "mvd/depth/depthsr.h"
 #include "mvd/rig/pads.h"
 #include "mvd/rig/rig.h"
+#include "mvd/rig/tracks.h"
 
 #define ALL_VIEWS ((1U << AV_MVD_MAX_VIEWS) - 1)
 

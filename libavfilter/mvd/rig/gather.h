@@ -6,16 +6,13 @@
 
 /**
  * @file
- * Gathers the frames on a filter's inputs into instants.
+ * Gathers the frames on the inputs of a filter on rigs into instants.
  *
- * The inputs are of one of two kinds:
- * - A rig has an input for each picture. Each frame of the first view makes an
- *   instant, with the nearest frame of every other input. When that view ends the
- *   next takes over, so that none loses its end. Side data says which frame is
- *   which; without it the order of the pads, the sizes and the options do.
- * - Tracks are the decoded streams of a file, in which views may take turns or be
- *   the layers of MV-HEVC. The earliest frame makes an instant, and a track that
- *   has none of that time is absent from it. Only side data says what a frame is.
+ * A rig has an input for each picture. Each frame of the first view makes an
+ * instant, with the nearest frame of every other input. When that view ends the
+ * next takes over, so that none loses its end. Side data says which frame is
+ * which; without it the order of the pads, the sizes and the options do.
+ * For the tracks of a file, see tracks.h.
  *
  * This stands in for framesync, which takes demand and end of stream from the
  * first output alone: a rig has several, and any of them may be read or closed.
@@ -101,53 +98,8 @@ typedef struct MVDRigFilter {
  */
 int ff_mvd_gather_rig(AVFilterContext *ctx, MVDInstant *instant);
 
-/** A frame of a track that waits for its instant. */
-typedef struct MVDTrackFrame {
-    AVFrame *frame;
-    int turn;       ///< from 0; the layers of MV-HEVC count as turns
-    int nb_turns;
-    int is_guessed; ///< its side data is not from SEI
-    int64_t pts, duration; ///< of its instant, in the time base of its input
-} MVDTrackFrame;
-
-typedef struct MVDTrack {
-    int is_absent; ///< set it so that the next instant does not wait for this track
-
-    MVDTrackFrame queue[AV_MVD_MAX_VIEWS];
-    int nb_queued;
-    AVBufferRef *last_info[AV_MVD_MAX_VIEWS]; ///< by turn
-    int last_turn, last_nb_turns;             ///< the second is 0 before the first frame
-    int64_t last_pts;
-    int is_damaged, was_damaged, warned;
-} MVDTrack;
-
-enum MVDGuess {
-    MVD_GUESS_NONE,
-    MVD_GUESS_BASE, ///< a first track without SEI is the base view of the other tracks' rig
-    MVD_GUESS_RIG,  ///< and of a new rig, if no track has SEI
-};
-
-/** Set the fields of the first group and leave the rest zero. */
-typedef struct MVDTracks {
-    int nb_tracks;         ///< the other inputs are originals
-    AVRational frame_rate; ///< of the instants; 0 if it is unknown
-    enum MVDGuess guess;   ///< may be cleared once an instant has been shown
-
-    /* Of the latest instant */
-    int has_guesses;       ///< some side data is not from SEI
-    int is_multiview;      ///< a track is MV-HEVC
-    int first_turns;       ///< how many views take turns in the first input; 0 if that was absent
-
-    MVDTrack track[MVD_MAX_PADS];
-} MVDTracks;
-
-/**
- * The same as ff_mvd_gather_rig() for tracks. The instant may have no picture, and then has
- * no rig. Its originals are in the order of their inputs.
- */
-int ff_mvd_gather_tracks(AVFilterContext *ctx, MVDTracks *tracks, MVDInstant *instant);
-
-void ff_mvd_tracks_uninit(MVDTracks *tracks);
+/** Find the ratio at which a view without side data was sampled. @return whether there is one */
+int ff_mvd_infer_scale(AVRational *scale, const AVFrame *frame, const AVMVDRig *rig);
 
 /** Check the sizes of the originals, which with samples may be only their MVDFitBands. */
 int ff_mvd_check_originals(void *log_ctx, const MVDInstant *in, int samples);

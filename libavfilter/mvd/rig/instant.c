@@ -218,3 +218,45 @@ int ff_mvd_neighbour(const MVDInstant *in, int view)
                 return v;
     return -1;
 }
+
+MVDPicture *ff_mvd_place_of(MVDInstant *instant, const AVMVDInfo *info)
+{
+    return info->role == AV_MVD_ROLE_DEPTH ? &instant->depth[info->view] : &instant->view[info->view];
+}
+
+int ff_mvd_layer_of(const AVMVDInfo *info)
+{
+    return info->role == AV_MVD_ROLE_VIEW ? info->layer : 0;
+}
+
+int ff_mvd_is_other_rig(const MVDInstant *in, const AVMVDInfo *info)
+{
+    AVMVDRig rig;
+
+    av_mvd_info_get_rig(info, &rig);
+    return av_mvd_rig_diff(&rig, &in->rig) & AV_MVD_RIG_DIFF_SHAPE;
+}
+
+int ff_mvd_has_room(const MVDPicture *picture, const AVMVDInfo *info)
+{
+    const int layer = ff_mvd_layer_of(info);
+
+    return !picture->frame || (layer && ff_mvd_is_layered(picture) && !picture->layers[layer - 1]);
+}
+
+int ff_mvd_place(MVDInstant *instant, const AVFrame *frame, const AVMVDInfo *info, int pad)
+{
+    MVDPicture *picture = ff_mvd_place_of(instant, info);
+    AVFrame *copy = av_frame_clone(frame);
+
+    if (!copy)
+        return AVERROR(ENOMEM);
+    if (!picture->frame)
+        picture->pad = pad;
+    if (!ff_mvd_layer_of(info)) {
+        ff_mvd_picture_set(picture, copy);
+        return 0;
+    }
+    picture->layers[info->layer - 1] = copy;
+    return ff_mvd_picture_drop_layers(picture, 0);
+}

@@ -124,4 +124,19 @@ int ff_mvd_is_complete(const MVDInstant *in);
 /** The nearest other view that has a picture, the base view first; -1 if there is none. view may be -1. */
 int ff_mvd_neighbour(const MVDInstant *in, int view);
 
+/* Placing frames that have side data */
+
+MVDPicture *ff_mvd_place_of(MVDInstant *instant, const AVMVDInfo *info);
+
+/** @return the number of a depth layer; 0 for any other picture */
+int ff_mvd_layer_of(const AVMVDInfo *info);
+
+int ff_mvd_is_other_rig(const MVDInstant *in, const AVMVDInfo *info);
+
+/** Whether a place can take one more frame. A view is either whole or in layers. */
+int ff_mvd_has_room(const MVDPicture *picture, const AVMVDInfo *info);
+
+/** Put a new reference to a frame in its place, which has room. */
+int ff_mvd_place(MVDInstant *instant, const AVFrame *frame, const AVMVDInfo *info, int pad);
+
 #endif /* AVFILTER_MVD_RIG_INSTANT_H */
