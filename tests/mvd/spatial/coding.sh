@@ -106,8 +106,11 @@ test_prefilter() {
     right_psnr() { split_eyes "$1"; psnr right.nut "$2"; }
 
     for format in yuv420p yuv420p10; do
-        both_ways coarse -crf 22 -pix_fmt $format
-        above "bytes at $format" "$(wc -c <coarse0.hevc) * 0.97" "$(wc -c <coarse1.hevc)"
+        x265=multiview-prefilter=0
+        spatial coarse0.hevc -crf 22 -pix_fmt $format
+        x265=
+        spatial coarse1.hevc -crf 21.5 -pix_fmt $format
+        above "bytes at $format" "$(wc -c <coarse0.hevc) * 0.95" "$(wc -c <coarse1.hevc)"
         above "the clean scene at $format" "$(right_psnr coarse1.hevc clean1.mkv)" "$(right_psnr coarse0.hevc clean1.mkv) - 0.05"
     done
     both_ways fine -crf 4
