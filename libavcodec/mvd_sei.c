@@ -26,7 +26,7 @@
 #include "mvd_sei.h"
 #include "put_bits.h"
 
-#define VERSION         4    ///< the latest; a picture takes the earliest that holds it
+#define VERSION         5    ///< the latest; a picture takes the earliest that holds it
 #define CHECKSUM_SIZE   2
 #define CHECKSUM_START  0xFFFF
 #define MAX_FIXED_SIZE  1024 ///< bounds a payload without its layer map and fusion
@@ -323,7 +323,7 @@ static void code_fusion(Coder *c, AVMVDInfo *info)
 
     if (c->version > 2 && !flag(c, f->spacing))
         return;
-    f->spacing       = 8 << flag(c, f->spacing == 16);
+    f->spacing       = 8 << choice(c, c->version < 5 ? 2 : 3, av_log2(f->spacing / 8));
     f->nb_neighbours = choice(c, AV_MVD_FUSION_MAX_NEIGHBOURS + 1, f->nb_neighbours);
     for (int i = 0; i < f->nb_neighbours; i++) {
         f->neighbours[i].view   = choice(c, info->nb_views, f->neighbours[i].view);
@@ -449,12 +449,19 @@ AVMVDInfo *ff_mvd_info_clone(const AVMVDInfo *info)
     return copy;
 }
 
+static int earliest_version(const AVMVDInfo *info)
+{
+    if (info->fusion.spacing == AV_MVD_SPACING_SPARSE)
+        return 5;
+    return info->method ? 4 : info->vertical_offset ? 3 : info->fusion.spacing ? 2 : 1;
+}
+
 static int write_payload(uint8_t **payload, AVMVDInfo *info, const MVDKeyframe *key)
 {
     /* The dearest runs in a map are those of two blocks, at three bits. */
     int size = MAX_FIXED_SIZE + MAX_FUSION_SIZE + (info ? map_size(info) / 4 : 0);
     PutBitContext pb;
-    Coder c = { .pb = &pb, .version = !info ? 1 : info->method ? 4 : info->vertical_offset ? 3 : info->fusion.spacing ? 2 : 1 };
+    Coder c = { .pb = &pb, .version = info ? earliest_version(info) : 1 };
 
     *payload = av_mallocz(size + AV_INPUT_BUFFER_PADDING_SIZE);
     if (!*payload)

@@ -59,10 +59,11 @@ static const AVOption viewfuse_options[] = {
     { "max_neighbours", "limit what the size chooses", OFFSET(params.max_neighbours),
       AV_OPT_TYPE_INT, { .i64 = AV_MVD_FUSION_MAX_NEIGHBOURS }, 0, AV_MVD_FUSION_MAX_NEIGHBOURS, MVD_FLAGS },
     { "search", "set how finely pictures are matched", OFFSET(params.spacing),
-      AV_OPT_TYPE_INT, { .i64 = 0 }, 0, 16, MVD_FLAGS, .unit = "search" },
-        MVD_CONST("auto",   "by the size",              0,  "search"),
-        MVD_CONST("fine",   "a vector every 8 pixels",  8,  "search"),
-        MVD_CONST("coarse", "a vector every 16 pixels", 16, "search"),
+      AV_OPT_TYPE_INT, { .i64 = 0 }, 0, AV_MVD_SPACING_SPARSE, MVD_FLAGS, .unit = "search" },
+        MVD_CONST("auto",   "by the size",                      0,                     "search"),
+        MVD_CONST("fine",   "a vector every 8 pixels",          AV_MVD_SPACING_FINE,   "search"),
+        MVD_CONST("coarse", "a vector every 16 pixels",         AV_MVD_SPACING_COARSE, "search"),
+        MVD_CONST("sparse", "only the parts with most texture", AV_MVD_SPACING_SPARSE, "search"),
     { "bit_cost", "scale the error that one bit of weights must remove", OFFSET(params.bit_cost),
       AV_OPT_TYPE_DOUBLE, { .dbl = 1 }, 0, 1e6, MVD_FLAGS },
     { "stats_file", "write the fitted weights to a file", OFFSET(stats.path),
@@ -263,8 +264,8 @@ static av_cold int init(AVFilterContext *ctx)
         av_log(ctx, AV_LOG_ERROR, "Give either fit or weights, not both.\n");
         return AVERROR(EINVAL);
     }
-    if (s->params.spacing % 8) {
-        av_log(ctx, AV_LOG_ERROR, "search must be auto, fine or coarse.\n");
+    if (s->params.spacing && !ff_mvd_is_spacing(s->params.spacing)) {
+        av_log(ctx, AV_LOG_ERROR, "search must be auto, fine, coarse or sparse.\n");
         return AVERROR(EINVAL);
     }
     if (s->stats.path && !s->fit)

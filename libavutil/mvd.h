@@ -171,6 +171,13 @@ typedef struct AVMVDNeighbour {
     int frames; ///< how much later it is shown; negative if earlier
 } AVMVDNeighbour;
 
+/** How fusion matches pictures. Each value is the width in pixels of the tiles that it works on. */
+enum AVMVDSpacing {
+    AV_MVD_SPACING_FINE   = 8,  ///< a vector at each corner, in quarter pixels
+    AV_MVD_SPACING_COARSE = 16, ///< a vector at each corner, in half pixels
+    AV_MVD_SPACING_SPARSE = 32, ///< only the tiles with most texture; vectors 16 pixels apart, in quarter pixels
+};
+
 /**
  * Weights for fusing a full-size view with other views and with earlier and
  * later pictures, as the viewfuse filter does. doc/fusion.md says what each
@@ -179,7 +186,7 @@ typedef struct AVMVDNeighbour {
  * The size of this structure is part of the ABI.
  */
 typedef struct AVMVDFusion {
-    /** Pixels between the vectors of the search: 8 or 16. If 0, there is no fusion and all fields are 0. */
+    /** One of enum AVMVDSpacing. If 0, there is no fusion and all fields are 0. */
     int spacing;
     int nb_neighbours; ///< 0 to AV_MVD_FUSION_MAX_NEIGHBOURS
     /** None is the picture itself; unused entries are 0. */

@@ -152,7 +152,8 @@ int av_mvd_fusion_from_string(AVMVDFusion *fusion, const char *str)
 {
     AVMVDFusion f = { 0 };
 
-    f.spacing = av_strstart(str, "8", &str) ? 8 : av_strstart(str, "16", &str) ? 16 : 0;
+    f.spacing = av_strstart(str, "8", &str) ? 8 : av_strstart(str, "16", &str) ? 16 :
+                av_strstart(str, "32", &str) ? 32 : 0;
     if (f.spacing ? !read_neighbours(&f, &str) || !read_rows(&f, 0, &str) || !read_rows(&f, 1, &str) || *str
                   : strcmp(str, "none"))
         return AVERROR_INVALIDDATA;

@@ -25,7 +25,7 @@
 #define BITS    "\x96\x7b\xed\x15\x45\x29\x80"
 #define MESSAGE "\x05\x19" UUID BITS "\x2c\x68"
 #define DAMAGED "\x05\x19" UUID BITS "\x11\x11"
-#define LATER   "\x05\x13" UUID "\x28\x44\x9a"
+#define LATER   "\x05\x13" UUID "\x30\xd7\xa3"
 #define OTHER   "\x05\x14" "0123456789abcdef" "\0\0\3\1x"
 #define START   "\0\0\1"
 #define SEI(messages) START "\x06" messages "\x80"

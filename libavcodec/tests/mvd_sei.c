@@ -139,7 +139,7 @@ static void test_known(void)
     other = (MVDKeyframe){ key.info, key.checksum ^ 1 };
     av_assert0(read_bits("1 1 0", &key, &other)  == AVERROR_INVALIDDATA);
     av_assert0(read_bits("1 1 0", &key, &no_key) == AVERROR(ENOENT));
-    av_assert0(read_bits("00101 0 11", &no_key, &no_key) == AVERROR_PATCHWELCOME);
+    av_assert0(read_bits("00110 0 11", &no_key, &no_key) == AVERROR_PATCHWELCOME);
     av_assert0(read_bits(EXAMPLE "1", &no_key, &no_key) == AVERROR_INVALIDDATA);
     av_assert0(read_bits(EXAMPLE "00000000", &no_key, &no_key) == AVERROR_INVALIDDATA);
     av_free(key.info);
@@ -172,6 +172,13 @@ static void test_known_fusion(void)
     info->method          = AV_MVD_METHOD_PUBLISHED;
     check_known("00100 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  0  1  010", info, &no_key);
     av_assert0(read_bits("00100 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  0  1  011", &no_key, &no_key) == AVERROR_INVALIDDATA);
+
+    /* Version 5: sparse fusion with one neighbour and no weights, and a spacing that is not known */
+    info->method = 0;
+    info->fusion = (AVMVDFusion){ AV_MVD_SPACING_SPARSE, 1, { { 0, 0 } } };
+    check_known("00101 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  1 10 00001  0 10  0 0  1  1", info, &no_key);
+    av_assert0(read_bits("00101 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  1 11 00001  0 10  0 0  1  1",
+                         &no_key, &no_key) == AVERROR_INVALIDDATA);
 
     /* A neighbour that is the picture itself, and a weight of 72 */
     av_assert0(read_bits("010 0 " EXAMPLE_RIG EXAMPLE_PICTURE "0 0 0  1 00001  1 10  0 0",
@@ -267,7 +274,7 @@ static void random_fusion(AVMVDInfo *info)
     AVMVDFusion *f = &info->fusion;
 
     memset(f, 0, sizeof(*f));
-    if (info->role == AV_MVD_ROLE_DEPTH || !(f->spacing = 8 * pick(0, 2)))
+    if (info->role == AV_MVD_ROLE_DEPTH || !(f->spacing = 4 << pick(0, 3) & ~4))
         return;
     f->nb_neighbours = extreme ? AV_MVD_FUSION_MAX_NEIGHBOURS : pick(0, AV_MVD_FUSION_MAX_NEIGHBOURS);
     for (int i = 0; i < f->nb_neighbours; i++) {

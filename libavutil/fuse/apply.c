@@ -116,6 +116,13 @@ static int choose_weights(MVDFusePair *pairs, const Table *table, const MVDFuseG
     return start - (own->sum + detail) * MVD_TERM_ZERO;
 }
 
+static void copy_rows(const Work *work, int p, int first, int end)
+{
+    av_image_copy_plane(work->out->data[p] + (ptrdiff_t)first * work->out->linesize[p], work->out->linesize[p],
+                        work->in->data[p]  + (ptrdiff_t)first * work->in->linesize[p],  work->in->linesize[p],
+                        work->scene->own->plane[p].width << work->deep, end - first);
+}
+
 static void apply_group(void *opaque, const MVDFuseGroup *group)
 {
     const PlaneWork *pw = opaque;
@@ -130,6 +137,11 @@ static void apply_group(void *opaque, const MVDFuseGroup *group)
     MVDFuseCells start;
     LOCAL_ALIGNED_32(MVDFuseSum, sum, [1]);
 
+    /* Whole rows are the quickest to copy, and the busy groups then find theirs in the cache. */
+    if (!group->x && work->scene->spacing == AV_MVD_SPACING_SPARSE)
+        copy_rows(work, pw->plane, group->y, group->y + height);
+    if (!group->is_busy)
+        return;
     for (int cell = 0; cell < MVD_GROUP_CELLS; cell++)
         start.cell[cell] = choose_weights(pairs, &work->table[!!pw->plane], group, cell);
     work->dsp->weigh(sum, group->terms, pairs, &start, MVD_TERM_NEIGHBOUR(group->nb_neighbours) / 2);
@@ -137,13 +149,6 @@ static void apply_group(void *opaque, const MVDFuseGroup *group)
         work->dsp->correct[work->deep](dst, dst_stride, src, src_stride, sum);
     else
         ff_mvd_fuse_correct(dst, dst_stride, src, src_stride, sum, width, height, work->deep);
-}
-
-static void copy_rows(const Work *work, int p, int first, int end)
-{
-    av_image_copy_plane(work->out->data[p] + (ptrdiff_t)first * work->out->linesize[p], work->out->linesize[p],
-                        work->in->data[p]  + (ptrdiff_t)first * work->in->linesize[p],  work->in->linesize[p],
-                        work->scene->own->plane[p].width << work->deep, end - first);
 }
 
 static void apply_slice(void *arg, int job, int nb_jobs)

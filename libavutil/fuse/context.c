@@ -186,7 +186,7 @@ static Picture *find_neighbour(const FFMVDFuseContext *s, const Picture *own, AV
 /* Sets s->scene, with the neighbours whose bits are set in used. */
 static int search_scene(FFMVDFuseContext *s, Picture *own, const AVMVDFusion *fusion, unsigned used)
 {
-    const int halves = fusion->spacing == 8;
+    const int halves = fusion->spacing == AV_MVD_SPACING_FINE;
     int ret;
 
     ret = ff_mvd_fuse_workers_start(&s->workers, own->frame->height);
@@ -196,7 +196,7 @@ static int search_scene(FFMVDFuseContext *s, Picture *own, const AVMVDFusion *fu
     if (ret < 0)
         return ret;
     s->scene.own           = &own->reference;
-    s->scene.level         = !halves;
+    s->scene.spacing       = fusion->spacing;
     s->scene.nb_neighbours = fusion->nb_neighbours;
     for (int i = 0; i < fusion->nb_neighbours; i++) {
         Picture *other = used >> i & 1 ? find_neighbour(s, own, fusion->neighbours[i]) : NULL;

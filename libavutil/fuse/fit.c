@@ -11,10 +11,9 @@
 #include "fit.h"
 #include "solve.h"
 
-#define CHROMA_PRICE    8    ///< how much dearer the bits of chroma are
-#define NEIGHBOUR_SHARE 3e-4 ///< of the error, that a neighbour must remove
-#define HEADER_BITS     16
-#define NEIGHBOUR_BITS  8
+#define CHROMA_PRICE   8 ///< how much dearer the bits of chroma are
+#define HEADER_BITS    16
+#define NEIGHBOUR_BITS 8
 
 void ff_mvd_fuse_fit_start(MVDFuseFit *fit, const FFMVDFitParams *params, const AVMVDInfo *rig, int view)
 {
@@ -80,7 +79,8 @@ static int solve_plane(MVDFuseSolution *solution, const MVDFuseFit *fit, int chr
 
     if (!problem.moments->nb_cells[0])
         return 0;
-    problem.neighbour_price = NEIGHBOUR_SHARE * ff_mvd_fuse_mean_error(problem.moments) * problem.nb_samples;
+    problem.neighbour_price = fit->model.neighbour_share * ff_mvd_fuse_mean_error(problem.moments) *
+                              problem.nb_samples;
     return ff_mvd_fuse_solve(solution, &problem);
 }
 

@@ -45,6 +45,18 @@ static void halfway_c(uint8_t *restrict dst, const uint8_t *restrict src, ptrdif
     }
 }
 
+static void texture_c(uint16_t *dst, const uint8_t *src, ptrdiff_t stride, int width)
+{
+    for (int left = 0; left < width; left += 16) {
+        int sum = 0;
+
+        for (const uint8_t *p = src + left; p < src + left + MVD_CELL * stride; p += stride)
+            for (int x = 0; x < 16; x++)
+                sum += abs(p[x] - p[x + 1]) + abs(p[x] - p[x + stride]);
+        *dst++ = sum;
+    }
+}
+
 static int window_sum_c(const uint8_t *src, ptrdiff_t stride)
 {
     int sum = 0;
@@ -72,20 +84,25 @@ static void compare_c(int costs[4], const uint8_t *own, const uint8_t *const oth
     }
 }
 
-static av_always_inline void warp_tile(uint8_t *restrict dst, const MVDFuseWarp *w, int tile, int size)
+static av_always_inline int mean_of_places(const uint8_t *src, const int32_t places[4], int count)
+{
+    const int first = average(src[places[0]], src[places[1]]);
+
+    return count == 2 ? first : average(first, average(src[places[2]], src[places[3]]));
+}
+
+static av_always_inline void warp_tile(uint8_t *restrict dst, const MVDFuseWarp *w, int tile, int size, int nb_places)
 {
     for (int y = 0; y < MVD_CELL; y++) {
         const uint8_t *own = w->own + y * w->stride + tile * size;
         uint16_t column[2][16];
 
         for (int side = 0; side < 2; side++) {
-            const uint8_t *row = w->reference + y * w->stride - side * size;
-            const int32_t *above = w->above[tile + side], *below = w->below[tile + side];
-            const uint8_t *a = row + above[0], *c = row + below[0] - size * w->stride;
-            const uint8_t *b = row + above[1], *d = row + below[1] - size * w->stride;
+            const uint8_t *upper = w->reference + y * w->stride - side * size, *lower = upper - size * w->stride;
 
             for (int x = 0; x < size; x++)
-                column[side][x] = w->blend[y][0] * average(a[x], b[x]) + w->blend[y][1] * average(c[x], d[x]);
+                column[side][x] = w->blend[y][0] * mean_of_places(upper + x, w->above[tile + side], nb_places) +
+                                  w->blend[y][1] * mean_of_places(lower + x, w->below[tile + side], nb_places);
         }
         for (int x = 0; x < size; x++) {
             const int right = size == 8 ? 2 * x + 1 : x | 1;
@@ -99,13 +116,19 @@ static av_always_inline void warp_tile(uint8_t *restrict dst, const MVDFuseWarp 
 static void warp8_c(uint8_t *dst, const MVDFuseWarp *warp, int width)
 {
     for (int tile = 0; tile < width / 8; tile++)
-        warp_tile(dst + tile * 8, warp, tile, 8);
+        warp_tile(dst + tile * 8, warp, tile, 8, 2);
 }
 
 static void warp16_c(uint8_t *dst, const MVDFuseWarp *warp, int width)
 {
     for (int tile = 0; tile < width / 16; tile++)
-        warp_tile(dst + tile * 16, warp, tile, 16);
+        warp_tile(dst + tile * 16, warp, tile, 16, 2);
+}
+
+static void warp16x4_c(uint8_t *dst, const MVDFuseWarp *warp, int width)
+{
+    for (int tile = 0; tile < width / 16; tile++)
+        warp_tile(dst + tile * 16, warp, tile, 16, 4);
 }
 
 static av_always_inline int cell_distance(const uint8_t *src, ptrdiff_t stride, int from)
@@ -285,9 +308,10 @@ av_cold void ff_mvd_fuse_dsp_init(MVDFuseDSPContext *dsp)
         .narrow          = ff_mvd_fuse_narrow,
         .reduce          = reduce_c,
         .halfway         = halfway_c,
+        .texture         = texture_c,
         .window_sum      = window_sum_c,
         .compare         = compare_c,
-        .warp            = { warp8_c, warp16_c },
+        .warp            = { warp8_c, warp16_c, warp16x4_c },
         .cell_sums       = cell_sums_c,
         .own_terms       = own_terms_c,
         .neighbour_terms = neighbour_terms_c,

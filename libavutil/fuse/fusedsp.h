@@ -56,8 +56,8 @@ typedef struct MVDFuseSignal {
 typedef struct MVDFuseWarp {
     const uint8_t *own;       ///< the picture's first sample in these rows; aligned
     const uint8_t *reference; ///< the neighbour's first sample, plus as many rows as these lie below the corners
-    /** For each corner above and below the rows, two places in the reference whose mean its vector points to. */
-    const int32_t (*above)[2], (*below)[2];
+    /** For each corner above and below the rows, the places in the reference whose mean its vector points to. */
+    const int32_t (*above)[4], (*below)[4];
     const int8_t (*blend)[2]; ///< for each row, the shares of above and below, which add up to 16
     ptrdiff_t stride;         ///< of own and reference, and of the result
 } MVDFuseWarp;
@@ -84,13 +84,19 @@ typedef struct MVDFuseDSPContext {
     /** Interpolate halfway between src[x] and src[x + step]. */
     void (*halfway)(uint8_t *dst, const uint8_t *src, ptrdiff_t step, int width);
 
+    /** Sum the differences of 16x8 samples from those to their right and below, for each 16 of the width. */
+    void (*texture)(uint16_t *dst, const uint8_t *src, ptrdiff_t stride, int width);
+
     /** @return the sum of a window */
     int (*window_sum)(const uint8_t *src, ptrdiff_t stride);
     /** Compare a window, made brighter by offset (-255 to 255), with four others. */
     void (*compare)(int costs[4], const uint8_t *own, const uint8_t *const others[4], ptrdiff_t stride, int offset);
 
-    /** Write twice the difference of a neighbour from the picture; for corners 8 and 16 samples apart. */
-    void (*warp[2])(uint8_t *dst, const MVDFuseWarp *warp, int width);
+    /**
+     * Write twice the difference of a neighbour from the picture: for corners that are 8 samples apart
+     * and have two places, for 16 samples and two places, and for 16 and four.
+     */
+    void (*warp[3])(uint8_t *dst, const MVDFuseWarp *warp, int width);
     void (*cell_sums)(uint16_t *dst, const uint8_t *src, ptrdiff_t stride, int width);
 
     /**

@@ -12,10 +12,11 @@
 /* Larger pictures lose less by a wide spacing, and have less time for each sample. */
 static const struct {
     int area, spacing, nb_neighbours;
+    double neighbour_share;
 } efforts[] = {
-    { 1024 * 576, 8,  13 },
-    { 1280 * 960, 16, 9  },
-    { INT_MAX,    16, 3  },
+    { 1024 * 576, AV_MVD_SPACING_FINE,   13, 3e-4 },
+    { 1280 * 960, AV_MVD_SPACING_SPARSE, 5,  1e-3 },
+    { INT_MAX,    AV_MVD_SPACING_SPARSE, 4,  3e-3 },
 };
 
 /* In the order of their worth. Later pictures bring more than earlier ones, from which this one was predicted. */
@@ -79,9 +80,13 @@ int ff_mvd_fuse_usual_neighbours(const AVMVDInfo *rig)
 
 void ff_mvd_fuse_model_init(MVDFuseModel *model, const AVMVDInfo *rig, int view, int spacing, int nb_neighbours)
 {
+    const int effort = effort_for(rig);
     unsigned for_chroma;
 
-    *model = (MVDFuseModel) { .fusion.spacing = spacing ? spacing : efforts[effort_for(rig)].spacing };
+    *model = (MVDFuseModel) {
+        .fusion.spacing  = spacing ? spacing : efforts[effort].spacing,
+        .neighbour_share = efforts[effort].neighbour_share,
+    };
     for_chroma = list_neighbours(&model->fusion, rig->nb_views, view, nb_neighbours);
     list_unknowns(&model->unknowns[0], (1 << model->fusion.nb_neighbours) - 1, 0);
     list_unknowns(&model->unknowns[1], for_chroma, 1);

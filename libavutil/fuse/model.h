@@ -27,6 +27,7 @@ typedef struct MVDFuseUnknowns {
 typedef struct MVDFuseModel {
     AVMVDFusion fusion; ///< the spacing and the neighbours, those that help most first; no weights
     MVDFuseUnknowns unknowns[2];
+    double neighbour_share; ///< of the error, that a neighbour must remove to be worth its time
 } MVDFuseModel;
 
 /** @return how many neighbours a rig of its size has time for */

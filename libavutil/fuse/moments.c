@@ -111,7 +111,8 @@ static void add_group(void *opaque, const MVDFuseGroup *group)
         return;
     for (int i = 0; i < FFMIN((plane->width - group->x) / MVD_CELL, MVD_GROUP_CELLS); i++) {
         cell->count = 0;
-        gather_terms(cell, group, i);
+        if (group->is_busy)
+            gather_terms(cell, group, i);
         gather_error(cell, group->x + i * MVD_CELL, group->y);
         add_products(cell, work->moments->sums[cell->job]);
         work->moments->nb_cells[cell->job]++;
@@ -123,7 +124,8 @@ static void add_slice(void *arg, int job, int nb_jobs)
     const Work *work = arg;
     const MVDFusePlane *plane = &work->sample->scene->own->plane[work->plane];
     const int nb_strips = ff_mvd_fuse_strips(plane);
-    const int enough    = work->plane ? ENOUGH_CELLS / 4 : ENOUGH_CELLS;
+    const int is_sparse = work->sample->scene->spacing == AV_MVD_SPACING_SPARSE;
+    const int enough    = ENOUGH_CELLS * (is_sparse ? 4 : 1) / (work->plane ? 4 : 1);
     LOCAL_ALIGNED_32(Cell, cell, [1]);
     const MVDFuseWalk walk = {
         .dsp        = work->dsp,

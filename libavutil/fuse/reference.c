@@ -12,7 +12,6 @@
 
 #define SIDE_MARGIN FFALIGN(MVD_FUSE_MARGIN, MVD_GROUP_WIDTH)
 #define CACHE_LINE  64
-#define TOP_SIZE    48 ///< the last level is no larger
 #define SLICE_ROWS  64 ///< fewer are not worth a thread
 
 typedef struct Work {
@@ -56,7 +55,7 @@ static size_t place_planes(MVDFuseReference *ref, uint8_t *memory, const AVFrame
         width  = AV_CEIL_RSHIFT(width,  1);
         height = AV_CEIL_RSHIFT(height, 1);
         ref->level[ref->nb_levels++] = place_plane(memory, &size, width, height, 0);
-    } while (FFMAX(width, height) > TOP_SIZE);
+    } while (FFMAX(width, height) > MVD_FUSE_TOP_SIZE || ref->nb_levels < 3);
     return size;
 }
 

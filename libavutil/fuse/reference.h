@@ -18,6 +18,7 @@
 #include "workers.h"
 
 #define MVD_FUSE_MAX_LEVELS 10
+#define MVD_FUSE_TOP_SIZE   48 ///< the last level is no larger
 #define MVD_FUSE_MARGIN     36 ///< how far beyond its edges a plane can be read
 
 /** 8-bit samples, with those at the edges repeated outwards. Rows are aligned. */
@@ -37,7 +38,7 @@ typedef struct MVDFuseReference {
     int nb_planes;
     int chroma_shift[2]; ///< horizontal and vertical
     MVDFusePlane plane[3];
-    int nb_levels;       ///< at least 2
+    int nb_levels;       ///< at least 3
     MVDFusePlane level[MVD_FUSE_MAX_LEVELS]; ///< luma, halved again and again; the first is plane[0]
 } MVDFuseReference;
 

@@ -18,6 +18,7 @@ typedef struct Work {
     const MVDFuseDSPContext *dsp;
     const MVDFuseScene *scene;
     int level;
+    int above; ///< the level that was searched before it, or 0
 } Work;
 
 /** The top left of a window in the neighbour, in steps: half samples on level 0, else whole ones. */
@@ -98,16 +99,20 @@ static av_always_inline void start_anywhere(Probe *p)
     }
 }
 
+static av_always_inline const MVDFuseVector *vector_at(const MVDFuseField *field, int column, int row)
+{
+    return &field->vectors[FFMIN(row, field->rows - 1) * field->columns + FFMIN(column, field->columns - 1)];
+}
+
 /* Tries the vector to the left, those of two opposite corners of the cell on the level above, and none. */
-static av_always_inline void start_from_above(Probe *p, const MVDFuseField *above, int column, int row,
+static av_always_inline void start_from_above(Probe *p, const MVDFuseField *above, int scale, int column, int row,
                                               MVDFuseVector left)
 {
-    const MVDFuseVector *a = &above->vectors[(row >> 1) * above->columns + (column >> 1)];
-    const MVDFuseVector *b = &above->vectors[FFMIN((row    >> 1) + 1, above->rows    - 1) * above->columns +
-                                             FFMIN((column >> 1) + 1, above->columns - 1)];
+    const MVDFuseVector *a = vector_at(above, column >> 1, row >> 1);
+    const MVDFuseVector *b = vector_at(above, (column >> 1) + 1, (row >> 1) + 1);
     const Place places[4] = {
-        place_of(p, left.x, left.y), place_of(p, 2 * a->x, 2 * a->y),
-        place_of(p, 2 * b->x, 2 * b->y), place_of(p, 0, 0),
+        place_of(p, left.x, left.y), place_of(p, scale * a->x, scale * a->y),
+        place_of(p, scale * b->x, scale * b->y), place_of(p, 0, 0),
     };
 
     /* One of the two may be a false match, so the offset is only as large as both say. */
@@ -142,25 +147,36 @@ static av_always_inline MVDFuseVector descend(Probe *p)
     return v;
 }
 
-static av_always_inline void search_row(const Work *work, int neighbour, int row, int halves)
+static int touches_busy_tile(const MVDFuseTiles *tiles, int x, int y)
+{
+    return ff_mvd_fuse_is_busy(tiles, x - 1, y - 1) | ff_mvd_fuse_is_busy(tiles, x, y - 1) |
+           ff_mvd_fuse_is_busy(tiles, x - 1, y)     | ff_mvd_fuse_is_busy(tiles, x, y);
+}
+
+static av_always_inline void search_row(const Work *work, int neighbour, int row, int halves, int is_sparse)
 {
     const MVDFuseScene *scene = work->scene;
-    const MVDFuseField *field = &scene->field[neighbour][work->level];
+    const MVDFuseField *field = &scene->field[neighbour][work->level], *above = &scene->field[neighbour][work->above];
     const MVDFusePlane *own   = &scene->own->level[work->level];
-    const int y = row * MVD_CELL - MVD_WINDOW / 2;
+    const int step = MVD_CELL << is_sparse, scale = 2 << is_sparse, y = row * step - MVD_WINDOW / 2;
     Probe p = { work->dsp, scene->neighbour[neighbour]->level[work->level], halves };
     MVDFuseVector v = { 0 };
 
     for (int column = 0; column < field->columns; column++) {
-        const int x = column * MVD_CELL - MVD_WINDOW / 2;
+        const int x = column * step - MVD_WINDOW / 2;
 
+        if (is_sparse && !touches_busy_tile(&scene->tiles, column * step, row * step)) {
+            v = *vector_at(above, column >> 1, row >> 1);
+            v = field->vectors[row * field->columns + column] = (MVDFuseVector) { scale * v.x, scale * v.y };
+            continue;
+        }
         p.window = own->data + y * own->stride + x;
         p.best   = p.origin = (Place) { x * (1 << halves), y * (1 << halves) };
         p.cost   = INT_MAX;
-        if (!halves && work->level == scene->own->nb_levels - 1)
+        if (!halves && !is_sparse && !work->above)
             start_anywhere(&p);
         else
-            start_from_above(&p, field + 1, column, row, v);
+            start_from_above(&p, above, scale, column, row, v);
         v = descend(&p);
         if (work->level > scene->level)
             v.brightness = brightness_at(&p, p.best);
@@ -178,9 +194,11 @@ static void search_slice(void *arg, int job, int nb_jobs)
             continue;
         for (int row = rows * job / nb_jobs; row < rows * (job + 1) / nb_jobs; row++) {
             if (work->level)
-                search_row(work, i, row, 0);
+                search_row(work, i, row, 0, 0);
+            else if (work->scene->spacing == AV_MVD_SPACING_SPARSE)
+                search_row(work, i, row, 0, 1);
             else
-                search_row(work, i, row, 1);
+                search_row(work, i, row, 1, 0);
         }
     }
 }
@@ -195,36 +213,53 @@ static size_t place_fields(MVDFuseScene *scene, MVDFuseVector *memory)
             const MVDFusePlane *plane = &scene->own->level[level];
             MVDFuseField *field = &scene->field[i][level];
 
-            field->vectors = memory ? memory + count : NULL;
-            field->columns = (plane->width  + MVD_CELL - 1) / MVD_CELL + 1;
-            field->rows    = (plane->height + MVD_CELL - 1) / MVD_CELL + 1;
+            field->vectors   = memory ? memory + count : NULL;
+            field->step_log2 = !level && scene->spacing == AV_MVD_SPACING_SPARSE ? 4 : 3;
+            field->columns   = AV_CEIL_RSHIFT(plane->width,  field->step_log2) + 1;
+            field->rows      = AV_CEIL_RSHIFT(plane->height, field->step_log2) + 1;
             count += field->columns * field->rows;
         }
     }
     return count;
 }
 
+static int top_level(const MVDFuseScene *scene)
+{
+    const MVDFusePlane *half = &scene->own->level[1];
+
+    if (scene->spacing != AV_MVD_SPACING_SPARSE && FFMAX(half->width, half->height) <= MVD_FUSE_TOP_SIZE)
+        return 1;
+    return scene->own->nb_levels - 1;
+}
+
 int ff_mvd_fuse_search(MVDFuseScene *scene, MVDFuseWorkers *workers)
 {
-    if (!scene->nb_neighbours)
-        return 0;
+    const int is_sparse = scene->spacing == AV_MVD_SPACING_SPARSE;
+    const int ret = is_sparse ? ff_mvd_fuse_tiles_choose(&scene->tiles, scene->own, &workers->dsp) : 0;
+    Work work = { &workers->dsp, scene, top_level(scene) };
+
+    scene->level = scene->spacing == AV_MVD_SPACING_COARSE;
+    if (ret < 0 || !scene->nb_neighbours)
+        return ret;
     av_fast_malloc(&scene->memory, &scene->memory_size, place_fields(scene, NULL) * sizeof(*scene->memory));
     if (!scene->memory)
         return AVERROR(ENOMEM);
     place_fields(scene, scene->memory);
 
-    for (int level = scene->own->nb_levels - 1; level >= scene->level; level--) {
-        const MVDFuseField *field = &scene->field[0][level];
-        Work work = { &workers->dsp, scene, level };
+    while (work.level >= scene->level) {
+        const MVDFuseField *field = &scene->field[0][work.level];
 
         ff_mvd_fuse_execute(workers, search_slice, &work,
                             FFMIN(scene->nb_neighbours * field->columns * field->rows / SLICE_CORNERS, field->rows));
+        work.above  = work.level;
+        work.level -= 1 + (is_sparse && work.level == 2);
     }
     return 0;
 }
 
 void ff_mvd_fuse_scene_uninit(MVDFuseScene *scene)
 {
+    ff_mvd_fuse_tiles_uninit(&scene->tiles);
     av_freep(&scene->memory);
     scene->memory_size = 0;
 }

@@ -15,17 +15,18 @@
 
 #include "libavutil/mvd.h"
 
-#include "reference.h"
+#include "tiles.h"
 
 typedef struct MVDFuseVector {
     int x, y;       ///< in quarters of a sample of its level
     int brightness; ///< how much brighter the neighbour is there; not set on the last level searched
 } MVDFuseVector;
 
-/** A vector for each corner of the cells of a level. */
+/** A vector for each corner of a grid over a level. */
 typedef struct MVDFuseField {
     MVDFuseVector *vectors;
     int columns, rows;
+    int step_log2; ///< the distance between corners, in samples of the level
 } MVDFuseField;
 
 /** A picture, its neighbours and where it lies in them. Starts zeroed. */
@@ -34,8 +35,10 @@ typedef struct MVDFuseScene {
     const MVDFuseReference *own;
     const MVDFuseReference *neighbour[AV_MVD_FUSION_MAX_NEIGHBOURS]; ///< NULL for those that are absent
     int nb_neighbours;
-    int level; ///< the last to search: 0 for a spacing of 8, which needs half samples, or 1 for 16
+    enum AVMVDSpacing spacing; ///< a fine one needs the half samples of all pictures
 
+    int level;          ///< the last that was searched
+    MVDFuseTiles tiles; ///< if the spacing is sparse
     MVDFuseField field[AV_MVD_FUSION_MAX_NEIGHBOURS][MVD_FUSE_MAX_LEVELS];
     MVDFuseVector *memory;
     unsigned memory_size;

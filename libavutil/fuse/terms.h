@@ -33,6 +33,7 @@
 typedef struct MVDFuseGroup {
     MVDFuseTerm terms[MVD_MAX_FUSE_TERMS]; ///< the one after the detail is always 0
     int x, y;                              ///< in samples of the plane
+    int is_busy;                           ///< if not, it has no terms and no classes
     uint8_t direction[MVD_GROUP_CELLS];
     uint8_t activity[MVD_GROUP_CELLS];
     int nb_neighbours;                     ///< only those that take part

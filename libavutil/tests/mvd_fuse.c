@@ -21,8 +21,9 @@
 #include "libavutil/pixdesc.h"
 
 #define MAX_SIDE   192
+#define MAX_WIDTH  1664 ///< of the few low pictures that count as large
 #define MAX_FRAMES 11
-#define MAX_LEVELS 4
+#define MAX_LEVELS 7
 
 static AVLFG lfg;
 
@@ -37,12 +38,14 @@ static int pick(int min, int max)
 
 typedef struct Plane {
     int width, height;
-    int16_t sample[MAX_SIDE][MAX_SIDE];
+    int16_t sample[MAX_SIDE][MAX_WIDTH];
 } Plane;
 
 typedef struct Picture {
     Plane plane[3], phase[4], level[MAX_LEVELS];
     int top;
+    int spacing;
+    uint8_t busy[MAX_SIDE / 16][MAX_WIDTH / 32];
 } Picture;
 
 typedef struct Vector {
@@ -50,7 +53,7 @@ typedef struct Vector {
 } Vector;
 
 typedef struct Field {
-    Vector vector[MAX_SIDE / 8 + 1][MAX_SIDE / 8 + 1];
+    Vector vector[MAX_SIDE / 8 + 1][MAX_WIDTH / 8 + 1];
     int last_column, last_row;
 } Field;
 
@@ -78,7 +81,8 @@ static void interpolate(Plane *dst, const Plane *src, int dx, int dy)
 {
     static const int taps[8] = { -1, 4, -11, 40, 40, -11, 4, -1 };
 
-    *dst = *src;
+    dst->width  = src->width;
+    dst->height = src->height;
     EACH_SAMPLE(dst) {
         int sum = 32;
 
@@ -88,7 +92,7 @@ static void interpolate(Plane *dst, const Plane *src, int dx, int dy)
     }
 }
 
-static void prepare(Picture *p, const AVFrame *frame)
+static void prepare(Picture *p, const AVFrame *frame, int spacing)
 {
     const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(frame->format);
 
@@ -103,7 +107,9 @@ static void prepare(Picture *p, const AVFrame *frame)
     interpolate(&p->phase[1], &p->phase[0], 1, 0);
     interpolate(&p->phase[2], &p->phase[0], 0, 1);
     interpolate(&p->phase[3], &p->phase[2], 1, 0);
-    for (p->top = 0; !p->top || FFMAX(p->level[p->top].width, p->level[p->top].height) > 48; p->top++) {
+    p->spacing = spacing;
+    for (p->top = 0; p->top <= (spacing == 32) || FFMAX(p->level[p->top].width, p->level[p->top].height) > 48;
+         p->top++) {
         const Plane *src = &p->level[p->top];
         Plane *dst = &p->level[p->top + 1];
 
@@ -113,6 +119,41 @@ static void prepare(Picture *p, const AVFrame *frame)
             dst->sample[y][x] = (at(src, 2 * x, 2 * y)     + at(src, 2 * x + 1, 2 * y) +
                                  at(src, 2 * x, 2 * y + 1) + at(src, 2 * x + 1, 2 * y + 1) + 2) >> 2;
     }
+}
+
+static int texture(const Picture *p, int column, int row)
+{
+    const Plane *half = &p->level[1];
+    int sum = 0;
+
+    for (int y = 8 * row; y < 8 * row + 8; y++)
+        for (int x = 16 * column; x < 16 * column + 16; x++)
+            sum += abs(at(half, x, y) - at(half, x + 1, y)) + abs(at(half, x, y) - at(half, x, y + 1));
+    return sum;
+}
+
+/* A tile is busy unless it is flat, or enough others have more texture. */
+static void choose_tiles(Picture *p)
+{
+    static int textures[sizeof(p->busy)];
+    const int width = p->plane[0].width, height = p->plane[0].height;
+    const int columns = (width + 31) / 32, count = columns * ((height + 15) / 16);
+
+    for (int i = 0; i < count; i++)
+        textures[i] = texture(p, i % columns, i / columns);
+    for (int i = 0; i < count; i++) {
+        int ahead = 0;
+
+        for (int j = 0; j < count; j++)
+            ahead += textures[j] > textures[i];
+        p->busy[i / columns][i % columns] = p->spacing != 32 ||
+                                            (textures[i] && 4 * ahead < (FFMAX(width, height) > 1600 ? 2 : 3) * count);
+    }
+}
+
+static int is_busy(const Picture *p, int x, int y)
+{
+    return p->busy[av_clip(y, 0, p->plane[0].height - 1) / 16][av_clip(x, 0, p->plane[0].width - 1) / 32];
 }
 
 static int half_sample(const Picture *p, int x, int y)
@@ -134,8 +175,8 @@ static int measure(const Search *s, int dx, int dy, int signed_sum)
 
     EACH(16) {
         const int own   = at(&s->own->level[s->level], s->left + x, s->top + y);
-        const int other = s->level ? at(&s->other->level[s->level], s->left + x + dx, s->top + y + dy)
-                                   : half_sample(s->other, 2 * (s->left + x) + dx, 2 * (s->top + y) + dy);
+        const int other = s->steps == 1 ? at(&s->other->level[s->level], s->left + x + dx, s->top + y + dy)
+                                        : half_sample(s->other, 2 * (s->left + x) + dx, 2 * (s->top + y) + dy);
 
         sum += signed_sum ? other - own : abs(av_clip_uint8(own + s->brightness) - other);
     }
@@ -174,7 +215,8 @@ static int tip(const Search *s, int before, int after)
 
     if (slope <= 0)
         return 0;
-    return FFSIGN(before - after) * (s->level ? (4 * tilt > slope) + (4 * tilt > 3 * slope) : 5 * tilt > 4 * slope);
+    return FFSIGN(before - after) *
+           (s->steps == 1 ? (4 * tilt > slope) + (4 * tilt > 3 * slope) : 5 * tilt > 4 * slope);
 }
 
 static Vector descend(Search *s)
@@ -209,11 +251,15 @@ static Vector search_corner(Search s, const Field *field, const Field *above, in
                 try_vector(&s, 4 * x, 4 * y);
     } else {
         const Vector a = corner(above, i >> 1, j >> 1), b = corner(above, (i >> 1) + 1, (j >> 1) + 1);
+        const int is_sparse = !s.level && s.own->spacing == 32, m = is_sparse ? 4 : 2;
 
+        if (is_sparse && !is_busy(s.own, 16 * i - 1, 16 * j - 1) && !is_busy(s.own, 16 * i, 16 * j - 1) &&
+            !is_busy(s.own, 16 * i - 1, 16 * j) && !is_busy(s.own, 16 * i, 16 * j))
+            return (Vector) { m * a.x, m * a.y };
         s.brightness = av_clip(0, FFMIN(a.brightness, b.brightness), FFMAX(a.brightness, b.brightness));
         try_vector(&s, i ? field->vector[j][i - 1].x : 0, i ? field->vector[j][i - 1].y : 0);
-        try_vector(&s, 2 * a.x, 2 * a.y);
-        try_vector(&s, 2 * b.x, 2 * b.y);
+        try_vector(&s, m * a.x, m * a.y);
+        try_vector(&s, m * b.x, m * b.y);
         try_vector(&s, 0, 0);
     }
     return descend(&s);
@@ -221,15 +267,19 @@ static Vector search_corner(Search s, const Field *field, const Field *above, in
 
 static void search(Field *field, const Picture *own, const Picture *other, int spacing)
 {
-    for (int level = own->top; level >= spacing / 16; level--) {
+    for (int level = own->top; level >= (spacing == 16); level--) {
         const Field above = *field;
+        const int step = !level && spacing == 32 ? 16 : 8;
 
-        field->last_column = (own->level[level].width  + 7) / 8;
-        field->last_row    = (own->level[level].height + 7) / 8;
+        if (level == 1 && spacing == 32)
+            continue;
+        field->last_column = (own->level[level].width  + step - 1) / step;
+        field->last_row    = (own->level[level].height + step - 1) / step;
         for (int j = 0; j <= field->last_row; j++)
             for (int i = 0; i <= field->last_column; i++)
-                field->vector[j][i] = search_corner((Search) { own, other, level, level ? 1 : 2, 8 * i - 8, 8 * j - 8,
-                                                               .cost = INT_MAX }, field, &above, i, j);
+                field->vector[j][i] = search_corner((Search) { own, other, level, !level && spacing == 8 ? 2 : 1,
+                                                               step * i - 8, step * j - 8, .cost = INT_MAX },
+                                                    field, &above, i, j);
     }
 }
 
@@ -241,7 +291,7 @@ typedef struct Warp {
 
 static int moved_sample(const Warp *w, Vector v, int x, int y)
 {
-    const int shift_x = 1 + w->sub_x - w->spacing / 16, shift_y = 1 + w->sub_y - w->spacing / 16;
+    const int shift_x = 1 + w->sub_x - (w->spacing == 16), shift_y = 1 + w->sub_y - (w->spacing == 16);
     const Plane *plane = &w->other->plane[w->plane];
 
     if (!w->plane && w->spacing == 8) {
@@ -250,6 +300,14 @@ static int moved_sample(const Warp *w, Vector v, int x, int y)
         return (half_sample(w->other, (qx + cross) >> 1, qy >> 1) +
                 half_sample(w->other, (qx + !cross) >> 1, (qy + 1) >> 1) + 1) >> 1;
     }
+    if (!w->plane && w->spacing == 32) {
+        static const int rows[4] = { 1, 3, 0, 2 };
+        int n[4];
+
+        for (int k = 0; k < 4; k++)
+            n[k] = at(plane, (4 * x + v.x + k) >> 2, (4 * y + v.y + rows[k]) >> 2);
+        return (((n[0] + n[1] + 1) >> 1) + ((n[2] + n[3] + 1) >> 1) + 1) >> 1;
+    }
     x = 2 * x + ((v.x + (1 << shift_x >> 1)) >> shift_x);
     y = 2 * y + ((v.y + (1 << shift_y >> 1)) >> shift_y);
     return (at(plane, x >> 1, y >> 1) + at(plane, (x + 1) >> 1, (y + 1) >> 1) + 1) >> 1;
@@ -257,7 +315,7 @@ static int moved_sample(const Warp *w, Vector v, int x, int y)
 
 static void difference(Plane *d, const Plane *own, const Warp *w)
 {
-    const int tile = w->plane ? 8 : w->spacing;
+    const int apart = FFMIN(w->spacing, 16), tile = w->plane ? 8 : apart;
 
     d->width  = FFALIGN(own->width, 32);
     d->height = FFALIGN(own->height, 8);
@@ -266,8 +324,8 @@ static void difference(Plane *d, const Plane *own, const Warp *w)
         int sum = 64;
 
         for (int k = 0; k < 4; k++) {
-            const Vector v = corner(w->field, ((x / tile + k % 2) * tile << w->sub_x) / w->spacing,
-                                              ((y / tile + k / 2) * tile << w->sub_y) / w->spacing);
+            const Vector v = corner(w->field, ((x / tile + k % 2) * tile << w->sub_x) / apart,
+                                              ((y / tile + k / 2) * tile << w->sub_y) / apart);
 
             sum += (k % 2 ? share_x : 16 - share_x) * (k / 2 ? share_y : 16 - share_y) * moved_sample(w, v, x, y);
         }
@@ -289,16 +347,50 @@ static int detail(const Plane *p, int x, int y)
     return (4 - 2 * tap(p, 0, 0, x, y) - 2 * tap(p, 1, 0, x, y) - tap(p, 2, 0, x, y) - tap(p, 3, 0, x, y)) >> 3;
 }
 
-static int blurred(const Plane *d, int x, int y)
+/** Where a cell is. */
+typedef struct Cell {
+    const Picture *own;
+    int plane, sub_x, sub_y;
+    int left, top;
+} Cell;
+
+/* Whether the group that holds a sample lies in the plane and is busy. */
+static int has_difference(const Cell *c, int x, int y)
+{
+    const Plane *p = &c->own->plane[c->plane];
+
+    x &= ~31;
+    y &= ~7;
+    return x >= 0 && y >= 0 && x < p->width && y < p->height &&
+           (is_busy(c->own, x << c->sub_x, y << c->sub_y) ||
+            is_busy(c->own, ((x + 32) << c->sub_x) - 1, y << c->sub_y));
+}
+
+static int blurred(const Cell *c, const Plane *d, int x, int y)
 {
     int row[3];
 
     for (int i = 0; i < 3; i++) {
-        const int line = y + i - 1 < 0 ? 7 : y + i - 1 == d->height ? d->height - 8 : y + i - 1;
+        const int line   = has_difference(c, x, y + i - 1) ? y + i - 1 : c->own->spacing == 32 ? y : y ^ 7;
+        const int before = x - has_difference(c, x - 1, line), after = x + has_difference(c, x + 1, line);
 
-        row[i] = (((at(d, x - 1, line) + at(d, x + 1, line) + 1) >> 1) + at(d, x, line) + 1) >> 1;
+        row[i] = (((at(d, before, line) + at(d, after, line) + 1) >> 1) + at(d, x, line) + 1) >> 1;
     }
     return (((row[0] + row[2]) >> 1) + row[1]) >> 1;
+}
+
+static int mean_around(const Cell *c, const Plane *d)
+{
+    int total = 0;
+
+    for (int i = 0; i < 9; i++) {
+        const int down = (i / 3 - 1) * 8, top  = c->top  + down * has_difference(c, c->left, c->top + down);
+        const int side = (i % 3 - 1) * 8, left = c->left + side * has_difference(c, c->left + side, top);
+
+        EACH(8)
+            total += d->sample[top + y][left + x] + 128;
+    }
+    return ((total * 1820 + (1 << 19)) >> 20) - 128;
 }
 
 typedef const int8_t Row[AV_MVD_FUSION_CLASSES];
@@ -328,19 +420,17 @@ static void add_own_terms(int sum[8][8], const Plane *p, Row *rows, int left, in
 }
 
 /* Returns the neighbour's weight for the detail. */
-static int add_neighbour_terms(int sum[8][8], const Plane *p, const Plane *d, Row *rows, int left, int top)
+static int add_neighbour_terms(int sum[8][8], const Cell *c, const Plane *d, Row *rows)
 {
-    int total = 0, mismatch = 0, sharper = 0, class = 0, mean, sharpness;
+    const Plane *p = &c->own->plane[c->plane];
+    const int left = c->left, top = c->top, mean = mean_around(c, d);
+    int mismatch = 0, sharper = 0, class = 0, sharpness;
 
-    EACH(24)
-        total += d->sample[av_clip(top  + y / 8 * 8 - 8, 0, d->height - 8) + y % 8]
-                          [av_clip(left + x / 8 * 8 - 8, 0, d->width  - 8) + x % 8] + 128;
-    mean = ((total * 1820 + (1 << 19)) >> 20) - 128;
     EACH(8) {
         const int h = detail(p, left + x, top + y), plain = at(d, left + x, top + y);
 
         mismatch += abs(plain - mean);
-        sharper  += abs(av_clip_int8(h + av_clip_int8(plain - blurred(d, left + x, top + y)))) - abs(h);
+        sharper  += abs(av_clip_int8(h + av_clip_int8(plain - blurred(c, d, left + x, top + y)))) - abs(h);
     }
     for (int i = 0; i < 5; i++)
         class += mismatch > 96 << i;
@@ -348,20 +438,24 @@ static int add_neighbour_terms(int sum[8][8], const Plane *p, const Plane *d, Ro
 
     EACH(8)
         sum[y][x] += rows[sharpness][class]     * (at(d, left + x, top + y) - mean) +
-                     rows[3 + sharpness][class] * (blurred(d, left + x, top + y) - mean) +
+                     rows[3 + sharpness][class] * (blurred(c, d, left + x, top + y) - mean) +
                      rows[7][class]             * av_clip(mean, -4, 4);
     return rows[6][class];
 }
 
-static void check_cell(const AVFrame *out, const AVFrame *in, int plane, const Plane *p, const Plane *const *d,
-                       const AVMVDFusion *f, int left, int top)
+static void check_cell(const AVFrame *out, const AVFrame *in, const Cell *c, const Plane *const *d,
+                       const AVMVDFusion *f)
 {
+    const int plane = c->plane, left = c->left, top = c->top;
+    const Plane *p = &c->own->plane[plane];
     int sum[8][8] = { { 0 } }, weight = 0;
 
-    add_own_terms(sum, p, f->weight[!!plane], left, top);
-    for (int n = 0; n < f->nb_neighbours; n++)
-        if (d[n])
-            weight += add_neighbour_terms(sum, p, d[n], f->weight[!!plane] + 36 + 8 * n, left, top);
+    if (has_difference(c, left, top)) {
+        add_own_terms(sum, p, f->weight[!!plane], left, top);
+        for (int n = 0; n < f->nb_neighbours; n++)
+            if (d[n])
+                weight += add_neighbour_terms(sum, c, d[n], f->weight[!!plane] + 36 + 8 * n);
+    }
 
     EACH(8) {
         const int total = (int16_t)(sum[y][x] + av_clip(weight, -64, 64) * detail(p, left + x, top + y));
@@ -384,11 +478,12 @@ static void check_picture(const AVFrame *out, const AVFrame *in, const AVFrame *
     const AVPixFmtDescriptor *desc = av_pix_fmt_desc_get(in->format);
     const Plane *d[3][AV_MVD_FUSION_MAX_NEIGHBOURS] = { { NULL } };
 
-    prepare(&own, in);
+    prepare(&own, in, f->spacing);
+    choose_tiles(&own);
     for (int n = 0; n < f->nb_neighbours; n++) {
         if (!neighbours[n])
             continue;
-        prepare(&other, neighbours[n]);
+        prepare(&other, neighbours[n], f->spacing);
         search(&field, &own, &other, f->spacing);
         for (int p = 0; p < desc->nb_components; p++) {
             difference(&differences[p][n], &own.plane[p], &(Warp) { &other, &field, p, f->spacing,
@@ -399,7 +494,8 @@ static void check_picture(const AVFrame *out, const AVFrame *in, const AVFrame *
     for (int p = 0; p < desc->nb_components; p++)
         for (int y = 0; y < own.plane[p].height; y += 8)
             for (int x = 0; x < own.plane[p].width; x += 8)
-                check_cell(out, in, p, &own.plane[p], d[p], f, x, y);
+                check_cell(out, in, &(Cell) { &own, p, p ? desc->log2_chroma_w : 0, p ? desc->log2_chroma_h : 0, x, y },
+                           d[p], f);
 }
 
 /*
@@ -439,7 +535,7 @@ static void random_fusion(AVMVDFusion *f, int nb_views, int view)
 {
     const int limit = pick(0, 2) ? 12 : AV_MVD_FUSION_MAX_WEIGHT;
 
-    *f = (AVMVDFusion) { 8 * pick(1, 2), pick(0, 9) ? pick(0, 3) : AV_MVD_FUSION_MAX_NEIGHBOURS };
+    *f = (AVMVDFusion) { 8 << pick(0, 2), pick(0, 9) ? pick(0, 3) : AV_MVD_FUSION_MAX_NEIGHBOURS };
     for (int n = 0; n < f->nb_neighbours; n++) {
         f->neighbours[n].view   = pick(0, nb_views - 1);
         f->neighbours[n].frames = pick(f->neighbours[n].view == view, pick(0, 1) ? 1 : 8) * (pick(0, 1) ? 1 : -1);
@@ -481,6 +577,11 @@ static void make_clip(Clip *c, int number)
     *c = (Clip) { pick(1, 3 - large), large ? 2 : pick(1, MAX_FRAMES), .format = formats[number % 8] };
     c->width  = !number ? 2 : large ? pick(97,  MAX_SIDE) : pick(2, 40);
     c->height = !number ? 2 : large ? pick(128, MAX_SIDE) : pick(2, 40);
+    if (number % 40 == 9) {
+        c->width     = pick(1601, MAX_WIDTH);
+        c->height    = pick(17, 40);
+        c->nb_frames = 4;
+    }
     for (int t = 0; t < c->nb_frames; t++)
         for (int v = 0; v < c->nb_views; v++)
             if (!v || !t || pick(0, 9))

@@ -46,6 +46,7 @@ SECTION .text
 
 %define ROW  32       ; the size of a row of an MVDFuseTerm
 %define TERM (8 * ROW)
+%define CORNER 16     ; the size of the places of a corner
 
 struc Warp
     .own:       resq 1
@@ -149,6 +150,31 @@ cglobal mvd_fuse_halfway, 4, 6, 8, dst, src, step, width, step3, before
     add           srcq, mmsize
     add        beforeq, mmsize
     add           dstq, mmsize
+    sub         widthd, mmsize
+    jg .loop
+    RET
+
+cglobal mvd_fuse_texture, 4, 5, 4, dst, src, stride, width, row
+.loop:
+    mov           rowq, srcq
+    mova            m1, [rowq]
+    pxor            m0, m0
+%rep 8
+    psadbw          m2, m1, [rowq + 1]
+    add           rowq, strideq
+    mova            m3, [rowq]
+    psadbw          m1, m3
+    paddw           m0, m2
+    paddw           m0, m1
+    SWAP             1, 3
+%endrep
+    punpckhqdq      m1, m0, m0
+    paddw           m0, m1
+    vextracti128   xm1, m0, 1
+    punpcklwd      xm0, xm1
+    movd        [dstq], xm0
+    add           dstq, 4
+    add           srcq, mmsize
     sub         widthd, mmsize
     jg .loop
     RET
@@ -296,8 +322,8 @@ cglobal mvd_fuse_compare, 5, 10, 8, costs, own, ref3, stride, upper, lower, ref0
     imul        upperq, -8
     add         upperq, referenceq
     PLACES       ref2q, ref3q, belowq, upperq
-    add         aboveq, 8
-    add         belowq, 8
+    add         aboveq, CORNER
+    add         belowq, CORNER
     xor         upperd, upperd
     mov         lowerq, strideq
 %endmacro
@@ -336,6 +362,15 @@ cglobal mvd_fuse_warp8, 3, 14, 16, dst, warp, width, own, reference, above, belo
     jg .loop
     RET
 
+; Sets m6 and m7 to the shares of the right corners in 16 columns, and m12 and m13 to those of the left.
+%macro LOAD_SHARES 0
+    mova            m6, [right_share16]
+    mova            m7, [right_share16 + mmsize]
+    mova           m13, [pw_16]
+    psubw          m12, m13, m6
+    psubw          m13, m7
+%endmacro
+
 %macro TILE_ROWS 1 ; blend
     BLEND_ROWS       0, 1, ref0q, ref1q, ref2q, ref3q, %1
     BLEND_ROWS       2, 3, ref4q, ref5q, ref6q, ref7q, %1
@@ -358,11 +393,7 @@ cglobal mvd_fuse_warp8, 3, 14, 16, dst, warp, width, own, reference, above, belo
 cglobal mvd_fuse_warp16, 3, 15, 14, dst, warp, width, own, corner, upper, lower, \
                                     ref0, ref1, ref2, ref3, ref4, ref5, ref6, ref7
     LOAD_BLENDS  ref0q
-    mova            m6, [right_share16]
-    mova            m7, [right_share16 + mmsize]
-    mova           m13, [pw_16]
-    psubw          m12, m13, m6
-    psubw          m13, m7
+    LOAD_SHARES
     mov           ownq, [warpq + Warp.own]
     xor        cornerd, cornerd
 .loop:
@@ -370,11 +401,11 @@ cglobal mvd_fuse_warp16, 3, 15, 14, dst, warp, width, own, corner, upper, lower,
     mov         lowerq, [warpq + Warp.above]
     PLACES       ref0q, ref1q, lowerq + cornerq, upperq
     sub         upperq, 16
-    PLACES       ref4q, ref5q, lowerq + cornerq + 8, upperq
+    PLACES       ref4q, ref5q, lowerq + cornerq + CORNER, upperq
     imul        lowerq, [warpq + Warp.stride], -16
     add         upperq, lowerq
     mov         lowerq, [warpq + Warp.below]
-    PLACES       ref6q, ref7q, lowerq + cornerq + 8, upperq
+    PLACES       ref6q, ref7q, lowerq + cornerq + CORNER, upperq
     add         upperq, 16
     PLACES       ref2q, ref3q, lowerq + cornerq, upperq
     xor         upperd, upperd
@@ -383,7 +414,95 @@ cglobal mvd_fuse_warp16, 3, 15, 14, dst, warp, width, own, corner, upper, lower,
     TILE_ROWS       m9
     TILE_ROWS      m10
     TILE_ROWS      m11
-    add        cornerq, 8
+    add        cornerq, CORNER
+    add           ownq, 16
+    add           dstq, 16
+    sub         widthd, 16
+    jg .loop
+    RET
+
+%macro MEAN_OF_FOUR 5 ; result, four pointers
+    movu            %1, [%2 + rowq]
+    movu            m4, [%4 + rowq]
+    pavgb           %1, [%3 + rowq]
+    pavgb           m4, [%5 + rowq]
+    pavgb           %1, m4
+%endmacro
+
+; Blends what the corners above and below put in 16 samples of two rows, and weighs that by the column.
+%macro BLEND_HALF 7 ; two results, above, below, blend, the shares of the first and the last 8 columns
+    punpckhbw       %2, %3, %4
+    punpcklbw       %1, %3, %4
+    pmaddubsw       %1, %5
+    pmaddubsw       %2, %5
+    pmullw          %1, %6
+    pmullw          %2, %7
+%endmacro
+
+; Two rows of the 32 samples around a corner. Their left half ends a tile, and the right one is kept for the next.
+%macro WIDE_CORNER_ROWS 3 ; number of the two rows, blend, whether there is a tile to end
+    MEAN_OF_FOUR    m0, ref0q, ref1q, ref2q, ref3q
+    MEAN_OF_FOUR    m1, ref4q, ref5q, ref6q, ref7q
+    add           rowq, strideq
+    MEAN_OF_FOUR    m2, ref0q, ref1q, ref2q, ref3q
+    MEAN_OF_FOUR    m3, ref4q, ref5q, ref6q, ref7q
+    vperm2i128     m14, m0, m2, q0301
+    vperm2i128     m15, m1, m3, q0301
+%if %3
+    vinserti128     m2, m0, xm2, 1
+    vinserti128     m3, m1, xm3, 1
+    BLEND_HALF      m0, m1, m2, m3, %2, m6, m7
+    paddw           m0, [rsp + 2 * %1 * mmsize]
+    paddw           m1, [rsp + 2 * %1 * mmsize + mmsize]
+    sub           rowq, strideq
+    mova           xm2, [ownq + rowq]
+    add           rowq, strideq
+    vinserti128     m2, m2, [ownq + rowq], 1
+    DIFFERENCE
+    vextracti128 [dstq + rowq], m0, 1
+    sub           rowq, strideq
+    mova [dstq + rowq], xm0
+    add           rowq, strideq
+%endif
+    BLEND_HALF      m0, m1, m14, m15, %2, m12, m13
+    mova [rsp + 2 * %1 * mmsize], m0
+    mova [rsp + 2 * %1 * mmsize + mmsize], m1
+    add           rowq, strideq
+%endmacro
+
+%macro WIDE_CORNER 1 ; whether there is a tile to end
+    mov           rowq, [warpq + Warp.reference]
+    sub           rowq, 16
+    mov          ref3q, [warpq + Warp.above]
+    mov          ref7q, [warpq + Warp.below]
+    add          ref3q, cornerq
+    add          ref7q, cornerq
+    PLACES       ref0q, ref1q, ref3q, rowq
+    PLACES       ref2q, ref3q, ref3q + 8, rowq
+    imul         ref4q, strideq, 16
+    sub           rowq, ref4q
+    PLACES       ref4q, ref5q, ref7q, rowq
+    PLACES       ref6q, ref7q, ref7q + 8, rowq
+    xor           rowd, rowd
+    WIDE_CORNER_ROWS 0, m8,  %1
+    WIDE_CORNER_ROWS 1, m9,  %1
+    WIDE_CORNER_ROWS 2, m10, %1
+    WIDE_CORNER_ROWS 3, m11, %1
+    add        cornerq, CORNER
+%endmacro
+
+cglobal mvd_fuse_warp16x4, 3, 14, 16, -9 * mmsize, dst, warp, corner, own, stride, row, \
+                                                   ref0, ref1, ref2, ref3, ref4, ref5, ref6, ref7
+    %define widthd dword [rsp + 8 * mmsize]
+    mov         widthd, cornerd
+    LOAD_BLENDS  ref0q
+    LOAD_SHARES
+    mov           ownq, [warpq + Warp.own]
+    mov        strideq, [warpq + Warp.stride]
+    xor        cornerd, cornerd
+    WIDE_CORNER      0
+.loop:
+    WIDE_CORNER      1
     add           ownq, 16
     add           dstq, 16
     sub         widthd, 16

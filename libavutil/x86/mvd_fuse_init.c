@@ -14,11 +14,13 @@
 void ff_mvd_fuse_narrow_avx2(uint8_t *dst, const uint16_t *src, int width);
 void ff_mvd_fuse_reduce_avx2(uint8_t *dst, const uint8_t *src, ptrdiff_t stride, int width);
 void ff_mvd_fuse_halfway_avx2(uint8_t *dst, const uint8_t *src, ptrdiff_t step, int width);
+void ff_mvd_fuse_texture_avx2(uint16_t *dst, const uint8_t *src, ptrdiff_t stride, int width);
 int ff_mvd_fuse_window_sum_avx2(const uint8_t *src, ptrdiff_t stride);
 void ff_mvd_fuse_compare_avx2(int costs[4], const uint8_t *own, const uint8_t *const others[4], ptrdiff_t stride,
                               int offset);
 void ff_mvd_fuse_warp8_avx2(uint8_t *dst, const MVDFuseWarp *warp, int width);
 void ff_mvd_fuse_warp16_avx2(uint8_t *dst, const MVDFuseWarp *warp, int width);
+void ff_mvd_fuse_warp16x4_avx2(uint8_t *dst, const MVDFuseWarp *warp, int width);
 void ff_mvd_fuse_cell_sums_avx2(uint16_t *dst, const uint8_t *src, ptrdiff_t stride, int width);
 void ff_mvd_fuse_own_terms_avx2(MVDFuseTerm *terms, MVDFuseCells sums[5], const uint8_t *src, ptrdiff_t stride);
 void ff_mvd_fuse_neighbour_terms_avx2(MVDFuseTerm terms[2], MVDFuseMatch *match, const MVDFuseDifference *difference,
@@ -41,10 +43,12 @@ av_cold void ff_mvd_fuse_dsp_init_x86(MVDFuseDSPContext *dsp)
     dsp->narrow          = ff_mvd_fuse_narrow_avx2;
     dsp->reduce          = ff_mvd_fuse_reduce_avx2;
     dsp->halfway         = ff_mvd_fuse_halfway_avx2;
+    dsp->texture         = ff_mvd_fuse_texture_avx2;
     dsp->window_sum      = ff_mvd_fuse_window_sum_avx2;
     dsp->compare         = ff_mvd_fuse_compare_avx2;
     dsp->warp[0]         = ff_mvd_fuse_warp8_avx2;
     dsp->warp[1]         = ff_mvd_fuse_warp16_avx2;
+    dsp->warp[2]         = ff_mvd_fuse_warp16x4_avx2;
     dsp->cell_sums       = ff_mvd_fuse_cell_sums_avx2;
     dsp->own_terms       = ff_mvd_fuse_own_terms_avx2;
     dsp->neighbour_terms = ff_mvd_fuse_neighbour_terms_avx2;

@@ -136,16 +136,16 @@ static void check_compare(const MVDFuseDSPContext *dsp)
     bench_new(costs[1], in[0] + CENTRE, others, STRIDE, 0);
 }
 
-static void check_warp(const MVDFuseDSPContext *dsp, int large)
+static void check_warp(const MVDFuseDSPContext *dsp, int kind)
 {
-    const int size = 8 << large;
-    int32_t corners[2][WIDTH / 8 + 1][2];
+    const int size = kind ? 16 : 8;
+    int32_t corners[2][WIDTH / 8 + 1][4];
     int8_t blend[MVD_CELL][2];
     const MVDFuseWarp warp = { in[0] + CENTRE, in[1] + CENTRE, (const void *)corners[0], (const void *)corners[1],
                                (const void *)blend, STRIDE };
     declare_func(void, uint8_t *, const MVDFuseWarp *, int);
 
-    if (!check_func(dsp->warp[large], "fuse_warp%d", size))
+    if (!check_func(dsp->warp[kind], "fuse_warp%d%s", size, kind == 2 ? "x4" : ""))
         return;
     for (int round = 0; round < ROUNDS; round++) {
         const int width = start_round(round);
@@ -155,8 +155,8 @@ static void check_warp(const MVDFuseDSPContext *dsp, int large)
             blend[y][1] = 16 - blend[y][0];
         }
         for (int i = 0; i <= WIDTH / size; i++)
-            for (int j = 0; j < 4; j++)
-                corners[j >> 1][i][j & 1] = i * size + nearby();
+            for (int j = 0; j < 8; j++)
+                corners[j >> 2][i][j & 3] = i * size + nearby();
         call_ref(out[0], &warp, width);
         call_new(out[1], &warp, width);
         COMPARE(out);
@@ -164,11 +164,11 @@ static void check_warp(const MVDFuseDSPContext *dsp, int large)
     bench_new(out[1], &warp, WIDTH);
 }
 
-static void check_cell_sums(const MVDFuseDSPContext *dsp)
+static void check_sums(void (*func)(uint16_t *, const uint8_t *, ptrdiff_t, int), const char *name)
 {
     declare_func(void, uint16_t *, const uint8_t *, ptrdiff_t, int);
 
-    if (!check_func(dsp->cell_sums, "fuse_cell_sums"))
+    if (!check_func(func, "fuse_%s", name))
         return;
     for (int round = 0; round < ROUNDS; round++) {
         const int width = start_round(round);
@@ -321,13 +321,14 @@ void checkasm_check_mvd_fuse(void)
     check_rows(dsp.halfway, "halfway", 1);
     report("reference");
 
+    check_sums(dsp.texture, "texture");
     check_window_sum(&dsp);
     check_compare(&dsp);
     report("search");
 
-    check_warp(&dsp, 0);
-    check_warp(&dsp, 1);
-    check_cell_sums(&dsp);
+    for (int kind = 0; kind < FF_ARRAY_ELEMS(dsp.warp); kind++)
+        check_warp(&dsp, kind);
+    check_sums(dsp.cell_sums, "cell_sums");
     check_own_terms(&dsp);
     check_neighbour_terms(&dsp);
     report("terms");

@@ -10,7 +10,7 @@ fate-mvd-fusion-specification: libavutil/tests/mvd_fuse$(EXESUF)
 fate-mvd-fusion-specification: CMD = run libavutil/tests/mvd_fuse$(EXESUF)
 fate-mvd-fusion-specification: CMP = null
 
-FATE_MVD_VIEWFUSE = $(addprefix fate-mvd-viewfuse-, known noise keyframes exact spans off coded errors)
+FATE_MVD_VIEWFUSE = $(addprefix fate-mvd-viewfuse-, known sparse noise keyframes exact spans off coded errors)
 
 FATE_MVD-$(call ALLYES, FFMPEG FFPROBE VIEWFUSE_FILTER MVDTESTSRC_FILTER MRSPLIT_FILTER VSQM_FILTER \
                         LIBX264_ENCODER) += $(FATE_MVD_VIEWFUSE)

@@ -1,8 +1,8 @@
 #!/bin/sh
 # Files of released format versions must decode to the same pictures for ever.
 # format.sh PROGRAMS WORK decode DIRECTORY prints the checksums of the views of each file there.
-# format.sh PROGRAMS WORK make DIRECTORY writes the files of version 1; make_fused, make_offset and make_published
-# those of 2, 3 and 4, and make_sampled those with prediction in other pixel formats.
+# format.sh PROGRAMS WORK make DIRECTORY writes the files of version 1; make_fused, make_offset, make_published and
+# make_sparse those of 2 to 5, and make_sampled those with prediction in other pixel formats.
 directory=$(cd "$4" && pwd)
 # shellcheck source=tests/mvd/common.sh
 . "$(dirname "$0")/common.sh"
@@ -65,6 +65,14 @@ make_published_files() {
     scene 4 views=2:d=0.12
     pair published-mixed -dmin 1 -dmax 9 -method published
     pair published-rows  -dmin 1 -dmax 9 -method published -scheme rows
+}
+
+# Fusion is sparse for these sizes. It has three quarters of the first one's tiles, and half of the second's.
+make_sparse_files() {
+    ff -filter_complex mvdtestsrc=s=1088x576:depths=0:d=0.24,hstack,format=yuv420p10 -c:v ffv1 medium.mkv
+    mvd encode -i medium.mkv -in-layout sbs -crf 48 "$directory/sparse-10-bits.mov"
+    ff -filter_complex mvdtestsrc=s=1624x376:depths=0:d=0.24,hstack -c:v ffv1 wide.mkv
+    mvd encode -i wide.mkv -in-layout sbs -scheme mixed -ratio 1 -depth none -c libx264 -crf 45 "$directory/sparse-wide.mkv"
 }
 
 make_sampled_files() {

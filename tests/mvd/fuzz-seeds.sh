@@ -109,7 +109,7 @@ sow layers 14 15
 sow whole 22 23
 for name in mixed rows directional three cameras predicted layers; do sow $name 24 25 26; done
 
-for spacing in 8 16; do
+for spacing in 8 16 32; do
     fusion=$spacing/0+1,1-1,1+1/0=1,2,4,8,16,64_1=1,2,4,8,16,64_37=32,32,16,8,0,-64_56=9,9,9,9,9,9/42=8,8,8,8,0,0
     "$seed" whole.mkv payloads 1 $fusion >"$seeds/sei/fusion-$spacing"
     "$seed" whole.mkv filters 20 $fusion >"$seeds/filters/fusion-$spacing"

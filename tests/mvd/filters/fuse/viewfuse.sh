@@ -50,6 +50,20 @@ test_known() {
     done
 }
 
+# Sparse fusion halves the noise where there is texture, here on the left, and leaves the rest alone.
+test_sparse() {
+    shifted 1 20:4
+    for name in truth noisy; do
+        save part "[0:0]drawbox=x=256:c=gray:t=fill;[0:1]drawbox=x=236:c=gray:t=fill" -i $name.nut
+        mv part.nut $name.nut
+    done
+    half="36=32,32,32,32,32,32_37=32,32,32,32,32,32_38=32,32,32,32,32,32"
+    save out "viewfuse=depths=0:weights='32/1+0/$half/|none'" -i noisy.nut
+    above "texture" "$(gain out:0 noisy:0 crop=192:160:32:16)" 2.4
+    save out "viewfuse=depths=0:weights='32/1+0/0=9,9,9,9,9,9_$half/|none'" -i noisy.nut
+    same "the flat part" "$(sums out:0 crop=64:ih:256:0)" "$(sums noisy:0 crop=64:ih:256:0)"
+}
+
 # The fit does at least as well as the means of two and of four.
 test_noise() {
     shifted 8 11:3
