@@ -10,11 +10,12 @@ main=$BUILD
 export LSAN_OPTIONS="print_suppressions=0:suppressions=$PWD/tests/mvd/leaks.supp"
 export UBSAN_OPTIONS="halt_on_error=1:suppressions=$PWD/tests/mvd/undefined.supp"
 
-THREADED="fate-mvd-properties-chains fate-mvd-fuzz-filters fate-mvd-stereodepth-exact fate-mvd-depthconv-threads
+THREADED="fate-mvd-properties-chains fate-mvd-fuzz-filters fate-mvd-stereodepth-exact fate-mvd-stereoalign-exact
+          fate-mvd-depthconv-threads
           fate-mvd-testsrc-geometry fate-mvd-hfcselect-dct fate-mvd-restore-sample fate-mvd-depthlayer-partial
           fate-mvd-viewfuse-exact"
 THREADED_SOURCES="libavfilter/tests tests/mvd/common.sh tests/mvd/fuzz-seeds.sh
-                  $(printf 'tests/mvd/filters/%s.sh ' graphs stereo/stereodepth depth/depthconv \
+                  $(printf 'tests/mvd/filters/%s.sh ' graphs stereo/stereodepth align/stereoalign depth/depthconv \
                                                      restore/restore layers/depthlayer fuse/viewfuse)"
 
 [ $# -gt 0 ] || set -- address thread

@@ -14,7 +14,7 @@
 
 /* These keep the side data true by themselves. */
 #define MVD_FILTERS "dbsr,ddfu,depthconv,depthlayer,depthsr,hfcselect,mrsplit,mvdrestore," \
-                    "stereodepth,viewfit,viewfuse,viewpred,viewsynth,vsqm,vuo"
+                    "stereoalign,stereodepth,viewfit,viewfuse,viewpred,viewsynth,vsqm,vuo"
 
 /* These leave the pixels of a frame alone if they keep its size, but are not flagged as such. */
 #define PASSING_FILTERS "concat,extractplanes,framepack,hwdownload,hwmap,hwupload,interleave,libvmaf," \

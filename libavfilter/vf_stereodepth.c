@@ -168,19 +168,10 @@ static int process(AVFilterContext *ctx, MVDInstant *instant)
 {
     StereoDepthContext *s = ctx->priv;
     AVFrame *out[6] = { 0 }; /* the views, the depth and the confidence */
-    int ret;
+    int ret = ff_mvd_rig_check_pair(ctx, instant);
 
-    if (instant->rig.nb_views != 2)
-        return MVD_FAIL(ctx, "These views belong to a rig of %d. To take them as a pair, remove their "
-                        "side data with sidedata=delete.\n", instant->rig.nb_views);
-    for (int v = 0; v < 2; v++) {
-        const AVFrame *view = instant->view[v].frame;
-
-        if (!view || view->width < s->rig.width || view->height < s->rig.height)
-            return MVD_FAIL(ctx, "View %d is %s, but both views are needed, at one size.\n",
-                            v, view ? "smaller than the full size" : "missing");
-    }
-
+    if (ret < 0)
+        return ret;
     s->rig.lookahead = ff_mvd_stereo_range_wants(&s->range, 0);
     ret = ff_mvd_stereo_range_update(&s->range, instant, &s->rig.workers);
     if (ret >= 0)

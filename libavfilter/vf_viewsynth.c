@@ -19,6 +19,7 @@
 
 #include "mvd/render/synth.h"
 #include "mvd/rig/rig.h"
+#include "mvd/stereo/snap.h"
 
 #define MAX_POSITION 16.0
 
@@ -36,9 +37,11 @@ typedef struct ViewSynthContext {
     double parallax;
     double strength, convergence;
     int mask;
+    int snaps;
     int64_t start_time, start_number;
 
     AVExpr *position;
+    MVDSnap snap;
     int warned;
 } ViewSynthContext;
 
@@ -75,6 +78,8 @@ static const AVOption viewsynth_options[] = {
       AV_OPT_TYPE_INT, { .i64 = MVD_FILL_SMOOTH }, 0, MVD_FILL_ROWS, MVD_FLAGS, .unit = "fill" },
         MVD_CONST("smooth", "from the background all round",     MVD_FILL_SMOOTH, "fill"),
         MVD_CONST("rows",   "from a small patch beside the hole", MVD_FILL_ROWS,   "fill"),
+    { "snap", "bring the edges of soft depth maps to those of the picture", OFFSET(snaps),
+      AV_OPT_TYPE_BOOL, { .i64 = 1 }, 0, 1, MVD_FLAGS },
     { "wrap", "join the left and right edges (auto: of a whole sphere)", OFFSET(viewpoints.wrap),
       AV_OPT_TYPE_BOOL, { .i64 = -1 }, -1, 1, MVD_FLAGS },
     { "start_time", "set what is added to t", OFFSET(start_time),
@@ -241,6 +246,8 @@ static int process(AVFilterContext *ctx, MVDInstant *instant)
         s->warned = 1;
     }
     ret = find_centre(ctx, instant, &viewpoints.centre);
+    if (ret >= 0 && s->snaps)
+        ret = ff_mvd_snap_depth(&s->snap, instant, &s->rig.workers);
     if (ret < 0)
         return ret;
     if (s->output == OUTPUT_QUILT && s->parallax)

@@ -63,6 +63,7 @@ av_cold void ff_mvd_dsp_init_x86(MVDDSPContext *dsp)
     SET_KERNEL(MVD_MAX3,          max3);
     SET_KERNEL(MVD_SELECT,        select);
     SET_KERNEL(MVD_AFFINE,        affine);
+    SET_KERNEL(MVD_CURVE,         curve);
     SET_KERNEL(MVD_PRODUCT,       product);
     SET_KERNEL(MVD_RATIO,         ratio);
     SET_KERNEL(MVD_LAPLACE,       laplace);
@@ -71,6 +72,7 @@ av_cold void ff_mvd_dsp_init_x86(MVDDSPContext *dsp)
     SET_KERNEL(MVD_ANTIALIAS,     antialias);
     SET_KERNEL(MVD_FETCH4,        fetch4);
     SET_KERNEL(MVD_FETCH6,        fetch6);
+    SET_KERNEL(MVD_SHEAR,         shear);
     SET_KERNEL(MVD_MERGE,         merge);
     SET_KERNEL(MVD_ALPHA,         alpha);
     SET_KERNEL(MVD_CROSSFADE,     crossfade);

@@ -62,8 +62,8 @@ cglobal mvd_%1, 4, nb_regs, %2, dst, src, param, width, SOURCES
 .loop:
 %endmacro
 
-%macro END_ROW 1 ; result
-    mova   [dstq + xq], %1
+%macro END_ROW 1-2 a ; result, u if dst need not be aligned
+    mov%2  [dstq + xq], %1
     add             xq, mmsize
     cmp             xq, widthq
     jl .loop

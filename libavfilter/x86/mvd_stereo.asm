@@ -18,6 +18,7 @@ pw_0to15:       dw 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
 pd_0to7:        dd 0, 1, 2, 3, 4, 5, 6, 7
 pb_1:           times 32 db 1
 pb_2:           times 32 db 2
+pb_3:           times 32 db 3
 first_word:     times 16 db 0, 1
 not_15:         times 16 dw -16
 max_difference: times 32 db 7
@@ -49,8 +50,9 @@ SECTION .text
 INIT_YMM avx2
 
 struc Window
-    .step:  resw 1
-    .limit: resw 1
+    .step:    resw 1
+    .limit:   resw 1
+    .dissent: resw 1
 endstruc
 
 ; Sample N of the window of input I is at [row(I, N / 3) + column(N % 3)].
@@ -113,8 +115,9 @@ WINDOW census, 3, above, row, below
 %endrep
     END_WINDOW      m0
 
-WINDOW support, 5, above, row, below
+WINDOW support, 6, above, row, below
     vpbroadcastw    m3, [paramq + Window.limit]
+    vpbroadcastw    m5, [paramq + Window.dissent]
 .loop:
     movu            m1, [rowq + xq]
     pxor            m0, m0
@@ -130,7 +133,7 @@ WINDOW support, 5, above, row, below
 %endif
 %assign i i + 1
 %endrep
-    pcmpgtw         m0, [pw_3]
+    pcmpgtw         m0, m5
     pblendvb        m1, m1, [pw_unmatched], m0
     END_WINDOW      m1
 
@@ -504,8 +507,8 @@ endstruc
     psubb           %2, m1, %4
     pabsw           %1, %1
     pabsb           %2, %2
-    psrlw           %1, 6
-    pmaddubsw       %2, [pb_2]
+    psrlw           %1, 5
+    pmaddubsw       %2, [pb_3]
     paddw           %1, %2
 %endmacro
 
@@ -525,7 +528,8 @@ cglobal mvd_stereo_fill_cell, 5, 8, 12, dst, own, other, candidate, count, luma,
 .loop:
     movsxd          uq, [candidateq + Candidate.position]
     UNLIKENESS      m4, m5, [lumaq + 2 * uq], [colourq + 2 * uq]
-    paddw           m4, m4
+    psrlw           m5, m4, 3
+    psubw           m4, m5
     pminsw          m4, m9
     movu            m6, [otherq + 2 * uq]
     vpbroadcastw    m8, [candidateq + Candidate.match]
@@ -544,6 +548,7 @@ cglobal mvd_stereo_fill_cell, 5, 8, 12, dst, own, other, candidate, count, luma,
     vpbroadcastw    m6, [candidateq + Candidate.colour]
     vpbroadcastw    m7, [candidateq + Candidate.cost]
     UNLIKENESS      m5, m6, m5, m6
+    psrlw           m5, 1
     pminsw          m5, m9
     paddw           m4, m7
     paddw           m4, m5

@@ -41,6 +41,10 @@ fetch6_taps:
     db    0,    0,   -1,   -2,   -3,   -4,   -4,   -3,    0,    4,    9,   13,   17,   19,   17,   11
     db    0,    0,    0,    0,    0,    0,    0,    0,    0,    0,   -1,   -2,   -3,   -4,   -4,   -3
 
+pw_0to15:  dw 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+pw_0x0080: times 2 dw 0x0080
+pw_0x0100: times 2 dw 0x0100
+pw_0x0202: times 2 dw 0x0202
 pw_16:     times 2 dw 16
 pw_0x7080: times 2 dw 0x7080
 pw_0x8000: times 2 dw 0x8000
@@ -184,6 +188,54 @@ cglobal mvd_fetch%1, 4, 11, 16, 4*CHUNK, dst, src, flow, width, x, base, pending
 
 FETCH 4
 FETCH 6
+
+KERNEL shear, 12, row0, row1, row2, row3, row4, row5
+%assign i 0
+%rep 6
+    %assign tap 6 + i
+    vbroadcasti128 m %+ tap, [fetch6_taps + 16 * i]
+    %assign i i + 1
+%endrep
+    vpbroadcastw    m3, [paramq]
+    vpbroadcastw    m4, [paramq + 2]
+    pmullw          m0, m4, [pw_0to15]
+    paddw           m3, m0
+    psllw           m4, 4
+    vpbroadcastd    m5, [pw_0x0080]
+    BEGIN_ROW
+    psrlw           m2, m3, 5           ; the phase selects the high byte of a tap, and the low one is 0
+    por             m2, m5
+    paddw           m3, m4
+    pxor            m0, m0
+%assign i 0
+%rep 6
+    %assign tap 6 + i
+    pshufb          m1, m %+ tap, m2
+    pmulhrsw        m1, [row %+ i %+ q + xq]
+    psubw           m0, m1
+    %assign i i + 1
+%endrep
+    END_ROW         m0, u
+
+KERNEL curve, 9, a
+    vbroadcasti128  m3, [paramq]
+    vbroadcasti128  m4, [paramq + 16]
+    vpbroadcastd    m5, [pw_0x0202]
+    vpbroadcastd    m6, [pw_0x0100]
+    pcmpeqw         m7, m7
+    psrlw           m7, 6
+    BEGIN_ROW
+    movu            m0, [aq + xq]
+    psrlw           m1, m0, 10
+    pmullw          m1, m5
+    paddw           m1, m6
+    pshufb          m2, m4, m1
+    pshufb          m1, m3, m1
+    pand            m8, m0, m7
+    pmulhrsw        m2, m8
+    paddw           m0, m2
+    paddsw          m0, m1
+    END_ROW         m0
 
 ; m2 = the greater of depths m0 and m1, m3 = a mask of where they disagree
 %macro DISAGREE 1 ; tolerance

@@ -63,8 +63,9 @@ static int width_for(int round)
 
 static void fill_window(enum MVDWindowID id, MVDWindowParams *param, int round)
 {
-    param->step  = between(1, SIDE);
-    param->limit = id == MVD_WINDOW_SUPPORT ? between(0, 300) : round & 2 ? MVD_MEASURED : MVD_GUESSED;
+    param->step    = between(1, SIDE);
+    param->dissent = between(0, 8);
+    param->limit   = id == MVD_WINDOW_SUPPORT ? between(0, 300) : round & 2 ? MVD_MEASURED : MVD_GUESSED;
     if (id != MVD_WINDOW_MEDIAN) {
         fill_rows(0, 3, INT16_MIN, INT16_MAX, id == MVD_WINDOW_CENSUS ? 2 : 200, round);
         return;

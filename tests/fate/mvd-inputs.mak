@@ -23,7 +23,7 @@ FATE_MVD_FILES = $(addprefix fate-mvd-input-tracks-, choice playlists shapes bar
                  $(addprefix fate-mvd-input-clocks-, rates jumps edits spans)                                     \
                  $(addprefix fate-mvd-output-properties-, hdr tags captions projection crop colours cover)        \
                  $(addprefix fate-mvd-output-conformance-, sound parameter_sets transport interleaving hrd permissions) \
-                 $(addprefix fate-mvd-cli-typed-, plan names) $(addprefix fate-mvd-cmd-render-, uncoded coded)
+                 $(addprefix fate-mvd-cli-typed-, plan names) $(addprefix fate-mvd-cmd-render-, uncoded coded misaligned)
 
 FATE_MVD-$(call ALLYES, FFMVD FFMPEG FFPROBE LIBX264_ENCODER LIBX265_ENCODER STEREODEPTH_FILTER) += $(FATE_MVD_FILES)
 $(FATE_MVD_FILES): WORDS = $(subst -, ,$(@:fate-mvd-%=%))

@@ -16,7 +16,7 @@ FATE_MVD_UNCODED = $(addprefix fate-mvd-rig-,       split options depth missing 
                    $(addprefix fate-mvd-restore-,   dbsr vsqm ddfu brightness directions                    \
                                                     fit sample refit eta depthsr)                            \
                    $(addprefix fate-mvd-viewfit-,   whole large range errors)                                \
-                   $(addprefix fate-mvd-viewsynth-, positions holes structure commands layouts uncalibrated  \
+                   $(addprefix fate-mvd-viewsynth-, positions soft holes structure commands layouts uncalibrated  \
                                                     rectified vertical converging)
 FATE_MVD_CODED   = fate-mvd-viewsynth-rolled                                                                 \
                    $(addprefix fate-mvd-coding-,    viewpred switching vuo $(foreach CODEC, libx264 libx265, \

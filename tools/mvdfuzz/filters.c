@@ -71,6 +71,7 @@ static const struct {
     { "mvdrestore=$" },
     { "mvdrestore=$:keep_depth=1:fill=black" },
     { "mvdrestore=$:fit=1", 1 },
+    { "stereoalign=interval=1:border=black", .is_slow = 1 },
 };
 
 static const enum AVPixelFormat formats[] = {

@@ -35,7 +35,7 @@
 #define FUZZ_EDITED       0x80 ///< the edits apply to its side data
 
 /** How many filter graphs the first byte of that input chooses from. */
-#define FUZZ_NB_CHAINS 27
+#define FUZZ_NB_CHAINS 28
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

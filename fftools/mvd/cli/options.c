@@ -96,6 +96,7 @@ static const AVOption table[] = {
         OPTION_CONST("half_equirect", "projection", AV_SPHERICAL_HALF_EQUIRECTANGULAR),
         OPTION_CONST("equirect",      "projection", AV_SPHERICAL_EQUIRECTANGULAR),
         OPTION_CONST("fisheye",       "projection", AV_SPHERICAL_FISHEYE),
+    OPTION("align",           IN|R|P,        in.align, BOOL, .i64 = -1, -1, 1, "auto|0|1", "bring the right eye to the left one's geometry and colours; auto: to render"),
     TEXT("crop",              IN|D|R,        in.edit.crop,       "W:H:X:Y|auto", "keep this part of each eye; auto cuts off black bars"),
     TEXT("s",                 IN|D|R,        in.edit.size,       "WxH", "then scale each eye; -1 for a side keeps the shape"),
     TEXT("vf",                IN|D|R,        in.edit.filters,    "GRAPH", "then run each eye through these filters of FFmpeg"),

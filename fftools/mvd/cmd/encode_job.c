@@ -99,6 +99,7 @@ int encode_job_open(EncodeJob *j, const Options *o)
     j->encoder = mvd_encoder_alloc();
     if (!j->packet || !j->encoder || frames_alloc(j->pictures, MVD_MAX_PICTURES) < 0)
         return AVERROR(ENOMEM);
+    in.usual_align = ALIGN_WATCH;
     /* Opening the inputs can take long, so a slip is caught first. */
     ret = in.spatial == SPATIAL_IF_IT_SUITS ? 0 : find_codec(j, o, in.spatial);
     if (ret >= 0)

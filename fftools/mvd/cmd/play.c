@@ -24,6 +24,7 @@
 #include "libavutil/mem.h"
 
 #include "fftools/mvd/coded/coded_file.h"
+#include "fftools/mvd/input/alignment.h"
 #include "fftools/mvd/input/input_filters.h"
 #include "fftools/mvd/io/orientation.h"
 #include "fftools/mvd/output/copied_streams.h"
@@ -134,7 +135,7 @@ static int read_coded(Player *p)
     count        = list_tracks(p, streams, &depth_views);
     p->demuxer   = &c->demuxer;
     p->nb_views  = c->rig->nb_views;
-    p->nb_depths = renders(p) ? av_popcount(depth_views) : 0;
+    p->nb_depths = renders(p) && (p->options.in.align <= 0 || p->nb_views < 2) ? av_popcount(depth_views) : 0;
     p->turn      = coded_file_props(c);
     p->eye       = (Eye){ shape_of(c->lead), p->turn.aspect };
     ret = put_source(p, streams, count, p->is_layered);
@@ -211,10 +212,6 @@ static int put_eyes(Player *p)
 
     for (int i = 1; i < last && !p->nb_depths; i++)
         av_bprintf(p->text, "[view%d]nullsink;", i);
-    if (!renders(p)) {
-        av_bprintf(p->text, "[view0]null[eye0];[view%d]null[eye1];", last);
-        return 0;
-    }
     if (!last && !p->nb_depths)
         return invalid("'%s' has one view and no depth. Watch it with ffplay.", p->options.input);
 
@@ -223,9 +220,13 @@ static int put_eyes(Player *p)
             av_bprintf(p->text, i < p->nb_views ? "[view%d]" : "[map%d]", i < p->nb_views ? i : i - p->nb_views);
         av_bprintf(p->text, "viewsynth=views=%d:depths=%d", p->nb_views, p->nb_depths);
     } else {
-        for (int i = 0; i < 2; i++)
-            av_bprintf(p->text, "[view%d]sidedata=delete:type=%d[bare%d];", i * last, AV_FRAME_DATA_MVD_INFO, i);
-        av_bprintf(p->text, "[bare0][bare1]" ESTIMATE_AND_RENDER);
+        const StreamProps *props = p->layout.count ? &p->layout.props : &p->turn;
+
+        av_bprintf(p->text, "[view0]null[pair0];[view%d]null[pair1];", last);
+        ret = renders(p) ? stereo_put_estimation(p->text, &p->options, props)
+                         : alignment_put_pair(p->text, &p->options.in, props, ALIGN_OFF, "eye");
+        if (ret < 0 || !renders(p))
+            return ret;
     }
     ret = stereo_put_viewpoint(p->text, &p->options, p->nb_views, p->nb_depths ? ALL_VIEWS : (ViewSpan){ 0, last }, p->eye);
     if (p->options.layout != STEREO_NONE)

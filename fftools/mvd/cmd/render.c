@@ -68,18 +68,15 @@ static int open_for_coded(RestoreJob *d)
 }
 
 /* From the outer two of the views at hand, as a pair of their own. */
-static ViewSpan estimate_depth(RestoreJob *d, Graph *graph)
+static int estimate_depth(RestoreJob *d, Graph *graph, ViewSpan *span)
 {
     const unsigned views = d->views_at_hand;
     const int first = av_log2(views & -views), last = av_log2(views);
-    AVBPrint *text = graph_text(graph);
 
-    for (int eye = 0; eye < 2; eye++) {
-        graph_read(graph, &d->pictures[MVD_VIEW(eye ? last : first)].outlet, "view", eye);
-        av_bprintf(text, "sidedata=delete:type=%d[bare%d];", AV_FRAME_DATA_MVD_INFO, eye);
-    }
-    av_bprintf(text, "[bare0][bare1]" ESTIMATE_AND_RENDER);
-    return (ViewSpan){ first, last - first };
+    for (int eye = 0; eye < 2; eye++)
+        outlet_connect(&d->pictures[MVD_VIEW(eye ? last : first)].outlet, graph_input(graph, "pair", eye));
+    *span = (ViewSpan){ first, last - first };
+    return stereo_put_estimation(graph_text(graph), d->options, &d->props);
 }
 
 static int connect_coded(RestoreJob *d, Graph *graph)
@@ -92,8 +89,12 @@ static int connect_coded(RestoreJob *d, Graph *graph)
         return fail(AVERROR_INVALIDDATA, "'%s' has one view and no depth at %.3f s, so nothing can be rendered. "
                     "'ffmvd decode' gets that view, and 'ffmvd render -view' takes it with a -depth.",
                     d->options->input, d->file.time / 1e6);
-    if (!nb_depths && nb_views > 1) {
-        span = estimate_depth(d, graph);
+    /* Stored depth fits the views only as they are. */
+    if (nb_views > 1 && (!nb_depths || d->options->in.align > 0)) {
+        const int ret = estimate_depth(d, graph, &span);
+
+        if (ret < 0)
+            return ret;
     } else {
         for (int i = 0; i < MVD_MAX_PICTURES; i++)
             if (d->file.pictures[i]->width)
@@ -149,7 +150,8 @@ static int render_direct(DirectRender *r, const Options *o)
     InputParams in = options_uncoded_input(o);
     int ret;
 
-    in.depth_bits = DEPTH_BITS_10; /* no encoder limits them */
+    in.depth_bits  = DEPTH_BITS_10; /* no encoder limits them */
+    in.usual_align = ALIGN_ON;
     ret = rig_reader_open(&r->input, &in);
     if (ret >= 0)
         ret = connect_direct(r, o);

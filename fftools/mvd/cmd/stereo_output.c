@@ -13,6 +13,7 @@
 #include "libavutil/mem.h"
 #include "libavutil/pixdesc.h"
 
+#include "fftools/mvd/input/alignment.h"
 #include "fftools/mvd/sys/log.h"
 
 #include "stereo_output.h"
@@ -64,6 +65,14 @@ void stereo_put_packing(AVBPrint *text, const char *name, enum StereoLayout layo
         av_bprintf(text, ",setsar=%d/%d:max=65535", eye.shape.width * half.height, eye.shape.height * half.width);
     if (layout == STEREO_ANAGLYPH)
         av_bprintf(text, ",scale,stereo3d=sbsl:arcd");
+}
+
+int stereo_put_estimation(AVBPrint *text, const Options *o, const StreamProps *props)
+{
+    const int ret = alignment_put_pair(text, &o->in, props, ALIGN_ON, "aligned");
+
+    av_bprintf(text, "[aligned0][aligned1]stereodepth=adapt=1:depth_bits=10,viewsynth=views=2");
+    return ret;
 }
 
 static int put_position(AVBPrint *text, const char *position, ViewSpan span)

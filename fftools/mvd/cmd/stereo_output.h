@@ -28,8 +28,8 @@ typedef struct ViewSpan {
 
 #define ALL_VIEWS ((ViewSpan){ 0, 1 })
 
-/** The filters between two labelled views and viewsynth's options, where there is no depth. */
-#define ESTIMATE_AND_RENDER "stereodepth=adapt=1:depth_bits=10,viewsynth=views=2"
+/** Append the filters that estimate the depth of [pair0] and [pair1], and end in viewsynth, whose options may follow. */
+int stereo_put_estimation(AVBPrint *text, const Options *options, const StreamProps *props);
 
 /** Append the chains that pack [NAME0] and [NAME1] into one picture. The last is left open. */
 void stereo_put_packing(AVBPrint *text, const char *name, enum StereoLayout layout, Eye eye);

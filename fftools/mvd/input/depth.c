@@ -5,7 +5,6 @@
  */
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "libavfilter/avfilter.h"
 #include "libavutil/avstring.h"
@@ -117,13 +116,6 @@ static int form_named(const AVDictionaryEntry *entry)
 static double distance_unit(const DepthGeometry *d, int form)
 {
     return d->cameras && form == MAP_MM ? 0.001 : 1;
-}
-
-static double metadata_number(const AVFrame *frame, const char *key)
-{
-    const AVDictionaryEntry *entry = av_dict_get(frame->metadata, key, NULL, 0);
-
-    return entry ? strtod(entry->value, NULL) : NAN;
 }
 
 static int note_map(void *opaque, const AVFrame *frame)
@@ -581,7 +573,7 @@ static int note_disparities(void *opaque, const AVFrame *frame)
     return 0;
 }
 
-static int match_views(Matches *found, const InputLayout *f, int count, int reach)
+static int match_views(Matches *found, const InputLayout *f, int aligns, int count, int reach)
 {
     const int last = f->nb_views - 1;
     AVBPrint text;
@@ -592,7 +584,8 @@ static int match_views(Matches *found, const InputLayout *f, int count, int reac
 
     *found = (Matches){ { NAN, NAN }, { NAN, NAN } };
     av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
-    av_bprintf(&text, "[view0][view%d]stereodepth=depth_ratio=1/4[left0][right0][found0][rest0]", last);
+    av_bprintf(&text, "[view0][view%d]%sstereodepth=depth_ratio=1/4[left0][right0][found0][rest0]", last,
+               aligns ? "stereoalign," : "");
     ret = input_filters_probe(f, &probe);
     if (ret >= 0 && found->nb_inverted > 3 * found->nb_usual)
         warn("The eyes may be swapped: the top of the picture comes out nearer than its bottom. "
@@ -600,7 +593,7 @@ static int match_views(Matches *found, const InputLayout *f, int count, int reac
     return ret;
 }
 
-static int find_range_of_views(DepthGeometry *d, const InputLayout *f)
+static int find_range_of_views(DepthGeometry *d, const InputLayout *f, int aligns)
 {
     const int last = f->nb_views - 1;
     Matches found;
@@ -617,7 +610,7 @@ static int find_range_of_views(DepthGeometry *d, const InputLayout *f)
     if (!isnan(d->dmin))
         return 0;
 
-    ret = match_views(&found, f, d->adapts ? FEW_SAMPLES : STEREO_SAMPLES, d->adapts ? REACH : 0);
+    ret = match_views(&found, f, aligns, d->adapts ? FEW_SAMPLES : STEREO_SAMPLES, d->adapts ? REACH : 0);
     guessed = !!isnan(found.dmin[0]);
     if (ret < 0 || isnan(found.dmin[guessed]))
         return ret < 0 ? ret : AVERROR_BUG;
@@ -717,9 +710,9 @@ int depth_geometry_init(DepthGeometry *d, const InputLayout *f, const InputParam
     if (f->parts & PART_DEPTHS)
         return find_range_of_maps(d, f, o);
     if (f->nb_views > 1 && !o->depths.count && (!o->spatial || o->depth_range >= 0))
-        return find_range_of_views(d, f);
+        return find_range_of_views(d, f, o->align > 0);
     if (f->nb_views > 1 && o->spatial && avfilter_get_by_name("stereodepth"))
-        return match_views(&(Matches){ 0 }, f, SWAP_SAMPLES, 1);
+        return match_views(&(Matches){ 0 }, f, o->align > 0, SWAP_SAMPLES, 1);
     return 0;
 }
 
@@ -796,15 +789,16 @@ int depth_geometry_finish(DepthGeometry *d, const InputLayout *f, const InputPar
     return ret >= 0 && edit->is_active ? describe_geometry(d, edit) : ret;
 }
 
-void depth_geometry_put_filters(AVBPrint *text, const DepthGeometry *d, const Rig *rig, const Edit *edit)
+void depth_geometry_put_filters(AVBPrint *text, const DepthGeometry *d, const Rig *rig, const Edit *edit,
+                                const char *views)
 {
     const int last = rig->nb_views - 1;
     const double factor = last * edit_zoom(edit);
 
     if (d->estimated)
-        av_bprintf(text, "[view0][view%d]stereodepth=dmin=%.9g:dmax=%.9g:adapt=%d:depth_bits=%d:depth_ratio=1/%d"
-                   "[outer0][outer%d][map0][map%d];", last, d->dmin * factor, d->dmax * factor, d->adapts,
-                   rig->depth_bits, 1 << FFMAX(d->min_level, ff_mvd_matching_level(rig->width, rig->height)), last, last);
+        av_bprintf(text, "[%s0][%s%d]stereodepth=dmin=%.9g:dmax=%.9g:adapt=%d:depth_bits=%d:depth_ratio=1/%d"
+                   "[outer0][outer%d][map0][map%d];", views, views, last, d->dmin * factor, d->dmax * factor,
+                   d->adapts, rig->depth_bits, 1 << FFMAX(d->min_level, ff_mvd_matching_level(rig->width, rig->height)), last, last);
     for (int v = 0; v <= last && !d->estimated; v++) {
         if (!(rig->depth_views >> v & 1))
             continue;

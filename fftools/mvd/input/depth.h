@@ -75,9 +75,10 @@ static inline int depth_geometry_in_tag(const DepthGeometry *depth)
 
 /**
  * Append the filters that make the [mapN] of a rig from [depthN]. Or else they estimate the outer
- * ones from [viewN], and pass those views on as [outerN].
+ * ones from [VIEWSn], and pass those views on as [outerN].
  */
-void depth_geometry_put_filters(AVBPrint *text, const DepthGeometry *depth, const Rig *rig, const Edit *edit);
+void depth_geometry_put_filters(AVBPrint *text, const DepthGeometry *depth, const Rig *rig, const Edit *edit,
+                                const char *views);
 
 /** Check the text of -depth-opts, which may be NULL. The caller frees the dictionary, on failure too. */
 int depth_converter_parse(AVDictionary **options, const char *text);

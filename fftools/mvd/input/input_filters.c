@@ -4,6 +4,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <stdlib.h>
+
 #include "libavutil/mem.h"
 
 #include "fftools/mvd/io/orientation.h"
@@ -120,6 +122,13 @@ int input_filters_feed(const InputLayout *f, Graph *graph, unsigned parts, int64
         av_frame_free(&frame);
     }
     return ret;
+}
+
+double metadata_number(const AVFrame *frame, const char *key)
+{
+    const AVDictionaryEntry *entry = av_dict_get(frame->metadata, key, NULL, 0);
+
+    return entry ? strtod(entry->value, NULL) : NAN;
 }
 
 static int probe_instant(const Probe *probe, const InputLayout *f)

@@ -45,6 +45,9 @@ typedef struct Probe {
     int64_t spacing;   ///< the least time between instants, in microseconds
 } Probe;
 
+/** @return what a filter has noted on a frame, or NaN */
+double metadata_number(const AVFrame *frame, const char *key);
+
 /** The text is finalised, on failure too. Warnings are left to the real run. */
 int input_filters_probe(const InputLayout *layout, const Probe *probe);
 

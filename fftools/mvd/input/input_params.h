@@ -66,6 +66,8 @@ typedef struct InputParams {
     const char *cameras, *camera_names;
     double baseline, fov, disparity_adjustment, strength, convergence;
     int projection; ///< enum AVSphericalProjection
+    int align;      ///< -1 for what usual_align says
+    int usual_align; ///< enum AlignMode; it holds where no depth is given
     int spatial;    ///< enum Spatial
     EditParams edit;
     Size raw_size;

@@ -30,6 +30,8 @@ static int put_tagged(void *opaque, const AVFrame *frame)
     AVFrame *copy = frame ? av_frame_clone(frame) : NULL;
     int ret = frame && !copy ? AVERROR(ENOMEM) : 0;
 
+    if (copy && tagger->alignment)
+        alignment_check(tagger->alignment, copy);
     if (copy && tagger->distance && matched) {
         tagger->tag->dmin            = matched->dmin / tagger->distance;
         tagger->tag->dmax            = matched->dmax / tagger->distance;
@@ -296,6 +298,23 @@ static int describe_views(RigReader *r, const InputParams *o)
     return 0;
 }
 
+/* Given depth and cameras describe the views as they are. */
+static int choose_alignment(RigReader *r, const InputParams *o)
+{
+    const int is_fixed = r->edit.has_depth || r->rig.nb_views < 2;
+    int mode;
+
+    if (is_fixed && o->align > 0)
+        return invalid("-align 1 needs two or three views without given depth, which would no longer fit them.");
+    mode = is_fixed ? ALIGN_OFF : alignment_mode(o, &r->rig.props, o->usual_align);
+    if (mode < 0)
+        return mode;
+    r->alignment.mode = mode;
+    if (mode != ALIGN_OFF)
+        r->taggers[r->rig.nb_views - 1].alignment = &r->alignment;
+    return 0;
+}
+
 static void describe_depth(RigReader *r, const InputParams *o)
 {
     const DepthGeometry *d = &r->depth;
@@ -335,11 +354,14 @@ static int open_reader(RigReader *r, const InputParams *o, int with_depth)
 
     if (ret >= 0)
         ret = describe_views(r, o);
+    if (ret >= 0)
+        ret = choose_alignment(r, o);
     if (ret >= 0 && with_depth) {
         const StereoCamera camera = props_of(&r->layout, o).camera;
         InputParams settled = *o;
 
         settled.spatial = r->is_spatial;
+        settled.align   = r->alignment.mode == ALIGN_ON;
         ret = depth_geometry_init(&r->depth, &r->layout, &settled, &camera);
     }
     if (ret < 0)
@@ -412,6 +434,8 @@ static int update_graph(const RigReader *r, Graph **graph, InputLayout *f, InfoT
 {
     const DepthGeometry *d = &r->depth;
     const Rig *rig = &r->rig;
+    const int passes = r->alignment.mode == ALIGN_ON || taggers[rig->nb_views - 1].alignment;
+    const char *views = passes ? "aligned" : "view";
     int ret = 0;
 
     for (int i = 0; i < f->count && ret >= 0; i++) {
@@ -426,10 +450,12 @@ static int update_graph(const RigReader *r, Graph **graph, InputLayout *f, InfoT
     if (!*graph)
         return AVERROR(ENOMEM);
     input_filters_describe(f, *graph, f->parts, &r->edit);
-    depth_geometry_put_filters(graph_text(*graph), d, rig, &r->edit);
+    if (passes)
+        alignment_put_filters(graph_text(*graph), r->alignment.mode, rig->nb_views, "view", views);
+    depth_geometry_put_filters(graph_text(*graph), d, rig, &r->edit, views);
     for (int i = 0; i < rig->nb_views + rig->nb_depths; i++) {
         const int view = rig_view_of(rig, i);
-        const char *label = d->estimated && rig->depth_views >> view & 1 ? "outer" : "view";
+        const char *label = d->estimated && rig->depth_views >> view & 1 ? "outer" : views;
 
         outlet_connect(graph_output(*graph, i < rig->nb_views ? label : "map", view), info_tagger_pad(&taggers[i]));
     }

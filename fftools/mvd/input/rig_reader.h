@@ -14,6 +14,7 @@
 
 #include "libmvdutil/core/filtergraph.h"
 
+#include "alignment.h"
 #include "depth.h"
 
 typedef struct InfoTagger {
@@ -21,6 +22,7 @@ typedef struct InfoTagger {
     AVMVDInfo *tag; ///< for what the filters cannot be told by options; NULL if there is no need
     /** If not 0, the tag takes its disparities from the pictures, which stereodepth has matched so many views away. */
     int distance;
+    Alignment *alignment; ///< if not NULL, it is shown each picture
 } InfoTagger;
 
 /** @return the pad that gives pictures the tag, in place of any other, and passes them to the outlet */
@@ -35,6 +37,7 @@ typedef struct RigReader {
     int is_spatial; ///< the views are for spatial video
     /** Its instants are the frames: the first view, and after its end any other that goes on. NULL after all. */
     InputFile *clock;
+    Alignment alignment;
     DepthGeometry depth;
     Graph *graph; ///< made at the first step
     InputLayout *samples; ///< the files once more, for rig_reader_sample()

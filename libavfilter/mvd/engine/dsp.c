@@ -343,6 +343,31 @@ static void fetch6_c(int16_t *dst, const int16_t *const *src, const void *param,
     fetch(dst, src, width, (const int16_t *)fetch_taps, 8, 2);
 }
 
+static void shear_c(int16_t *restrict dst, const int16_t *const *src, const void *param, int width)
+{
+    const int16_t *line = param;
+
+    for (int x = 0; x < width; x++) {
+        const int16_t *taps = fetch_taps[(uint16_t)(line[0] + x * line[1]) >> 13];
+        int16_t sum = 0;
+
+        for (int i = 0; i < 6; i++)
+            sum -= mul16(src[i][x], -256 * taps[i]);
+        dst[x] = sum;
+    }
+}
+
+static void curve_c(int16_t *restrict dst, const int16_t *const *src, const void *param, int width)
+{
+    const MVDCurveParams *p = param;
+
+    for (int x = 0; x < width; x++) {
+        const int16_t a = src[0][x], n = a >> 10 & 7;
+
+        dst[x] = add16(a + mul16(a & 1023, p->slope[n]), p->offset[n]);
+    }
+}
+
 /* Each row is sorted into the lesser half of those before it. */
 static void median_c(int16_t *dst, const int16_t *const *src, const void *param, int width)
 {
@@ -587,6 +612,7 @@ av_cold void ff_mvd_dsp_init(MVDDSPContext *dsp)
             [MVD_MAX3]          = max3_c,
             [MVD_SELECT]        = select_c,
             [MVD_AFFINE]        = affine_c,
+            [MVD_CURVE]         = curve_c,
             [MVD_PRODUCT]       = product_c,
             [MVD_RATIO]         = ratio_c,
             [MVD_LAPLACE]       = laplace_c,
@@ -595,6 +621,7 @@ av_cold void ff_mvd_dsp_init(MVDDSPContext *dsp)
             [MVD_ANTIALIAS]     = antialias_c,
             [MVD_FETCH4]        = fetch4_c,
             [MVD_FETCH6]        = fetch6_c,
+            [MVD_SHEAR]         = shear_c,
             [MVD_MERGE]         = merge_c,
             [MVD_ALPHA]         = alpha_c,
             [MVD_CROSSFADE]     = crossfade_c,

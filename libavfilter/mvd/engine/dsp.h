@@ -62,6 +62,8 @@ enum MVDKernelID {
     MVD_MAX3,          ///< (3 rows) the greatest
     MVD_SELECT,        ///< (a, b, condition) condition < 0 ? b : a
     MVD_AFFINE,        ///< (a; MVDAffineParams) (mul(a, gain) + offset) >> shift, clipped to min..max
+    /** (a; MVDCurveParams) a + offset[n] + mul(a & 1023, slope[n]), where n = a >> 10, for a from 0 to 8191 */
+    MVD_CURVE,
     MVD_PRODUCT,       ///< (a, b; MVDProductParams) mul() of both, each clipped to +-limit and shifted left
     MVD_RATIO,         ///< (a, b; damping > 0) 256 * a / (max(b, 0) + damping), clipped to +-256
 
@@ -74,6 +76,11 @@ enum MVDKernelID {
 
     MVD_FETCH4,        ///< (row, flow) row at x + flow / MVD_SUBPEL, by 4 taps; |flow| <= 32000
     MVD_FETCH6,        ///< the same by 6 taps
+    /**
+     * (6 rows; start, slope) the taps of MVD_FETCH6 down the rows, at (start + x * slope) mod 65536, in 65536ths
+     * of a row below the third. dst need not be aligned.
+     */
+    MVD_SHEAR,
     /* Depths a and b agree if neither is a hole and they differ by at most the tolerance. */
     MVD_MERGE,         ///< (a, b; MVDMergeParams) their mean if they agree, else the greater
     MVD_ALPHA,         ///< (a, b; MVDMergeParams) alpha if they agree, else b > a ? INT16_MAX : 0
@@ -112,6 +119,10 @@ typedef struct MVDAffineParams {
     int16_t gain, offset, shift;
     int16_t min, max;
 } MVDAffineParams;
+
+typedef struct MVDCurveParams {
+    int16_t offset[8], slope[8];
+} MVDCurveParams;
 
 typedef struct MVDProductParams {
     int16_t limit, shift;

@@ -101,6 +101,11 @@ MVDRows *ff_mvd_absdiff(MVDRows *a, MVDRows *b)
     return ff_mvd_apply(MVD_ABSDIFF, NULL, 0, (MVDRows *[]){ a, b }, 2);
 }
 
+MVDRows *ff_mvd_negate(MVDRows *a)
+{
+    return ff_mvd_sub(ff_mvd_constant(a->graph, a->width, a->height, 0), a);
+}
+
 MVDRows *ff_mvd_product(MVDRows *a, MVDRows *b)
 {
     static const MVDProductParams param = { .limit = 32 * MVD_LEVEL - 1, .shift = 5 };
@@ -110,9 +115,7 @@ MVDRows *ff_mvd_product(MVDRows *a, MVDRows *b)
 
 MVDRows *ff_mvd_clip(MVDRows *a, int limit)
 {
-    const MVDAffineParams param = { .gain = INT16_MAX, .min = -limit, .max = limit };
-
-    return MVD_APPLY(MVD_AFFINE, param, a);
+    return ff_mvd_ramp(a, INT16_MAX, 0, -limit, limit);
 }
 
 MVDRows *ff_mvd_mix(MVDRows *a, int weight_a, MVDRows *b, int weight_b)
@@ -127,11 +130,16 @@ MVDRows *ff_mvd_select(MVDRows *a, MVDRows *b, MVDRows *condition)
     return ff_mvd_apply(MVD_SELECT, NULL, 0, (MVDRows *[]){ a, b, condition }, 3);
 }
 
-MVDRows *ff_mvd_scale_by(MVDRows *a, int gain, int offset)
+MVDRows *ff_mvd_ramp(MVDRows *a, int gain, int offset, int min, int max)
 {
-    const MVDAffineParams param = { .gain = gain, .offset = offset, .min = INT16_MIN, .max = INT16_MAX };
+    const MVDAffineParams param = { .gain = gain, .offset = offset, .min = min, .max = max };
 
     return MVD_APPLY(MVD_AFFINE, param, a);
+}
+
+MVDRows *ff_mvd_scale_by(MVDRows *a, int gain, int offset)
+{
+    return ff_mvd_ramp(a, gain, offset, INT16_MIN, INT16_MAX);
 }
 
 MVDRows *ff_mvd_map_depth(MVDRows *depth, int far_code, int near_code)
@@ -177,6 +185,18 @@ MVDRows *ff_mvd_binomial(MVDRows *a, int vertical, int step)
 MVDRows *ff_mvd_blur(MVDRows *a, int step)
 {
     return ff_mvd_binomial(ff_mvd_binomial(a, 1, step), 0, step);
+}
+
+MVDRows *ff_mvd_greatest(MVDRows *a, int step)
+{
+    return ff_mvd_along(MVD_MAX3, NULL, 0, ff_mvd_along(MVD_MAX3, NULL, 0, a, 0, -step, step, 3), 1, -step, step, 3);
+}
+
+MVDRows *ff_mvd_median_of(MVDRows *a, MVDRows *b, MVDRows *c)
+{
+    static const int16_t count = 3;
+
+    return MVD_APPLY(MVD_MEDIAN, count, a, b, c);
 }
 
 MVDRows *ff_mvd_median(MVDRows *a, int size)

@@ -40,6 +40,7 @@ MVDRows *ff_mvd_constant(MVDRowGraph *graph, int width, int height, int value);
 MVDRows *ff_mvd_add(MVDRows *a, MVDRows *b);
 MVDRows *ff_mvd_sub(MVDRows *a, MVDRows *b);
 MVDRows *ff_mvd_absdiff(MVDRows *a, MVDRows *b);
+MVDRows *ff_mvd_negate(MVDRows *a);
 
 /** a * b in the scale of a view's samples, so that one level squared is MVD_LEVEL. Each saturates at 32 levels. */
 MVDRows *ff_mvd_product(MVDRows *a, MVDRows *b);
@@ -52,6 +53,9 @@ MVDRows *ff_mvd_mix(MVDRows *a, int weight_a, MVDRows *b, int weight_b);
 
 /** b where the condition is negative, else a. */
 MVDRows *ff_mvd_select(MVDRows *a, MVDRows *b, MVDRows *condition);
+
+/** a * gain / 32768 + offset, clipped to min..max. */
+MVDRows *ff_mvd_ramp(MVDRows *a, int gain, int offset, int min, int max);
 
 /** a * gain / 32768 + offset; a gain of INT16_MAX is exact up to +-16384. */
 MVDRows *ff_mvd_scale_by(MVDRows *a, int gain, int offset);
@@ -75,6 +79,9 @@ MVDRows *ff_mvd_binomial(MVDRows *a, int vertical, int step);
 /** ff_mvd_binomial() both ways. */
 MVDRows *ff_mvd_blur(MVDRows *a, int step);
 
+/** The greatest of 3x3 samples that are a step apart. */
+MVDRows *ff_mvd_greatest(MVDRows *a, int step);
+
 /** Move a picture up by offset / AV_MVD_OFFSET_ONE rows, with Catmull-Rom splines. */
 MVDRows *ff_mvd_lift(MVDRows *a, int offset);
 
@@ -86,6 +93,9 @@ MVDRows *ff_mvd_wrap(MVDRows *a, int margin);
 
 /** Cut those margins off again. */
 MVDRows *ff_mvd_unwrap(MVDRows *a, int margin);
+
+/** The median of three stages, which clips one of them between the others. */
+MVDRows *ff_mvd_median_of(MVDRows *a, MVDRows *b, MVDRows *c);
 
 /** The median over a square of 3, 5 or 7 samples. */
 MVDRows *ff_mvd_median(MVDRows *a, int size);

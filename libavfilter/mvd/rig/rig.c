@@ -70,6 +70,21 @@ int ff_mvd_rig_check_ranges(AVFilterContext *ctx, unsigned first)
     return 0;
 }
 
+int ff_mvd_rig_check_pair(AVFilterContext *ctx, const MVDInstant *in)
+{
+    if (in->rig.nb_views != 2)
+        return MVD_FAIL(ctx, "These views belong to a rig of %d. To take them as a pair, remove their "
+                        "side data with sidedata=delete.\n", in->rig.nb_views);
+    for (int v = 0; v < 2; v++) {
+        const AVFrame *view = in->view[v].frame;
+
+        if (!view || view->width < in->rig.width || view->height < in->rig.height)
+            return MVD_FAIL(ctx, "View %d is %s, but both views are needed, at one size.\n",
+                            v, view ? "smaller than the full size" : "missing");
+    }
+    return 0;
+}
+
 static int find_full_size(AVFilterContext *ctx)
 {
     MVDRigFilter *rig = ctx->priv;

@@ -78,6 +78,9 @@ void ff_mvd_rig_init_workers(AVFilterContext *ctx, MVDWorkers *workers);
 /** Check that the inputs from first on, which hold samples of originals, have the range of the views. */
 int ff_mvd_rig_check_ranges(AVFilterContext *ctx, unsigned first);
 
+/** Check that an instant is two views of the full size. */
+int ff_mvd_rig_check_pair(AVFilterContext *ctx, const MVDInstant *in);
+
 /** Send a frame with the time of an instant, unless the output is closed. Takes it; it may be NULL for ENOMEM. */
 int ff_mvd_rig_send(AVFilterContext *ctx, int output, const MVDInstant *in, AVFrame *frame);
 

@@ -15,8 +15,8 @@
 #define FLAT_TEXTURE  (3 * MVD_LEVEL)
 #define BLANK_TEXTURE (MVD_LEVEL / 4)
 
-#define SLOPE_SAMPLES 32
-#define SLOPE_DAMPING 200
+#define SLOPE_SAMPLES 24
+#define SLOPE_DAMPING 100
 
 typedef struct Gaps {
     const MVDStereoDSPContext *dsp;
@@ -99,7 +99,7 @@ static av_always_inline void cast_ray(Cell *cell, const Gaps *g, int x, int y, i
     /* Depth changes most from row to row, as on a floor, so that distance costs extra. */
     cell->candidates[cell->count++] = (MVDGapCandidate) {
         match, g->own.luma->data[start + n * step], g->own.colour->data[start + n * step],
-        av_log2(n * n) + 2 * av_log2(n * FFABS(dy) + 1),
+        av_log2(n * n) + 2 * av_log2(n * FFABS(dy) + 1) + FFMIN(n / 8, 500),
     };
 }
 

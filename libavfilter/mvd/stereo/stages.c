@@ -15,6 +15,8 @@
 #define MAX_JUMP_PENALTY  60
 #define MIN_JUMP_PENALTY  30
 #define PENALTY_PER_LEVEL 8
+#define OUTLINE_LEVELS    20 ///< from such an edge on, it costs less again
+#define OUTLINE_RELIEF    20
 
 /* Limits of ff_mvd_texture(). */
 #define NO_TEXTURE    (MVD_LEVEL / 4) ///< below it, no match is believed
@@ -26,6 +28,8 @@
 #define BLACK_GAIN  4
 
 #define ISLAND_RADIUS 10
+#define SPECK_RADIUS  3
+#define OUTLINE_STEP  (6 * MVD_CANDIDATE_ONE)
 
 #define TO_LEVELS (32768 / MVD_LEVEL)
 
@@ -59,13 +63,6 @@ MVDRows *ff_mvd_recall(MVDRowGraph *graph, const MVDKept *kept)
     *(MVDKept *)rows->priv = *kept;
     rows->plane            = kept->data;
     return rows;
-}
-
-MVDRows *ff_mvd_ramp(MVDRows *a, int gain, int offset, int min, int max)
-{
-    const MVDAffineParams param = { .gain = gain, .offset = offset, .min = min, .max = max };
-
-    return MVD_APPLY(MVD_AFFINE, param, a);
 }
 
 typedef struct Stage {
@@ -116,8 +113,10 @@ MVDRows *ff_mvd_pack(const MVDStereoDSPContext *dsp, MVDRows *low, MVDRows *high
 
 static MVDRows *jump_penalty(MVDRows *luma, int vertical)
 {
-    return ff_mvd_ramp(ff_mvd_along(MVD_ABSDIFF, NULL, 0, luma, vertical, -1, 1, 2),
-                       -PENALTY_PER_LEVEL * TO_LEVELS, MAX_JUMP_PENALTY, MIN_JUMP_PENALTY, MAX_JUMP_PENALTY);
+    MVDRows *edge = ff_mvd_along(MVD_ABSDIFF, NULL, 0, luma, vertical, -1, 1, 2);
+
+    return ff_mvd_add(ff_mvd_ramp(edge, -PENALTY_PER_LEVEL * TO_LEVELS, MAX_JUMP_PENALTY, MIN_JUMP_PENALTY, MAX_JUMP_PENALTY),
+                      ff_mvd_ramp(edge, -TO_LEVELS / 2, OUTLINE_LEVELS / 2, -OUTLINE_RELIEF, 0));
 }
 
 /* The coarse census finds faint shading, where the fine one sees only noise. */
@@ -163,6 +162,16 @@ static MVDRows *is_island(MVDRows *matches, int r, int height)
     return ff_mvd_sub(ff_mvd_ramp(around, INT16_MAX, height, height, INT16_MAX), matches);
 }
 
+/* A speck that floats in front of all that is solid around it would spread into the gap that it lies in. */
+static MVDRows *without_specks(const MVDStereoDSPContext *dsp, MVDRows *matches)
+{
+    MVDRows *solid   = window(&(Stage) { dsp, { matches }, MVD_WINDOW_SUPPORT, { 2, 2 * MVD_CANDIDATE_ONE, 5 } });
+    MVDRows *nearest = ff_mvd_greatest(ff_mvd_greatest(solid, SPECK_RADIUS), 3 * SPECK_RADIUS);
+    MVDRows *behind  = ff_mvd_sub(ff_mvd_scale_by(nearest, INT16_MAX, 2 * MVD_CANDIDATE_ONE), matches);
+
+    return ff_mvd_select(matches, ff_mvd_select(solid, matches, nearest), behind);
+}
+
 /* A chance match in the sky is rendered as a blob if it is near, and does little harm if it is far. */
 MVDRows *ff_mvd_verify_matches(const MVDStereoDSPContext *dsp, MVDRows *own, MVDRows *other, MVDRows *texture,
                                MVDSearch search, int direction)
@@ -172,7 +181,8 @@ MVDRows *ff_mvd_verify_matches(const MVDStereoDSPContext *dsp, MVDRows *own, MVD
     MVDRows *none = ff_mvd_constant(own->graph, own->width, own->height, MVD_UNMATCHED);
     MVDRows *rows = add_stage(fill_check, &check, 0), *mainland;
 
-    rows = window(&(Stage) { dsp, { rows }, MVD_WINDOW_SUPPORT, { 1, MVD_CANDIDATE_ONE * 3 / 2 } });
+    rows = window(&(Stage) { dsp, { rows }, MVD_WINDOW_SUPPORT, { 1, MVD_CANDIDATE_ONE * 7 / 4, 3 } });
+    rows = without_specks(dsp, rows);
     rows = where_flat(rows, ff_mvd_select(rows, none, ff_mvd_scale_by(rows, -INT16_MAX, height)), texture, SCANT_TEXTURE);
     rows = where_flat(rows, none, texture, NO_TEXTURE);
 
@@ -182,8 +192,23 @@ MVDRows *ff_mvd_verify_matches(const MVDStereoDSPContext *dsp, MVDRows *own, MVD
     return where_flat(rows, mainland, texture, FAINT_TEXTURE);
 }
 
+MVDRows *ff_mvd_guided_median(const MVDStereoDSPContext *dsp, MVDRows *matches, MVDRows *luma, MVDRows *colour,
+                              MVDWindowParams param)
+{
+    return window(&(Stage) { dsp, { matches, luma, colour }, MVD_WINDOW_MEDIAN, param });
+}
+
+/* A pixel on an outline has the colours of both sides and is guessed to be near, but the renderer adds those itself. */
+static MVDRows *trim_outlines(MVDRows *matches, MVDRows *verified)
+{
+    MVDRows *farthest = ff_mvd_negate(ff_mvd_along(MVD_MAX3, NULL, 0, ff_mvd_negate(matches), 0, -1, 1, 3));
+    MVDRows *is_edge  = ff_mvd_scale_by(ff_mvd_sub(farthest, matches), INT16_MAX, OUTLINE_STEP);
+
+    return ff_mvd_select(matches, ff_mvd_select(matches, farthest, is_edge), verified);
+}
+
 MVDRows *ff_mvd_refine_matches(const MVDStereoDSPContext *dsp, MVDRows *matches, MVDRows *luma, MVDRows *colour,
-                               MVDRows *texture, MVDRows *verified)
+                               MVDRows *texture, MVDRows *verified, int level)
 {
     /* A wide median would wipe out thin objects, so it changes only what is least certain. */
     static const MVDWindowParams medians[] = { { 16, MVD_GUESSED_BLINDLY }, { 4, MVD_GUESSED }, { 2, MVD_GUESSED } };
@@ -192,9 +217,10 @@ MVDRows *ff_mvd_refine_matches(const MVDStereoDSPContext *dsp, MVDRows *matches,
     MVDRows *rows  = ff_mvd_select(matches, where_flat(matches, blind, texture, WEAK_TEXTURE), verified);
 
     for (int i = 0; i < FF_ARRAY_ELEMS(medians); i++)
-        rows = window(&(Stage) { dsp, { rows, luma, colour }, MVD_WINDOW_MEDIAN, medians[i] });
+        rows = ff_mvd_guided_median(dsp, rows, luma, colour, medians[i]);
     /* Texture frays the outlines, which is costly to code. */
-    return ff_mvd_median(ff_mvd_median(rows, 3), 3);
+    rows = ff_mvd_median(ff_mvd_median(rows, 3), 3);
+    return level ? rows : trim_outlines(rows, verified);
 }
 
 MVDRows *ff_mvd_confidence(MVDRows *texture, MVDRows *verified)

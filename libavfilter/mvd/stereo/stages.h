@@ -23,9 +23,6 @@ typedef struct MVDKept {
 void ff_mvd_keep(MVDRows *rows, const MVDKept *kept);
 MVDRows *ff_mvd_recall(MVDRowGraph *graph, const MVDKept *kept);
 
-/** a * gain / 32768 + offset, clipped to min..max. */
-MVDRows *ff_mvd_ramp(MVDRows *a, int gain, int offset, int min, int max);
-
 /** Two stages of samples from 0 to 255 as one. */
 MVDRows *ff_mvd_pack(const MVDStereoDSPContext *dsp, MVDRows *low, MVDRows *high);
 
@@ -39,13 +36,18 @@ MVDRows *ff_mvd_texture(MVDRows *luma);
 MVDRows *ff_mvd_verify_matches(const MVDStereoDSPContext *dsp, MVDRows *own, MVDRows *other, MVDRows *texture,
                                MVDSearch search, int direction);
 
+/** MVD_WINDOW_MEDIAN as a stage. */
+MVDRows *ff_mvd_guided_median(const MVDStereoDSPContext *dsp, MVDRows *matches, MVDRows *luma, MVDRows *colour,
+                              MVDWindowParams param);
+
 /**
  * Move the edges of the guesses to those of the picture.
  *
  * @param verified the matches before their gaps were filled
+ * @param level    how often the views were halved
  */
 MVDRows *ff_mvd_refine_matches(const MVDStereoDSPContext *dsp, MVDRows *matches, MVDRows *luma, MVDRows *colour,
-                               MVDRows *texture, MVDRows *verified);
+                               MVDRows *texture, MVDRows *verified, int level);
 
 /** As a depth: the nearest where a match is verified, halfway for a guess, and 0 for a blind guess. */
 MVDRows *ff_mvd_confidence(MVDRows *texture, MVDRows *verified);

@@ -12,8 +12,8 @@
 #include "libavfilter/mvd/engine/resample.h"
 #include "libavfilter/mvd/rig/pictures.h"
 
-#include "align.h"
 #include "gaps.h"
+#include "offset.h"
 #include "stereo.h"
 
 #define STRIP_HEIGHT 128 ///< the most rows that are matched in one go
@@ -361,7 +361,7 @@ static void build_depths(MVDRowGraph *graph, const MVDInstant *in, void *arg, in
                                          2 * v - 1);
 
         rows = ff_mvd_refine_matches(&s->dsp, rows, ff_mvd_recall(graph, &view->now.luma),
-                                     ff_mvd_recall(graph, &view->colour), texture, verified);
+                                     ff_mvd_recall(graph, &view->colour), texture, verified, s->level);
         store_map(to_depth(steady(rows, s, v), s), work->depths[v], work, v);
         if (work->confidences)
             store_map(ff_mvd_confidence(texture, verified), work->confidences[v], work, v);

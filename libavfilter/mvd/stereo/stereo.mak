@@ -1,5 +1,5 @@
 OBJS-$(CONFIG_STEREODEPTH_FILTER) += vf_stereodepth.o $(MVD_OBJS) mvd/hfc/scene_cut.o \
-                                     $(addprefix mvd/stereo/, align.o gaps.o probe.o range.o sgm.o stages.o \
+                                     $(addprefix mvd/stereo/, gaps.o offset.o probe.o range.o sgm.o stages.o \
                                                               stereo.o stereodsp.o)
 
 OBJS-$(ARCH_X86) += x86/mvd_stereo_init.o

@@ -57,7 +57,7 @@ static void support_c(int16_t *restrict dst, const int16_t *const *src, const vo
 
         for (int i = 0; i < 9; i++)
             count += absdiff16(in_window(src, x, p->step, i), match) <= p->limit;
-        dst[x] = count > 5 ? match : MVD_UNMATCHED;
+        dst[x] = 9 - count <= p->dissent ? match : MVD_UNMATCHED;
     }
 }
 
@@ -280,7 +280,7 @@ static void check_c(int16_t *dst, const int16_t *own, const int16_t *other, int 
 
 static av_always_inline int16_t unlikeness(int16_t luma_a, int16_t luma_b, int16_t colour_a, int16_t colour_b)
 {
-    return (abs16(luma_a - luma_b) >> 6) + 2 * colour_distance(colour_a, colour_b);
+    return (abs16(luma_a - luma_b) >> 5) + 3 * colour_distance(colour_a, colour_b);
 }
 
 /* The conditions are masks, or the compiler would make branches of them. */
@@ -288,7 +288,7 @@ static av_always_inline int16_t contradiction(int16_t match, int16_t partner, in
 {
     const int16_t nearer = sub16(partner, match), outside = -(partner == MVD_OUTSIDE);
     const int16_t in_front = -(partner >= 0) & -(nearer < -SAME_SURFACE), visible = -(nearer <= SAME_SURFACE) & ~outside;
-    const int16_t cost = min16(2 * unlike, MAX_UNLIKE_COST) + VISIBLE_COST + (in_front & (IN_FRONT_COST - VISIBLE_COST));
+    const int16_t cost = min16(unlike - (unlike >> 3), MAX_UNLIKE_COST) + VISIBLE_COST + (in_front & (IN_FRONT_COST - VISIBLE_COST));
 
     return (visible & cost) | (outside & OUTSIDE_COST);
 }
@@ -303,7 +303,7 @@ static av_noinline void try_candidate(int16_t *restrict best, int16_t *restrict 
     for (int x = 0; x < MVD_GAP_CELL; x++) {
         const int16_t there = unlikeness(luma[x], other_luma[x], colour[x], other_colour[x]);
         const int16_t here  = unlikeness(luma[x], c.luma, colour[x], c.colour), held = best[x];
-        const int16_t cost  = c.cost + min16(here, MAX_UNLIKE_COST) + contradiction(c.match, partner[x], there);
+        const int16_t cost  = c.cost + min16(here >> 1, MAX_UNLIKE_COST) + contradiction(c.match, partner[x], there);
 
         best[x]  = cost < least[x] ? c.match : held;
         least[x] = min16(least[x], cost);

@@ -60,8 +60,9 @@ typedef struct MVDPixels {
 
 /** The assembly mirrors this in x86/mvd_stereo.asm. */
 typedef struct MVDWindowParams {
-    int16_t step;  ///< how far apart the samples lie
-    int16_t limit; ///< see each kernel
+    int16_t step;    ///< how far apart the samples lie
+    int16_t limit;   ///< see each kernel
+    int16_t dissent; ///< for MVD_WINDOW_SUPPORT
 } MVDWindowParams;
 
 /**
@@ -71,7 +72,7 @@ typedef struct MVDWindowParams {
 enum MVDWindowID {
     /** A bit for each neighbour that is greater, four in either byte. */
     MVD_WINDOW_CENSUS,
-    /** The match if at least five neighbours are within the limit of it, else MVD_UNMATCHED. */
+    /** The match if at most dissent neighbours are beyond the limit from it, else MVD_UNMATCHED. */
     MVD_WINDOW_SUPPORT,
     /**
      * The median of matches, weighted by how alike their luma (the second

@@ -55,4 +55,47 @@ test_coded() {
     refused 1 "must be a number" render -i three.mkv -position '1)+(1' none.y4m
 }
 
+# The right camera is 4 pixels lower, rolled and darker.
+test_misaligned() {
+    stereo
+    ff -i in1.mkv -vf "pad=iw:ih+4:0:4,fillborders=top=4,crop=iw:96:0:0,rotate=0.01,lutyuv=y=val*0.88" -c:v ffv1 off.mkv
+    inside=crop=128:72
+    camera 0.5
+    ff -i true.y4m -vf $inside middle.y4m
+    halfway() { mvd render "$@" -position 0.5 out.y4m; psnr out.y4m middle.y4m $inside; }
+
+    clean=$(halfway -view in0.mkv -view in1.mkv)
+    above "aligned by default" "$(halfway -view in0.mkv -view off.mkv)" "$clean - 2"
+    above "with -align 0" "$clean - 4" "$(halfway -view in0.mkv -view off.mkv -align 0)"
+    mvd render -view in0.mkv -view off.mkv -position 0 out.y4m
+    same_pictures out.y4m in0.mkv
+    ffmvd render -y -view in0.mkv -view off.mkv -projection equirect -position 0.5 -frames 1 sphere.mkv 2>log
+    says "spheres and fisheyes are not aligned"
+    refused 1 "without given depth" render -view in0.mkv -view off.mkv -depth in2.mkv -dmin 1 -dmax 9 -align 1 \
+        -position 0.5 none.y4m
+
+    set -- -c libx264 -scheme mixed -ratio 1 -depth none -crf 4 -preset ultrafast
+    mvd encode -view in0.mkv -view in1.mkv "$@" clean.mkv 2>log
+    empty "an aligned pair" "$(grep eyes log || :)"
+    mvd encode -view in0.mkv -view off.mkv "$@" kept.mkv 2>log
+    says "pixels apart vertically.*-align 1"
+    says "levels in brightness.*-align 1"
+    mvd decode -i kept.mkv kept%d.y4m
+    above "the user's pixels" "$(psnr kept1.y4m off.mkv)" 45
+    above "from the coded file" "$(halfway -i kept.mkv)" "$clean - 2"
+    mvd encode -view in0.mkv -view off.mkv "$@" -align 1 aligned.mkv 2>log
+    empty "with -align 1" "$(grep eyes log || :)"
+    mvd decode -i aligned.mkv aligned%d.y4m
+    ff -i in1.mkv -vf $inside right.y4m
+    above "the aligned eye" "$(psnr aligned1.y4m right.y4m $inside)" 30
+
+    scene 2 views=2:depths=0:d=1.6
+    for i in 0 1; do
+        ff -i in$i.mkv -vf "crop=iw:ih-16:0:'8+7*sin(n*n)':exact=1,trim=start_frame=$((2 - 2 * i)),setpts=N/25/TB" \
+            -frames:v 36 -c:v ffv1 shaken$i.mkv
+    done
+    mvd encode -view shaken0.mkv -view shaken1.mkv "$@" late.mkv 2>log
+    says "out of step in time: the right one is 2 frames late"
+}
+
 "test_$3"

@@ -46,6 +46,28 @@ END
 }
 
 # A bright square, 8 pixels of disparity in front of a dark wall, moves 8 pixels and uncovers only wall.
+# A blurred map renders nearly as well as the exact one, which is left alone.
+test_soft() {
+    view="$SCENE:views=1:d=0.48[v][z];[v]${UNTAG}[view];[z]$UNTAG"
+    save truth "$SCENE:views=1:depths=0:position=0.6:d=0.48"
+    for job in exact:null soft:gblur=sigma=3 small:gblur=sigma=3,scale=iw/2:ih/2; do
+        for snap in 0 1; do
+            save "${job%%:*}$snap" "$view,${job#*:}[map];[view][map]viewsynth=views=1:$RANGE:position=0.6:snap=$snap"
+        done
+    done
+    same "an exact map" "$(sums exact1:0)" "$(sums exact0:0)"
+    for map in soft small; do
+        above "$map" "$(quality ${map}1:0 truth:0 $INSIDE)" "$(quality ${map}0:0 truth:0 $INSIDE) + 0.4"
+    done
+    above "against the exact map" "$(quality soft1:0 truth:0 $INSIDE)" "$(quality exact1:0 truth:0 $INSIDE) - 1.5"
+
+    # Noise that changes how soft a still map seems must not change how it is treated.
+    save out "$SCENE:views=1:d=1:speed=0[v][z];[v]${UNTAG}[view];[z]$UNTAG,gblur=sigma=3,noise=c0s=2:c0f=t[map];
+              [view][map]viewsynth=views=1:$RANGE:position=0.6,split[a][b];[a]trim=end_frame=24;
+              [b]trim=start_frame=1,setpts=PTS-STARTPTS"
+    above "from frame to frame" "$(quality out:0 out:1)" 36
+}
+
 test_holes() {
     square() { echo "nullsrc=s=96x48:d=0.04,format=gray,geq='if(between(X,$1,$1+23)*between(Y,12,35),$2,$3)'"; }
     for case in "1 32 56" "-1 48 40"; do

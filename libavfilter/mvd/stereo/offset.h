@@ -9,8 +9,8 @@
  * Measuring how far the views of a pair are apart vertically.
  */
 
-#ifndef AVFILTER_MVD_STEREO_ALIGN_H
-#define AVFILTER_MVD_STEREO_ALIGN_H
+#ifndef AVFILTER_MVD_STEREO_OFFSET_H
+#define AVFILTER_MVD_STEREO_OFFSET_H
 
 #include "libavfilter/mvd/engine/plane.h"
 
@@ -27,4 +27,4 @@
  */
 int ff_mvd_vertical_offset(const MVDPlane views[2], const MVDKept *matches, MVDSearch search, int level, int guess);
 
-#endif /* AVFILTER_MVD_STEREO_ALIGN_H */
+#endif /* AVFILTER_MVD_STEREO_OFFSET_H */

@@ -6,7 +6,7 @@
 
 #include "libavutil/mvd.h"
 
-#include "align.h"
+#include "offset.h"
 
 #define MAX_REACH  33 ///< rows up and down that are tried
 #define GRID       48 ///< points each way at which they are
