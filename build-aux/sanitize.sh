@@ -13,8 +13,8 @@ export UBSAN_OPTIONS="halt_on_error=1:suppressions=$PWD/tests/mvd/undefined.supp
 THREADED="fate-mvd-properties-chains fate-mvd-fuzz-filters fate-mvd-stereodepth-exact fate-mvd-stereoalign-exact
           fate-mvd-depthconv-threads
           fate-mvd-testsrc-geometry fate-mvd-hfcselect-dct fate-mvd-restore-sample fate-mvd-depthlayer-partial
-          fate-mvd-viewfuse-exact"
-THREADED_SOURCES="libavfilter/tests tests/mvd/common.sh tests/mvd/fuzz-seeds.sh
+          fate-mvd-viewfuse-exact fate-mvd-mvc-pictures fate-mvd-mvc-damage"
+THREADED_SOURCES="libavfilter/tests tests/mvd/common.sh tests/mvd/fuzz-seeds.sh tests/mvd/mvc
                   $(printf 'tests/mvd/filters/%s.sh ' graphs stereo/stereodepth align/stereoalign depth/depthconv \
                                                      restore/restore layers/depthlayer fuse/viewfuse)"
 

@@ -14,13 +14,17 @@
 #define MAX_QUEUED_PACKETS 2048
 #define MAX_QUEUED_BYTES   (128 << 20)
 
+/* After so many packets without a picture, a decoder that lacks a feature is believed. */
+#define MAX_UNSUPPORTED 100
+
 int stream_decoder_open(StreamDecoder *d, int stream, unsigned flags)
 {
     CodedStream *s = &d->streams[stream];
     const int ret = decoder_open(&s->decoder, s->parameters, s->time_base, flags, d->host->threads);
 
-    s->flags    = flags;
-    s->last_pts = s->resume_pts = AV_NOPTS_VALUE;
+    s->flags      = flags;
+    s->first_view = -1;
+    s->last_pts   = s->resume_pts = AV_NOPTS_VALUE;
     if (ret == AVERROR_DECODER_NOT_FOUND)
         return host_fail(d->host, ret, "This build cannot decode the %s video of '%s'. %s",
                          avcodec_get_name(s->parameters->codec_id), d->name, s->parameters->codec_id == AV_CODEC_ID_AV1 ?
@@ -183,6 +187,16 @@ static int precedes_start(CodedStream *s, const AVFrame *frame)
     return s->start.lacks_references;
 }
 
+/* Where a stream has no timestamps, only its ID tells that a picture is of the same instant as the one before. */
+static int is_further_view(CodedStream *s, const AVFrame *frame)
+{
+    const AVFrameSideData *sd = av_frame_get_side_data(frame, AV_FRAME_DATA_VIEW_ID);
+
+    if (sd && s->first_view < 0)
+        s->first_view = *(const int *)sd->data;
+    return sd && (frame->pts == AV_NOPTS_VALUE ? *(const int *)sd->data != s->first_view : frame->pts == s->last_pts);
+}
+
 static int receive(CodedStream *s, AVFrame *frame)
 {
     int ret;
@@ -195,8 +209,7 @@ static int receive(CodedStream *s, AVFrame *frame)
         av_frame_unref(frame);
     }
     if (ret >= 0) {
-        s->nb_given += frame->pts != s->last_pts || frame->pts == AV_NOPTS_VALUE ||
-                       !av_frame_get_side_data(frame, AV_FRAME_DATA_VIEW_ID);
+        s->nb_given += !is_further_view(s, frame);
         s->last_pts  = frame->pts;
     }
     return ret;
@@ -219,10 +232,10 @@ static void complete_frame(StreamDecoder *d, CodedStream *s, AVFrame *frame)
     if (lost_key || frame->decode_error_flags || frame->flags & AV_FRAME_FLAG_CORRUPT)
         stream_decoder_note_damage(d);
     s->start.is_over = 1;
-    if (frame->pts == AV_NOPTS_VALUE)
-        frame->pts = s->next_pts;
     if (frame->duration <= 0)
         frame->duration = FFMAX(av_rescale_q(1, av_inv_q(s->frame_rate), frame->time_base), 1);
+    if (frame->pts == AV_NOPTS_VALUE)
+        frame->pts = av_sat_sub64(s->next_pts, is_further_view(s, frame) ? frame->duration : 0);
     s->next_pts = av_sat_add64(frame->pts, frame->duration);
     s->coded_aspect            = clean_aspect(frame->sample_aspect_ratio);
     frame->sample_aspect_ratio = aspect.num ? aspect : s->coded_aspect;
@@ -237,7 +250,8 @@ int stream_decoder_get(StreamDecoder *d, int stream, AVFrame *frame)
         if (ret == AVERROR_EOF)
             avcodec_flush_buffers(s->decoder);
         ret = ret == AVERROR_EOF || ret == AVERROR(EAGAIN) ? feed_decoder(d, stream) : tolerate(d, s, ret);
-        if (ret == AVERROR_EOF && !s->nb_given && (s->start.error == AVERROR_PATCHWELCOME || s->start.error == AVERROR(ENOSYS)))
+        if ((ret == AVERROR_EOF || s->nb_taken > MAX_UNSUPPORTED) && !s->nb_given &&
+            (s->start.error == AVERROR_PATCHWELCOME || s->start.error == AVERROR(ENOSYS)))
             return host_fail(d->host, s->start.error, "FFmpeg does not support the kind of %s that '%s' holds. "
                              "Convert it with the program that made it.", avcodec_get_name(s->parameters->codec_id), d->name);
         if (ret < 0)

@@ -47,6 +47,7 @@ typedef struct CodedStream {
     int64_t last_pts;    ///< of the latest picture
     AVRational coded_aspect; ///< what the bitstream gave that picture
     int64_t next_pts;    ///< where that ends; for a picture without a timestamp
+    int first_view; ///< the ID of the view that is put out first; -1 until it is known
 
     /* A frame is a picture, or the pictures of all layers of MV-HEVC at one time. */
     int64_t nb_given;    ///< frames that have been given or skipped

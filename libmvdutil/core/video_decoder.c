@@ -27,7 +27,7 @@ int decoder_open(AVCodecContext **decoder, const AVCodecParameters *parameters, 
         return ret;
     (*decoder)->pkt_timebase = time_base;
     (*decoder)->thread_count = threads;
-    if (flags & DECODER_ALL_LAYERS && codec->id == AV_CODEC_ID_HEVC)
+    if (flags & DECODER_ALL_LAYERS && av_opt_find(*decoder, "view_ids", NULL, 0, AV_OPT_SEARCH_CHILDREN))
         ret = av_opt_set(*decoder, "view_ids", "-1", AV_OPT_SEARCH_CHILDREN);
     if (ret >= 0 && flags & DECODER_UNFUSED && codec->id == AV_CODEC_ID_HEVC)
         ret = av_opt_set_int(*decoder, "fusion", 0, AV_OPT_SEARCH_CHILDREN);

@@ -4,12 +4,13 @@
 seeds=$3 camera_files=$4
 stored=$(cd "$(dirname "$0")/format1" && pwd)
 photo=$(cd "$(dirname "$0")" && pwd)/ffmvd/input/make_photo.py
+mvc=$(cd "$(dirname "$0")" && pwd)/mvc/make_mvc.py
 seed=$(cd "$1" && pwd)/tools/mvdfuzz/seed
 # shellcheck source=tests/mvd/common.sh
 . "$(dirname "$0")/common.sh"
 
 rm -rf "$seeds"
-mkdir -p "$seeds/boxes" "$seeds/cameras" "$seeds/filters" "$seeds/sei" "$seeds/stats" "$seeds/headers" "$seeds/options" "$seeds/photos"
+for target in boxes cameras filters headers mvc options photos sei stats; do mkdir -p "$seeds/$target"; done
 
 # FIRST PART...
 parts() {
@@ -57,6 +58,17 @@ if ffmpeg -v quiet -encoders | grep -qw libx265; then
     ff -f lavfi -i color=s=64x64 -frames 2 -c:v libx265 -tag:v hvc1 -x265-params keyint=1:info=0:log-level=0 tiles.mp4
     python3 "$photo" heif "$seeds/photos/heif" tiles.mp4,grid=120x60,primary,left,clap=100x40x0x0,irot=1 tiles.mp4,right,imir=1
 fi
+
+for structure in frames fields mbaff; do
+    python3 "$mvc" --frames 7 --structure $structure mvc.264 mvc.m2ts mvc.ssif
+    python3 "$mvc" --frames 7 --structure $structure --sets-apart mvc.mkv
+    ff -i mvc.mkv -c copy mvc.mp4
+    for threads in 0 1 3; do
+        for kind in 0.264 1.mkv 2.m2ts 2.ssif 3.mp4; do
+            { printf '%b' "\\0$(printf %o $((threads * 4 + ${kind%.*})))"; cat "mvc.${kind#*.}"; } >"$seeds/mvc/$structure-$threads-$kind"
+        done
+    done
+done
 
 # The filters take small pictures, or they would run only a few times a second.
 SOURCE=mvdtestsrc=s=40x24:d=0.08:dmin=1:dmax=5

@@ -1,6 +1,6 @@
 # The fuzz targets: with libFuzzer if configure was given --libfuzzer, else with a main() that replays files.
 
-MVD_FUZZ_TARGETS = boxes cameras filters sei $(if $(CONFIG_MVD_METADATA_BSF),stats) $(if $(CONFIG_FFMVD),headers options photos)
+MVD_FUZZ_TARGETS = boxes cameras filters mvc sei $(if $(CONFIG_MVD_METADATA_BSF),stats) $(if $(CONFIG_FFMVD),headers options photos)
 MVD_FUZZERS      = $(MVD_FUZZ_TARGETS:%=tools/mvdfuzz/%$(EXESUF))
 MVD_FUZZ_SEED    = tools/mvdfuzz/seed$(EXESUF)
 MVD_FUZZ_OBJS    = $(patsubst %,tools/mvdfuzz/%.o,$(MVD_FUZZ_TARGETS) fuzz replay seed)

@@ -220,7 +220,8 @@ static int tag(CopyJob *e, const Options *o)
     for (int i = 0; i < r->video.nb_streams && ret >= 0; i++) {
         if (!demux_is_video(r, i))
             continue;
-        if (r->format->streams[i]->disposition & AV_DISPOSITION_MULTILAYER)
+        if (r->format->streams[i]->disposition & AV_DISPOSITION_MULTILAYER &&
+            r->format->streams[i]->codecpar->codec_id == AV_CODEC_ID_HEVC)
             output_set_spatial(file);
         ret = tag_packing(r->format->streams[i], &o->in);
         if (ret >= 0)

@@ -125,7 +125,7 @@ static const char *projection_of(StreamProps props)
     }
 }
 
-/* The track that holds both views as MV-HEVC, or NULL. */
+/* The track that holds both views as MV-HEVC or MVC, or NULL. */
 static const AVCodecParameters *spatial_track(const CodedFile *c)
 {
     for (int i = 0; i < c->nb_tracks; i++)
@@ -134,9 +134,14 @@ static const AVCodecParameters *spatial_track(const CodedFile *c)
     return NULL;
 }
 
+static int is_mvc(const CodedFile *c)
+{
+    return spatial_track(c) && spatial_track(c)->codec_id == AV_CODEC_ID_H264;
+}
+
 static const char *scheme_of(const CodedFile *c)
 {
-    return spatial_track(c) ? "spatial" : scheme_name(c->rig->scheme);
+    return is_mvc(c) ? "mvc" : spatial_track(c) ? "spatial" : scheme_name(c->rig->scheme);
 }
 
 static void put_shell_word(AVBPrint *out, const char *prefix, const char *text)
@@ -308,7 +313,9 @@ static void put_text(AVBPrint *out, const CodedFile *c, const DisparityRange *ra
     put_stretch(out, coded_file_props(c).aspect);
     if (rig->method == AV_MVD_METHOD_PUBLISHED)
         av_bprintf(out, "method     published\n");
-    if (spatial_track(c)) {
+    if (is_mvc(c)) {
+        av_bprintf(out, "kind       MVC, as on 3D discs. 'ffmvd encode' makes spatial video of it for a headset\n");
+    } else if (spatial_track(c)) {
         av_bprintf(out, "kind       ");
         spatial_describe(out, spatial_track(c));
         av_bprintf(out, "\n");

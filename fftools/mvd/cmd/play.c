@@ -319,7 +319,7 @@ static void list_words(Words *w, const Player *p)
 
     if (p->is_layered)
         add_option(w, "-view_ids", av_strdup("-1"));
-    if (p->is_layered && !o->params.fusion)
+    if (p->is_layered && !o->params.fusion && p->demuxer->format->streams[p->stream]->codecpar->codec_id == AV_CODEC_ID_HEVC)
         add_option(w, "-fusion", av_strdup("0"));
     add_option(w, "-vst", av_asprintf("%d", p->stream));
     add_option(w, p->sound < 0 ? "-an" : "-ast", p->sound < 0 ? av_strdup("-an") : av_asprintf("%d", p->sound));

@@ -407,9 +407,6 @@ static int place_eyes(InputLayout *f, InputFile *s, const InputParams *o)
 
     for (int i = 0; i < s->nb_tracks; i++)
         nb_tracks += !s->tracks[i].is_depth;
-    if (s->demuxer.has_mvc)
-        return fail(AVERROR_PATCHWELCOME, "'%s' is MVC, of which FFmpeg decodes one eye. Make it side by side with a "
-                    "program that decodes MVC, or give it with -view to code that eye alone.", s->demuxer.name);
     /* Matroska tags MVC so too, and the tag outlives a conversion that keeps one eye. */
     if (s->alternates && !s->tags_eyes && av_q2d(s->rate) <= MAX_DOUBTFUL_RATE)
         return invalid("'%s' is tagged as alternating frames, but is too slow for that, so it may be one eye of MVC. "
@@ -460,7 +457,7 @@ static int add_stereo(InputLayout *f, const InputParams *o)
 /* Before a file is cut into a view and its depth. */
 static int check_one_view(const InputFile *s, const InputParams *o)
 {
-    if (s->demuxer.has_mvc || s->nb_pictures == 2 || s->track->viewpoint)
+    if (s->nb_pictures == 2 || s->track->viewpoint)
         return invalid("'%s' has a whole picture for each eye, and no depth beside it. Leave -depth-side out, and give "
                        "the file with -i.", s->demuxer.name);
     if (s->coded_views > 1)
@@ -468,7 +465,7 @@ static int check_one_view(const InputFile *s, const InputParams *o)
     return o->views.count > 1 ? 0 : check_single_track(s, "-depth-side");
 }
 
-/* MV-HEVC that is named twice gives its left eye and then its right. */
+/* MV-HEVC or MVC that is named twice gives its left eye and then its right. */
 static int add_view(InputLayout *f, const char *name, const char *track, const InputParams *o)
 {
     const int halved = o->depth_side != REGION_WHOLE, n = f->nb_views++;

@@ -9,7 +9,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "libavcodec/bsf.h"
 #include "libavutil/avstring.h"
 #include "libavutil/imgutils.h"
 #include "libavutil/mem.h"
@@ -333,30 +332,6 @@ static void follow_clock(Demuxer *r, AVPacket *packet, int is_video)
     c->doubted -= !!c->doubted;
 }
 
-/* The second eye of MVC is in NAL units of type 20. The first bit after their header tells it from scalable video. */
-static int look_for_mvc(Demuxer *r, const AVCodecParameters *parameters, const AVPacket *packet)
-{
-    AVPacket *units = av_packet_clone(packet);
-    AVBSFContext *filter = NULL;
-    int ret = units ? av_bsf_list_parse_str("filter_units=pass_types=20", &filter) : AVERROR(ENOMEM);
-
-    log_mute(1); /* damage is for the decoder to report */
-    if (ret >= 0)
-        ret = avcodec_parameters_copy(filter->par_in, parameters);
-    if (ret >= 0)
-        ret = av_bsf_init(filter);
-    if (ret >= 0)
-        ret = av_bsf_send_packet(filter, units);
-    if (ret >= 0)
-        ret = av_bsf_receive_packet(filter, units);
-    log_mute(0);
-    /* They come as Annex B, and the first has a start code of four bytes. */
-    r->has_mvc |= ret >= 0 && units->size > 5 && !(units->data[5] >> 7);
-    av_bsf_free(&filter);
-    av_packet_free(&units);
-    return ret == AVERROR(ENOMEM) ? ret : 0;
-}
-
 static int route_packet(Demuxer *r, AVPacket *packet, int decoding)
 {
     const AVStream *st = r->format->streams[packet->stream_index];
@@ -389,9 +364,6 @@ static int route_packet(Demuxer *r, AVPacket *packet, int decoding)
         return put_sound(r, packet, type != AVMEDIA_TYPE_AUDIO);
     if (!decoding)
         return packet_outlet_put(&r->undecoded, packet);
-    if (s->parameters && s->parameters->codec_id == AV_CODEC_ID_H264 && s->nb_packets <= 2 &&
-        look_for_mvc(r, s->parameters, packet) < 0)
-        return AVERROR(ENOMEM);
     return stream_decoder_put(&r->video, packet);
 }
 

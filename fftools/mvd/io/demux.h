@@ -44,7 +44,6 @@ typedef struct Demuxer {
     PacketOutlet undecoded; ///< the packets that demux_read() passes over, apart from the sound
     ImageSequence sequence; ///< empty unless the name is a pattern
     int packed;             ///< set it before demux_open() if a picture may hold two
-    int has_mvc;            ///< its H.264 has a second eye
     int wants_sound;        ///< so it is a fault if any cannot be passed on
     int64_t preroll;        ///< how long before its target a jump lands
     AVPacket *packet;

@@ -109,14 +109,7 @@ test_eyes() {
     keep -view in1.mkv -view in0.mkv
     warns_of "eyes may be swapped"
 
-    # A slice extension, as MVC has after each picture of the first eye.
-    ff -i in0.mkv -frames 1 -c:v libx264 disc.h264
-    printf '\0\0\1\24\100\0\103\200' >>disc.h264
-    refuses "is MVC" -i disc.h264 -in-layout sbs
-    ff -i disc.h264 -c copy -bsf:v setts=ts=0 -metadata:s:v stereo_mode=block_lr disc.mkv
-    refuses "is MVC" -i disc.mkv
-
-    # The same unit with its first bit set is that of scalable video.
+    # A slice extension of scalable video is no second eye.
     ff -i in0.mkv -frames 1 -c:v libx264 scalable.h264
     printf '\0\0\1\24\300\0\103\200' >>scalable.h264
     refuses "not tagged as stereo" -i scalable.h264
