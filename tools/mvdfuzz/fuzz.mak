@@ -27,6 +27,9 @@ MVD_UNCOVERED = $(addprefix libavfilter/mvd/,engine/dsp.o stereo/stereodsp.o) li
                 $(addprefix libavfilter/,avfilter.o avfiltergraph.o formats.o graphparser.o)
 $(MVD_UNCOVERED): CFLAGS += $(if $(LIBFUZZER_PATH),-fno-sanitize=fuzzer-no-link)
 
+# FFmpeg 7.1 adds 0 to the NULL of an absent plane when it fills in a missing field.
+libavcodec/h264dec.o: CFLAGS += $(if $(LIBFUZZER_PATH),-fno-sanitize=pointer-overflow)
+
 $(MVD_FUZZ_OBJS): | tools/mvdfuzz
 OUTDIRS += tools/mvdfuzz
 
