@@ -4,6 +4,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <stdatomic.h>
 #include <string.h>
 
 #include "libavutil/imgutils.h"
@@ -41,6 +42,7 @@ typedef struct Work {
     AVFrame *out;
     int deep;
     Table table[2];
+    atomic_int next_band;
 } Work;
 
 typedef struct PlaneWork {
@@ -151,30 +153,36 @@ static void apply_group(void *opaque, const MVDFuseGroup *group)
         ff_mvd_fuse_correct(dst, dst_stride, src, src_stride, sum, width, height, work->deep);
 }
 
+static void apply_band(const Work *work, int p, int band, int nb_bands, int job)
+{
+    const MVDFusePlane *plane = &work->scene->own->plane[p];
+    const int nb_strips = ff_mvd_fuse_strips(plane);
+    PlaneWork plane_work = { work, p };
+    const MVDFuseWalk walk = {
+        .dsp        = work->dsp,
+        .scene      = work->scene,
+        .plane      = p,
+        .neighbours = work->table[!!p].neighbours,
+        .first      = nb_strips *  band      / nb_bands,
+        .end        = nb_strips * (band + 1) / nb_bands,
+        .visit      = apply_group,
+        .opaque     = &plane_work,
+    };
+
+    if (work->table[!!p].any)
+        ff_mvd_fuse_walk(&walk, work->scratch, job);
+    else
+        copy_rows(work, p, plane->height * band / nb_bands, plane->height * (band + 1) / nb_bands);
+}
+
+/* Each plane has a band for each thread. Whichever is free takes the next, so chroma evens out what luma has not. */
 static void apply_slice(void *arg, int job, int nb_jobs)
 {
-    const Work *work = arg;
+    Work *work = arg;
+    int band;
 
-    for (int p = 0; p < work->scene->own->nb_planes; p++) {
-        const MVDFusePlane *plane = &work->scene->own->plane[p];
-        const int nb_strips = ff_mvd_fuse_strips(plane);
-        PlaneWork plane_work = { work, p };
-        const MVDFuseWalk walk = {
-            .dsp        = work->dsp,
-            .scene      = work->scene,
-            .plane      = p,
-            .neighbours = work->table[!!p].neighbours,
-            .first      = nb_strips *  job      / nb_jobs,
-            .end        = nb_strips * (job + 1) / nb_jobs,
-            .visit      = apply_group,
-            .opaque     = &plane_work,
-        };
-
-        if (work->table[!!p].any)
-            ff_mvd_fuse_walk(&walk, work->scratch, job);
-        else
-            copy_rows(work, p, plane->height * job / nb_jobs, plane->height * (job + 1) / nb_jobs);
-    }
+    while ((band = atomic_fetch_add_explicit(&work->next_band, 1, memory_order_relaxed)) < work->scene->own->nb_planes * nb_jobs)
+        apply_band(work, band / nb_jobs, band % nb_jobs, nb_jobs, job);
 }
 
 int ff_mvd_fuse_apply(AVFrame *out, const AVFrame *in, const AVMVDFusion *fusion, const MVDFuseScene *scene,

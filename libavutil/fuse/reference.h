@@ -59,6 +59,15 @@ void ff_mvd_fuse_reference_release(MVDFuseReference *ref);
 void ff_mvd_fuse_reference_pool_uninit(MVDFuseReferencePool *pool);
 
 /** @return whether the samples of a frame have 10 bits, not 8 */
+/** Ask for some rows of a plane, a cache line of each, before they are needed. offset may lie outside the plane. */
+static av_always_inline void ff_mvd_fuse_prefetch(const MVDFusePlane *plane, ptrdiff_t offset, int nb_rows)
+{
+#if defined(__GNUC__) || defined(__clang__)
+    for (int i = 0; i < nb_rows; i++)
+        __builtin_prefetch((const void *)((uintptr_t)plane->data + offset + i * plane->stride));
+#endif
+}
+
 int ff_mvd_fuse_is_deep(const AVFrame *frame);
 
 #endif /* AVUTIL_FUSE_REFERENCE_H */

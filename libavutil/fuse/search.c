@@ -4,6 +4,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+#include <stdatomic.h>
+
 #include "libavutil/mem.h"
 
 #include "search.h"
@@ -12,6 +14,8 @@
 #define RANGE_Y       2
 #define MAX_STEPS     8
 #define CLOSE_ENOUGH  256 ///< a cost that ends the search
+#define BAND_ROWS     2
+#define LOOK_AHEAD    192 ///< samples by which prefetching leads the search
 #define SLICE_CORNERS 512 ///< fewer are not worth a thread
 
 typedef struct Work {
@@ -19,6 +23,7 @@ typedef struct Work {
     const MVDFuseScene *scene;
     int level;
     int above; ///< the level that was searched before it, or 0
+    atomic_int next_band;
 } Work;
 
 /** The top left of a window in the neighbour, in steps: half samples on level 0, else whole ones. */
@@ -153,6 +158,15 @@ static int touches_busy_tile(const MVDFuseTiles *tiles, int x, int y)
            ff_mvd_fuse_is_busy(tiles, x - 1, y)     | ff_mvd_fuse_is_busy(tiles, x, y);
 }
 
+/* Four corners in a row ask for the rows of one cache line between them. Too many rows are read for the processor to foresee. */
+static av_always_inline void prefetch_windows(const MVDFusePlane *own, const MVDFusePlane *other, int x, int y, MVDFuseVector v)
+{
+    const ptrdiff_t offset = (y + (x >> 2 & 12)) * own->stride + x + LOOK_AHEAD;
+
+    ff_mvd_fuse_prefetch(own,   offset, 4);
+    ff_mvd_fuse_prefetch(other, offset + (2 + (v.y >> 2)) * own->stride + (v.x >> 2), 4);
+}
+
 static av_always_inline void search_row(const Work *work, int neighbour, int row, int halves, int is_sparse)
 {
     const MVDFuseScene *scene = work->scene;
@@ -165,6 +179,8 @@ static av_always_inline void search_row(const Work *work, int neighbour, int row
     for (int column = 0; column < field->columns; column++) {
         const int x = column * step - MVD_WINDOW / 2;
 
+        if (is_sparse)
+            prefetch_windows(own, &p.other, x, y, v);
         if (is_sparse && !touches_busy_tile(&scene->tiles, column * step, row * step)) {
             v = *vector_at(above, column >> 1, row >> 1);
             v = field->vectors[row * field->columns + column] = (MVDFuseVector) { scale * v.x, scale * v.y };
@@ -184,15 +200,12 @@ static av_always_inline void search_row(const Work *work, int neighbour, int row
     }
 }
 
-static void search_slice(void *arg, int job, int nb_jobs)
+static void search_band(const Work *work, int first, int end)
 {
-    const Work *work = arg;
-    const int rows = work->scene->field[0][work->level].rows;
-
-    for (int i = 0; i < work->scene->nb_neighbours; i++) {
-        if (!work->scene->neighbour[i])
-            continue;
-        for (int row = rows * job / nb_jobs; row < rows * (job + 1) / nb_jobs; row++) {
+    for (int row = first; row < end; row++) {
+        for (int i = 0; i < work->scene->nb_neighbours; i++) {
+            if (!work->scene->neighbour[i])
+                continue;
             if (work->level)
                 search_row(work, i, row, 0, 0);
             else if (work->scene->spacing == AV_MVD_SPACING_SPARSE)
@@ -201,6 +214,17 @@ static void search_slice(void *arg, int job, int nb_jobs)
                 search_row(work, i, row, 1, 0);
         }
     }
+}
+
+/* The work lies where the picture has texture, so each thread takes bands until there are none. */
+static void search_slice(void *arg, int job, int nb_jobs)
+{
+    Work *work = arg;
+    const int rows = work->scene->field[0][work->level].rows;
+    int first;
+
+    while ((first = BAND_ROWS * atomic_fetch_add_explicit(&work->next_band, 1, memory_order_relaxed)) < rows)
+        search_band(work, first, FFMIN(first + BAND_ROWS, rows));
 }
 
 /* Returns how many vectors the fields have, and places them in memory if there is any yet. */
@@ -249,6 +273,7 @@ int ff_mvd_fuse_search(MVDFuseScene *scene, MVDFuseWorkers *workers)
     while (work.level >= scene->level) {
         const MVDFuseField *field = &scene->field[0][work.level];
 
+        atomic_init(&work.next_band, 0);
         ff_mvd_fuse_execute(workers, search_slice, &work,
                             FFMIN(scene->nb_neighbours * field->columns * field->rows / SLICE_CORNERS, field->rows));
         work.above  = work.level;
