@@ -8,6 +8,7 @@ set -eu
 main=$BUILD
 
 export LSAN_OPTIONS="print_suppressions=0:suppressions=$PWD/tests/mvd/leaks.supp"
+export TSAN_OPTIONS="suppressions=$PWD/tests/mvd/races.supp"
 export UBSAN_OPTIONS="halt_on_error=1:suppressions=$PWD/tests/mvd/undefined.supp"
 
 THREADED="fate-mvd-properties-chains fate-mvd-fuzz-filters fate-mvd-stereodepth-exact fate-mvd-stereoalign-exact

@@ -35,12 +35,19 @@ test_pictures() {
     for structure in frames fields mbaff; do
         make_mvc --structure $structure disc.264 disc.mkv
         has_views disc.264 -threads 1
-        has_views disc.264 -threads 3 -thread_type slice
         has_views disc.264 -threads 4
         has_views disc.mkv -threads 1
         has_views disc.mkv -threads 3
         make_mvc --structure $structure --sets-apart plain.264
         has_views plain.264 -threads 2
+    done
+}
+
+# It stands apart since ThreadSanitizer finds races in FFmpeg's slice threads, for any H.264.
+test_slices() {
+    for structure in frames fields mbaff; do
+        make_mvc --structure $structure disc.mkv
+        has_views disc.mkv -threads 3 -thread_type slice
     done
 }
 
