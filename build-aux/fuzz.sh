@@ -29,7 +29,7 @@ export ASAN_OPTIONS=malloc_context_size=4:quarantine_size_mb=32
 run() {
     mkdir -p "$BUILD/corpus/$1"
     [ "$1" = mvc ] && longest=32768 || longest=4096
-    "$BUILD/obj/tools/mvdfuzz/$1" -max_total_time="$TIME" -timeout=20 -max_len=$longest -entropic=0 \
+    "$BUILD/obj/tools/mvdfuzz/$1" -max_total_time="$TIME" -timeout=20 -max_len="$longest" -entropic=0 \
         -artifact_prefix="$BUILD/$1-" "$BUILD/corpus/$1" "$main/obj/tests/data/mvd-fuzz/$1" 2>"$BUILD/$1.log" ||
         die "the $1 target found a fault" "See the end of $BUILD/$1.log."
     echo "$1: $(tail -n 1 "$BUILD/$1.log")"

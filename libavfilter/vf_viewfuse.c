@@ -264,7 +264,7 @@ static av_cold int init(AVFilterContext *ctx)
         av_log(ctx, AV_LOG_ERROR, "Give either fit or weights, not both.\n");
         return AVERROR(EINVAL);
     }
-    if (s->params.spacing && !ff_mvd_is_spacing(s->params.spacing)) {
+    if (s->params.spacing && !AV_MVD_IS_SPACING(s->params.spacing)) {
         av_log(ctx, AV_LOG_ERROR, "search must be auto, fine, coarse or sparse.\n");
         return AVERROR(EINVAL);
     }

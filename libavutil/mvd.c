@@ -11,7 +11,6 @@
 #include "common.h"
 #include "mem.h"
 #include "mvd.h"
-#include "mvd_rules.h"
 
 #define MAX_MAP_SIDE (AV_MVD_MAX_SIZE / 16)
 
@@ -235,7 +234,7 @@ static const char *check_fusion(const AVMVDInfo *info)
         return all_zero(f, sizeof(*f)) ? NULL : "there is fusion without a spacing";
     if (info->role == AV_MVD_ROLE_DEPTH)
         return "a depth map has fusion weights";
-    if (!ff_mvd_is_spacing(f->spacing) || !within(f->nb_neighbours, 0, AV_MVD_FUSION_MAX_NEIGHBOURS))
+    if (!AV_MVD_IS_SPACING(f->spacing) || !within(f->nb_neighbours, 0, AV_MVD_FUSION_MAX_NEIGHBOURS))
         return "the fusion's spacing or number of neighbours is out of range";
     for (int i = 0; i < AV_MVD_FUSION_MAX_NEIGHBOURS; i++) {
         const AVMVDNeighbour *n = &f->neighbours[i];

@@ -178,6 +178,8 @@ enum AVMVDSpacing {
     AV_MVD_SPACING_SPARSE = 32, ///< only the tiles with most texture; vectors 16 pixels apart, in quarter pixels
 };
 
+#define AV_MVD_IS_SPACING(n) ((n) == AV_MVD_SPACING_FINE || (n) == AV_MVD_SPACING_COARSE || (n) == AV_MVD_SPACING_SPARSE)
+
 /**
  * Weights for fusing a full-size view with other views and with earlier and
  * later pictures, as the viewfuse filter does. doc/fusion.md says what each

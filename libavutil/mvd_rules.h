@@ -177,11 +177,6 @@ static inline int ff_mvd_fit_band(MVDFitBands bands, int n)
 /** The usual limit to the frames that a fit of fusion waits for, and so to the packets that wait for it. */
 #define FF_MVD_FUSE_SPAN 300
 
-static inline int ff_mvd_is_spacing(int value)
-{
-    return value == AV_MVD_SPACING_FINE || value == AV_MVD_SPACING_COARSE || value == AV_MVD_SPACING_SPARSE;
-}
-
 /**
  * Fusion is fitted on two of every so many frames. Those numbers are odd, so that the frames are of
  * all types, and smaller at the start, since a clip may end long before its first GOP would.

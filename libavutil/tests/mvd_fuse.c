@@ -108,7 +108,7 @@ static void prepare(Picture *p, const AVFrame *frame, int spacing)
     interpolate(&p->phase[2], &p->phase[0], 0, 1);
     interpolate(&p->phase[3], &p->phase[2], 1, 0);
     p->spacing = spacing;
-    for (p->top = 0; p->top <= (spacing == 32) || FFMAX(p->level[p->top].width, p->level[p->top].height) > 48;
+    for (p->top = 0; p->top < (spacing == 32 ? 2 : 1) || FFMAX(p->level[p->top].width, p->level[p->top].height) > 48;
          p->top++) {
         const Plane *src = &p->level[p->top];
         Plane *dst = &p->level[p->top + 1];
@@ -267,7 +267,7 @@ static Vector search_corner(Search s, const Field *field, const Field *above, in
 
 static void search(Field *field, const Picture *own, const Picture *other, int spacing)
 {
-    for (int level = own->top; level >= (spacing == 16); level--) {
+    for (int level = own->top; level >= (spacing == 16 ? 1 : 0); level--) {
         const Field above = *field;
         const int step = !level && spacing == 32 ? 16 : 8;
 

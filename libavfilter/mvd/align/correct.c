@@ -15,6 +15,7 @@
 #endif
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "libavutil/pixdesc.h"
@@ -118,7 +119,7 @@ static void shear_span(const MVDRows *rows, int16_t *dst, int x, int end, int64_
 
         /* As far as the line stays between the same two rows */
         if (slope)
-            count = FFMIN((slope > 0 ? ROW_ONE - 1 - fraction : fraction) / FFABS(slope) + 1, count);
+            count = FFMIN((slope > 0 ? ROW_ONE - 1 - fraction : fraction) / abs(slope) + 1, count);
         for (int i = 0; i < 6; i++)
             src[i] = ff_mvd_row(rows->input[0].rows, (place >> 16) + i - 2) + x;
         rows->dsp->kernel[MVD_SHEAR](dst + x, src, param, count);

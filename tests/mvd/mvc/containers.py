@@ -41,9 +41,11 @@ def matroska(frames, sets, base_eye, has_mapping):
                     element('E0', element('B0', WIDTH), element('BA', HEIGHT), mode))
     clusters = [element('1F43B675', element('E7', 40 * frame.time),
                         element('A3', bytes([0x81, 0, 0, 0x80 * frame.is_key]),
-                                *(struct.pack('>I', len(unit)) + unit for unit in both_views(frame)))) for frame in frames]
+                                *(struct.pack('>I', len(unit)) + unit for unit in both_views(frame))))
+                for frame in frames]
     info = element('1549A966', element('2AD7B1', 1000000), element('4489', struct.pack('>d', 40 * len(frames))))
-    return element('1A45DFA3', element('4282', b'matroska')) + element('18538067', info, element('1654AE6B', track), *clusters)
+    segment = element('18538067', info, element('1654AE6B', track), *clusters)
+    return element('1A45DFA3', element('4282', b'matroska')) + segment
 
 
 def section(table, body):
@@ -74,7 +76,8 @@ class TransportStream:
             gap = 184 - len(part)
             stuffing = (bytes([gap - 1, 0]) + b'\xFF' * gap)[:gap] if gap else b''
             counter = self.counters[pid] = (self.counters.get(pid, -1) + 1) % 16
-            self.data += struct.pack('>IBHB', 0, 0x47, (not start) << 14 | pid, (0x30 if gap else 0x10) | counter) + stuffing + part
+            header = struct.pack('>IBHB', 0, 0x47, (not start) << 14 | pid, (0x30 if gap else 0x10) | counter)
+            self.data += header + stuffing + part
 
     def put_tables(self, views):
         eye = bytes([0x31, 8, 0, 0, 0, 0, 0x70 if self.base_eye == 'left' else 0x30, 4, 1, 0]) if self.base_eye else b''
@@ -85,7 +88,8 @@ class TransportStream:
 
     def put_view(self, index, frame, view):
         times = timestamp(3, 90000 + 3600 * (frame.time + 1)) + timestamp(1, 90000 + 3600 * index)
-        self.put((BASE_PID, SECOND_PID)[view], b'\0\0\1\xE0\0\0\x84\xC0\x0A' + times + annex_b(sum(frame.views[view], [])))
+        header = b'\0\0\1\xE0\0\0\x84\xC0\x0A' + times
+        self.put((BASE_PID, SECOND_PID)[view], header + annex_b(sum(frame.views[view], [])))
 
 
 def transport_stream(frames, base_eye, views=(0, 1)):

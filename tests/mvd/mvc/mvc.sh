@@ -95,6 +95,8 @@ test_containers() {
     make_mvc --base-eye left disc.m2ts
     make_mvc --sets-apart private.mkv plain.264
     make_mvc --sets-apart --mapping mapping.mkv
+    cp plain.264 unnamed
+    has_views unnamed
     has_views private.mkv
     has_views mapping.mkv
 

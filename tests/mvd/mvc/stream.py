@@ -248,7 +248,8 @@ class Encoder:
         """(address, macroblocks as (x, y, parity)): a row, or a pair of field macroblocks."""
         if self.structure == 'mbaff':
             return [(i, [(i % COLUMNS, i // COLUMNS, p) for p in (0, 1)]) for i in range(COLUMNS * HEIGHT // 32)]
-        return [(y * COLUMNS, [(x, y, parity) for x in range(COLUMNS)]) for y in range(HEIGHT // (16 if parity is None else 32))]
+        nb_rows = HEIGHT // (16 if parity is None else 32)
+        return [(y * COLUMNS, [(x, y, parity) for x in range(COLUMNS)]) for y in range(nb_rows)]
 
     def code_slice(self, picture, kind, parity, is_idr, address, macroblocks):
         b = Bits()
@@ -262,7 +263,9 @@ class Encoder:
                 motion = [None, None]
             if lists:
                 motion = self.put_motion(b, picture, lists, parity, motion)
-            store(picture, field, x, y, self.compensate(picture, lists, motion, field, x, y) if lists else self.put_intra(b, x, y))
+                store(picture, field, x, y, self.compensate(picture, lists, motion, field, x, y))
+            else:
+                store(picture, field, x, y, self.put_intra(b, x, y))
 
         priority = 0 if kind == 'B' else 0x60
         header = extension(picture.view, is_idr, picture.time == self.key_time)
@@ -279,9 +282,9 @@ class Encoder:
             units.append(b'\x06\x06\x01\xC4\x80')  # a recovery point
         if self.is_disc and picture.view:
             units.append(b'\x06\x05\x10' + b'second view only' + b'\x80')
+        slice_kind = 'IP'[picture.view] if is_key else kind
         for address, macroblocks in self.slices(parity):
-            units += self.code_slice(picture, 'IP'[picture.view] if is_key else kind, parity, kind == 'IDR' and not parity,
-                                     address, macroblocks)
+            units += self.code_slice(picture, slice_kind, parity, kind == 'IDR' and not parity, address, macroblocks)
         return units
 
     def code_frame(self, time, kind):
@@ -293,7 +296,8 @@ class Encoder:
         for view in (0, 1):
             planes = [[bytearray(WIDTH // n) for _ in range(HEIGHT // n)] for n in (1, 2, 2)]
             picture = self.pictures[time, view] = Picture(view, time, self.number, planes)
-            views.append([self.code_picture(picture, kind, p) for p in ((0, 1) if self.structure == 'fields' else (None,))])
+            parities = (0, 1) if self.structure == 'fields' else (None,)
+            views.append([self.code_picture(picture, kind, parity) for parity in parities])
             if kind != 'B':
                 self.references[view] = (self.references[view] + [picture])[-MAX_REFERENCES:]
         self.number += kind != 'B'
@@ -303,4 +307,5 @@ class Encoder:
         return [self.code_frame(time, kind) for time, kind in schedule(count)]
 
     def raw_video(self, view):
-        return b''.join(row for key, p in sorted(self.pictures.items()) if key[1] == view for plane in p.planes for row in plane)
+        pictures = [picture for _, picture in sorted(self.pictures.items()) if picture.view == view]
+        return b''.join(row for picture in pictures for plane in picture.planes for row in plane)
