@@ -17,9 +17,6 @@
 #define BASE_VIEW   1
 #define SECOND_VIEW 2
 
-/* A disc puts this in front of the second view of each access unit. */
-#define NAL_VIEW_DELIMITER H264_NAL_UNSPECIFIED24
-
 static int add_second(H264Context *h)
 {
     H264Context *second = h->mvc.second;
@@ -217,7 +214,7 @@ static void hide_from_base(H2645Packet *packet)
     while (first < packet->nb_nals && !is_base_slice(&packet->nals[first]))
         first++;
     for (; last > first && !is_base_slice(&packet->nals[last]); last--)
-        is_second |= packet->nals[last].type == NAL_VIEW_DELIMITER || packet->nals[last].type == H264_NAL_SUB_SPS;
+        is_second |= packet->nals[last].type == MVD_NAL_VIEW_DELIMITER || packet->nals[last].type == H264_NAL_SUB_SPS;
 
     for (int i = packet->nb_nals - 1; i > first; i--) {
         H2645NAL *nal = &packet->nals[i];
@@ -322,6 +319,7 @@ int ff_mvd_mvc_begin_picture(H264Context *second)
 {
     const H264Picture *own = second->cur_pic_ptr;
     H264Picture *base = second->base->cur_pic_ptr, *ref = &second->inter_view;
+    AVFrame *frame;
     int ret;
 
     ff_refstruct_unref(&base->second_view);
@@ -337,12 +335,15 @@ int ff_mvd_mvc_begin_picture(H264Context *second)
     ref->poc       = own->poc;
     memcpy(ref->field_poc, own->field_poc, sizeof(ref->field_poc));
 
-    base->second_view = ff_refstruct_alloc_ext(sizeof(*base->second_view), 0, NULL, free_frame);
-    if (base->second_view)
-        *base->second_view = av_frame_clone(own->f);
-    if (base->second_view && !*base->second_view)
-        ff_refstruct_unref(&base->second_view);
-    return base->second_view ? 0 : AVERROR(ENOMEM);
+    frame = av_frame_clone(own->f);
+    if (frame)
+        base->second_view = ff_refstruct_alloc_ext(sizeof(*base->second_view), 0, NULL, free_frame);
+    if (!base->second_view) {
+        av_frame_free(&frame);
+        return AVERROR(ENOMEM);
+    }
+    *base->second_view = frame;
+    return 0;
 }
 
 static void decode_queued(MVDMVC *s)

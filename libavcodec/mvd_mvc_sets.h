@@ -17,6 +17,9 @@
 
 #include <stdint.h>
 
+/** The type of NAL unit that a transport stream puts in front of the second view of each access unit */
+#define MVD_NAL_VIEW_DELIMITER 24
+
 #define MVD_MVC_MAX_SETS 600 ///< more than two records can hold
 
 typedef struct MVDMVCSets {

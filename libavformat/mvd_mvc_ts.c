@@ -8,6 +8,7 @@
 #include "libavutil/mem.h"
 
 #include "libavcodec/h264.h"
+#include "libavcodec/mvd_mvc_sets.h"
 #include "libavcodec/startcode.h"
 
 #include "internal.h"
@@ -139,7 +140,7 @@ static int join(AVPacket *pkt, const AVPacket *base, const AVPacket *second)
     while (done[BASE] + done[SECOND] < pkt->size) {
         for (int v = BASE; v <= SECOND; v++) {
             const uint8_t *data = views[v]->data + done[v];
-            const int size = unit_size(data, views[v]->size - done[v], v == BASE ? H264_NAL_AUD : H264_NAL_UNSPECIFIED24);
+            const int size = unit_size(data, views[v]->size - done[v], v == BASE ? H264_NAL_AUD : MVD_NAL_VIEW_DELIMITER);
 
             memcpy(pkt->data + done[BASE] + done[SECOND], data, size);
             done[v] += size;
